@@ -1,0 +1,59 @@
+//! Answers as the library gives them out, with names in place of ids.
+
+use crate::diagnostic::Diagnostic;
+use crate::model::{Model, NodeId};
+use crate::query::{self, Algorithm, Value};
+
+/// The answer to a query. Its fields are those of the JSON output.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The value of a query that has one. `None` for a table, and for a metric when there is no attack.
+    pub value: Option<Value>,
+    /// An attack that has the value of a metric.
+    pub attack: Option<Attack>,
+    /// The steps that `defend` blocks.
+    pub steps: Vec<String>,
+    /// The table of `top`, `pareto`, `attacks`, `harden`, `importance` or `birnbaum`.
+    pub rows: Vec<Row>,
+    /// The method that gave the answer.
+    pub algorithm: Algorithm,
+}
+
+/// One row of a table.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Row {
+    /// One for each attribute of the query, with the price first for `harden`. `None` stands for "no attack".
+    pub values: Vec<Option<Value>>,
+    /// The attack, for `top`, `pareto` and `attacks`.
+    pub attack: Option<Attack>,
+    /// The step, for `importance` and `birnbaum`; the defences, for `harden`.
+    pub nodes: Vec<String>,
+}
+
+/// A minimal set of steps that reaches the goal.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Attack {
+    /// The names of the steps, in an order in which they can be done.
+    pub steps: Vec<String>,
+    /// The Hasse diagram of their order, or `None` if it has more than 10,000 pairs.
+    pub order: Option<Vec<(String, String)>>,
+}
+
+impl Answer {
+    pub(super) fn of(model: &Model, mut answer: query::Answer) -> Result<Answer, Diagnostic> {
+        let names = |nodes: &[NodeId]| nodes.iter().map(|&node| model.title(node).into_owned()).collect::<Vec<String>>();
+        let attack = |attack: query::Attack| {
+            let steps = names(&attack.steps);
+            let pair = |(a, b): (u32, u32)| (steps[a as usize].clone(), steps[b as usize].clone());
+            Attack { order: attack.order.map(|pairs| pairs.into_iter().map(pair).collect()), steps }
+        };
+        let row = |row: query::Row| Row { values: row.values, attack: row.attack.map(attack), nodes: names(&row.nodes) };
+        let mut rows = answer.take_rows().map(|next| next.map(row)).collect::<Result<Vec<Row>, Diagnostic>>()?;
+        let only = rows.pop_if(|_| !answer.query.term.is_table());
+        let (value, attack, steps) = only.map(|mut row| (row.values.pop().flatten(), row.attack, row.nodes)).unwrap_or_default();
+        Ok(Answer { value, attack, steps, rows, algorithm: answer.algorithm })
+    }
+}

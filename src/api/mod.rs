@@ -1,0 +1,165 @@
+//! The public face of the library. It is promised for good, so it is small and owns its data.
+
+mod answer;
+
+use std::fmt;
+use std::path::Path;
+use std::time::Duration;
+
+pub use answer::{Answer, Attack, Row};
+
+use crate::diagnostic::{Diagnostic, Sink, Source};
+use crate::disk::{Disk, file_problem};
+use crate::engine::Limits;
+use crate::formats::Repeats;
+use crate::load::Opened;
+use crate::query::{Algorithm, Evaluator, Query};
+
+/// Why there is no model, or no answer. Displaying it gives the full reports.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{}", .0.iter().map(Diagnostic::to_string).collect::<Vec<String>>().join("\n"))]
+pub struct Error(Vec<Diagnostic>);
+
+impl Error {
+    /// Everything that was found. At least one is an error.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.0
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Error {
+        Error(vec![diagnostic])
+    }
+}
+
+/// How a query is answered. Start from the default, and set what you need.
+///
+/// ```
+/// let model = atl::Model::parse("m.atl", "attribute cost: min_cost [default = 1]  and top { a, or { a, step b } }  step a")?;
+/// let mut options = atl::Options::default();
+/// options.algorithm = Some(atl::Algorithm::BottomUp);
+/// let refusal = model.query_with("cost", &options).unwrap_err();
+/// assert_eq!(refusal.diagnostics()[0].code(), "wrong-algorithm");
+/// # Ok::<(), atl::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// How long the query may take.
+    pub timeout: Duration,
+    /// How many bytes the whole process may hold while it runs.
+    pub memory: usize,
+    /// A method to use instead of the best one. It is refused where it would be wrong.
+    pub algorithm: Option<Algorithm>,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        let Limits { time, memory } = Limits::default();
+        Options { timeout: time, memory, algorithm: None }
+    }
+}
+
+/// A model without errors. It keeps its decision diagrams, so later queries are quicker than the first.
+pub struct Model {
+    model: crate::model::Model,
+    warnings: Vec<Diagnostic>,
+    evaluator: Evaluator,
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Model").field("file", &self.model.root().source.name()).finish_non_exhaustive()
+    }
+}
+
+impl Model {
+    /// Reads a file in ATL, or in the format of ADTool, Open-PSA or Galileo.
+    ///
+    /// ```
+    /// let model = atl::Model::load("examples/ransomware.atl")?;
+    /// assert!(model.attributes().any(|name| name == "cost"));
+    /// # Ok::<(), atl::Error>(())
+    /// ```
+    pub fn load(path: impl AsRef<Path>) -> Result<Model, Error> {
+        let (path, disk) = (path.as_ref(), Disk::new(Limits::default()));
+        let bytes = disk.read_named(path).map_err(|error| file_problem("read", path, &error))?;
+        Model::open(path, bytes, &disk)
+    }
+
+    /// Reads `content` as if it were the file `name`, which diagnostics show and imports are relative to.
+    ///
+    /// ```
+    /// let error = atl::Model::parse("m.atl", "sand top { step a, step b, a }").unwrap_err();
+    /// let cycle = &error.diagnostics()[0];
+    /// assert_eq!((cycle.code(), cycle.labels()[0].line()), ("sand-cycle", 1));
+    /// ```
+    pub fn parse(name: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<Model, Error> {
+        let (path, content, disk) = (name.as_ref(), content.as_ref(), Disk::new(Limits::default()));
+        let bytes = disk.read_all(content, Some(content.len() as u64)).map_err(|error| file_problem("read", path, &error))?;
+        Model::open(path, bytes, &disk)
+    }
+
+    fn open(path: &Path, bytes: Vec<u8>, disk: &Disk) -> Result<Model, Error> {
+        let opened = Opened::new(&path.to_string_lossy(), bytes, Some(path), disk, Repeats::default());
+        let (model, warnings) = opened.check(disk).accept().map_err(Error)?;
+        Ok(Model { model, warnings, evaluator: Evaluator::default() })
+    }
+
+    /// What was worth saying while the model was read.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The names of its attributes, as they are declared.
+    pub fn attributes(&self) -> impl Iterator<Item = &str> {
+        self.model.attributes.iter().map(|attribute| attribute.name.as_str())
+    }
+
+    /// Everything that `atl check` reports: the warnings, and an error for each assertion that fails.
+    ///
+    /// ```
+    /// let model = atl::Model::parse("m.atl", "attribute cost: min_cost  step a [cost = 5]  assert cost > 9")?;
+    /// assert_eq!(model.check()[0].code(), "assertion-failed");
+    /// # Ok::<(), atl::Error>(())
+    /// ```
+    pub fn check(&self) -> Vec<Diagnostic> {
+        let mut sink = Sink::default();
+        sink.extend(self.warnings.iter().cloned());
+        self.evaluator.review(&self.model, &mut sink);
+        sink.finish()
+    }
+
+    /// Answers a query such as `cost`, `top(5, cost)` or `time blocked phish`.
+    ///
+    /// ```
+    /// let model = atl::Model::parse("m.atl", "attribute cost: min_cost  or top { step a [cost = 2], step b [cost = 1] }")?;
+    /// let ranking = model.query("top(2, cost)")?;
+    /// let values: Vec<String> = ranking.rows.iter().flat_map(|row| row.values[0].as_ref()).map(|value| value.to_string()).collect();
+    /// assert_eq!(values, ["1", "2"]);
+    /// # Ok::<(), atl::Error>(())
+    /// ```
+    pub fn query(&self, query: &str) -> Result<Answer, Error> {
+        self.query_with(query, &Options::default())
+    }
+
+    /// Like [`Model::query`], with other limits or a forced algorithm.
+    pub fn query_with(&self, query: &str, options: &Options) -> Result<Answer, Error> {
+        let query = Query::parse(&self.model, Source::new("query", query), &[]).map_err(Error)?;
+        let limits = Limits { time: options.timeout, memory: options.memory };
+        let evaluator = Evaluator { limits, forced: options.algorithm, ..self.evaluator.clone() };
+        let answer = evaluator.ask(&self.model, &query).map_err(|failed| failed.diagnostic)?;
+        Ok(Answer::of(&self.model, answer)?)
+    }
+}
+
+/// ATL text in canonical layout, with its comments, as `atl fmt` writes it. It fails on syntax errors only.
+///
+/// ```
+/// assert_eq!(atl::format("OR top{a b}")?, "or top { a, b }\n");
+/// # Ok::<(), atl::Error>(())
+/// ```
+pub fn format(text: &str) -> Result<String, Error> {
+    crate::syntax::format(&Source::new("input", text)).map_err(Error)
+}

@@ -1,0 +1,184 @@
+//! The commands and their options.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+
+use crate::engine::Limits;
+use crate::formats::Repeats;
+use crate::query::{Algorithm, Evaluator};
+
+/// Checks attack trees, and answers questions about them exactly.
+#[derive(Debug, Parser)]
+#[command(name = "atl", version, max_term_width = 110, after_help = "\
+Examples:
+  atl init model.atl                        write a starter model
+  atl eval model.atl                        every metric, with the attack behind it
+  atl eval model.atl 'top(5, cost)'         the five cheapest attacks
+  atl check model.atl                       mistakes and failed assertions
+  atl report model.atl -o report.html       a page for reviewers
+
+Exit status: 0 fine, 1 an error in the model or query, 2 wrong usage or I/O, 3 a limit was reached.")]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// When to use colour; `auto` follows the terminal and NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", alias = "colour")]
+    pub color: ColorChoice,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    Check(Check),
+    Eval(Eval),
+    Fmt(Fmt),
+    /// Explain a diagnostic code, with a wrong and a right example
+    #[command(after_help = "Example:\n  atl explain sand-cycle")]
+    Explain {
+        /// The code; without one, all are listed
+        code: Option<String>,
+    },
+}
+
+/// Report mistakes in models, and run their assertions
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  atl check model.atl
+  atl check --deny warnings --format sarif models/*.atl > atl.sarif")]
+pub(super) struct Check {
+    /// Models in any format that atl reads; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// How to show diagnostics
+    #[arg(long, default_value = "human")]
+    pub format: CheckFormat,
+    /// Treat these as errors
+    #[arg(long, value_name = "WHAT")]
+    pub deny: Option<Denied>,
+    #[command(flatten)]
+    pub analysis: Analysis,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum CheckFormat {
+    Human,
+    Short,
+    Json,
+    Sarif,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub(super) enum Denied {
+    Warnings,
+}
+
+/// Answer queries about a model
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  atl eval model.atl
+  atl eval model.atl 'top(5, cost)' 'pareto(cost, time)' 'count()'
+  atl eval model.atl 'cost blocked phish without mfa where time <= 60'
+  atl eval fault-tree.xml 'probability(prob)' --format json
+
+Queries: ATTRIBUTE, top, pareto, attacks, count, probability, defend, harden, importance, birnbaum, succeeds.
+Clauses: of, given, blocked, without, with, where, as, at.")]
+pub(super) struct Eval {
+    /// A model in any format that atl reads; `-` is standard input
+    pub file: PathBuf,
+    /// What to ask; without any, every attribute's metric
+    #[arg(value_name = "QUERY")]
+    pub queries: Vec<String>,
+    /// How to show the answers
+    #[arg(long, default_value = "human")]
+    pub format: EvalFormat,
+    /// Use this method, or fail if it would be wrong for the model
+    #[arg(long, value_name = "METHOD", default_value = "auto")]
+    pub algorithm: Method,
+    #[command(flatten)]
+    pub analysis: Analysis,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum EvalFormat {
+    Human,
+    Json,
+    Csv,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub(super) enum Method {
+    Auto,
+    BottomUp,
+    #[value(alias = "bdd")]
+    Diagram,
+    Search,
+    Enumeration,
+}
+
+impl Method {
+    pub fn forced(self) -> Option<Algorithm> {
+        match self {
+            Method::Auto => None,
+            Method::BottomUp => Some(Algorithm::BottomUp),
+            Method::Diagram => Some(Algorithm::Diagram),
+            Method::Search => Some(Algorithm::Search),
+            Method::Enumeration => Some(Algorithm::Enumeration),
+        }
+    }
+}
+
+/// Lay out .atl files canonically, keeping their comments
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  atl fmt model.atl
+  atl fmt --check models/*.atl")]
+pub(super) struct Fmt {
+    /// The files to rewrite; `-` formats standard input to standard output
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Change nothing, and fail if a file is not formatted
+    #[arg(long)]
+    pub check: bool,
+}
+
+/// The options of every command that reads a model and answers queries.
+#[derive(Debug, Args)]
+pub(super) struct Analysis {
+    /// The time that one query may take, such as 500ms, 10s or 5m
+    #[arg(long, value_name = "TIME", default_value = "60s", value_parser = time)]
+    timeout: Duration,
+    /// The memory that atl may use, such as 500M or 8G; less if the system has less
+    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = size)]
+    memory: usize,
+    /// Whether ADTool leaves with the same label are one step
+    #[arg(long, value_name = "HOW", default_value = "shared")]
+    pub repeats: Repeats,
+}
+
+impl Analysis {
+    pub fn evaluator(&self) -> Evaluator {
+        Evaluator { limits: Limits { time: self.timeout, memory: self.memory }, ..Evaluator::default() }
+    }
+}
+
+/// A positive number times the factor of its unit.
+fn quantity(text: &str, units: &[(&[&str], f64)]) -> Option<f64> {
+    let text = text.trim().to_lowercase();
+    let number = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let (_, factor) = units.iter().find(|(names, _)| names.contains(&&text[number.len()..]))?;
+    number.trim().parse::<f64>().ok().filter(|&number| number > 0.0).map(|number| number * factor)
+}
+
+fn time(text: &str) -> Result<Duration, &'static str> {
+    let seconds = quantity(text, &[(&["ms"], 1e-3), (&["", "s", "sec"], 1.0), (&["m", "min"], 60.0), (&["h"], 3600.0)]);
+    seconds.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)).ok_or("expected a time above 0, such as 500ms, 10s or 5m")
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let megabytes = quantity(text, &[(&["k", "kb", "kib"], 1.0 / 1024.0), (&["", "m", "mb", "mib"], 1.0), (&["g", "gb", "gib"], 1024.0)]);
+    megabytes.map(|megabytes| (megabytes * f64::from(1 << 20)) as usize).ok_or("expected a size above 0, such as 500M or 8G")
+}

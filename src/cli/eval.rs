@@ -1,0 +1,56 @@
+//! `atl eval`
+
+use std::io::{self, BufWriter};
+
+use super::arguments::{Eval, EvalFormat};
+use super::input;
+use crate::diagnostic::{Diagnostic, Source};
+use crate::model::Model;
+use crate::query::{Evaluator, Query};
+use crate::render::{Csv, Json, Printer, Text};
+use crate::terminal::{Console, Progress, Reporting};
+
+/// A query's text, and its meaning or its mistakes.
+type Asked = (String, Result<Query, Vec<Diagnostic>>);
+
+pub(super) fn run(command: Eval, console: &mut Console) -> io::Result<()> {
+    if command.format == EvalFormat::Json {
+        console.reporting = Reporting::Collected;
+    }
+    let evaluator = Evaluator { forced: command.algorithm.forced(), ..command.analysis.evaluator() };
+    let model = input::load_sound(&command.file, &evaluator, command.analysis.repeats, console);
+    let queries = model.as_ref().map(|model| queries(model, &command.queries)).unwrap_or_default();
+    let out = BufWriter::new(io::stdout().lock());
+    let mut printer: Box<dyn Printer> = match command.format {
+        EvalFormat::Human => Box::new(Text::new(out, console.style(&io::stdout()))),
+        EvalFormat::Json => Box::new(Json::new(out)),
+        EvalFormat::Csv => Box::new(Csv::new(out, queries.iter().filter_map(|(_, query)| query.as_ref().ok()))),
+    };
+    if let Some(model) = &model {
+        if queries.is_empty() && command.format != EvalFormat::Json {
+            console.say("the model has no attributes; declare one, or ask a query that needs none, such as `count()` or `attacks(10)`");
+        }
+        for (text, query) in queries {
+            let outcome = query.map_err(|mistakes| (mistakes, None)).and_then(|query| {
+                let answer = Progress::during(&evaluator.monitor, "evaluating the model", || evaluator.ask(model, &query));
+                answer.map_err(|failed| (vec![failed.diagnostic], failed.best_so_far))
+            });
+            match outcome {
+                Ok(mut answer) => console.report(printer.answer(model, &mut answer)?),
+                Err((diagnostics, best_so_far)) => {
+                    console.report(diagnostics);
+                    printer.failure(model, &text, best_so_far.as_ref())?;
+                }
+            }
+        }
+    }
+    printer.finish(&console.collected)
+}
+
+fn queries(model: &Model, written: &[String]) -> Vec<Asked> {
+    if written.is_empty() {
+        return Query::overview(model).map(|query| (query.text.clone(), Ok(query))).collect();
+    }
+    let name = |index: usize| if written.len() == 1 { "<query>".to_owned() } else { format!("<query {}>", index + 1) };
+    written.iter().enumerate().map(|(index, text)| (text.clone(), Query::parse(model, Source::new(name(index), text), &[]))).collect()
+}

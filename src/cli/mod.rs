@@ -1,0 +1,38 @@
+//! The command line.
+
+mod arguments;
+mod check;
+mod eval;
+mod explain;
+mod fmt;
+mod input;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::arguments::{Arguments, Command};
+use crate::terminal::{Console, Status};
+
+/// Runs the `atl` command. This exists for the binary, and is no part of the library's interface.
+pub fn run_command_line() -> ExitCode {
+    let arguments = Arguments::parse();
+    let mut console = Console::new(arguments.color);
+    let outcome = match arguments.command {
+        Command::Check(command) => check::run(command, &mut console),
+        Command::Eval(command) => eval::run(command, &mut console),
+        Command::Fmt(command) => fmt::run(command, &mut console),
+        Command::Explain { code } => explain::run(code.as_deref(), &mut console),
+    };
+    match outcome {
+        // Whoever reads the output has seen enough.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
+        Err(error) => {
+            _ = writeln!(io::stderr(), "error[io]: cannot write the output: {}", crate::diagnostic::wording::reason(&error));
+            console.raise(Status::Usage);
+        }
+        Ok(()) => {}
+    }
+    console.status().into()
+}

@@ -1,0 +1,48 @@
+//! The kinds of diagnostic.
+
+macro_rules! codes {
+    ($($variant:ident = $name:literal: $summary:literal,)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+        pub(crate) enum Code { $($variant),* }
+
+        impl Code {
+            pub const ALL: &[Code] = &[$(Code::$variant),*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Code::$variant => $name),* }
+            }
+
+            pub fn summary(self) -> &'static str {
+                match self { $(Code::$variant => $summary),* }
+            }
+        }
+    };
+}
+
+codes! {
+    Syntax = "syntax": "The text does not follow the grammar",
+    Encoding = "encoding": "The file is not valid Unicode",
+    UnknownName = "unknown-name": "A name is used but never declared",
+    DuplicateName = "duplicate-name": "A name is declared twice",
+    RepeatedChild = "repeated-child": "A gate names one child twice",
+    GateCycle = "gate-cycle": "A gate contains itself",
+    SandCycle = "sand-cycle": "The sand gates put a step before itself",
+    WrongSide = "wrong-side": "The attacker's and the defender's nodes are mixed up",
+    EmptyGate = "empty-gate": "A gate has no children",
+    BadThreshold = "bad-threshold": "An atleast gate has an impossible threshold",
+    NoGoal = "no-goal": "The goal is missing or ambiguous",
+    BadValue = "bad-value": "A value does not fit its attribute",
+    MissingValue = "missing-value": "A step has no value for an attribute",
+    DomainLaw = "domain-law": "A domain's operators break a law that metrics need",
+    NotSemiring = "not-semiring": "A domain can only be evaluated by listing attacks",
+    Unreachable = "unreachable": "A node is not below the goal",
+    RedundantStep = "redundant-step": "A step is in no minimal attack",
+    AssertionFailed = "assertion-failed": "An assertion does not hold",
+    BadImport = "bad-import": "An imported file cannot be read",
+    BadQuery = "bad-query": "A query or clause asks for something that has no meaning",
+    WrongAlgorithm = "wrong-algorithm": "The forced algorithm would give a wrong answer",
+    Unsupported = "unsupported": "Another tool's format and ATL cannot express the same thing",
+    Conversion = "conversion": "Something was changed or left out between ATL and another format",
+    Io = "io": "A file cannot be read or written",
+    Limit = "limit": "A limit on time, memory or size was reached",
+}

@@ -1,0 +1,207 @@
+//! Source texts, the one [`Diagnostic`] type, and its renderers.
+
+mod code;
+mod decode;
+mod explain;
+mod human;
+mod json;
+mod sarif;
+mod short;
+mod sink;
+mod source;
+pub(crate) mod wording;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub(crate) use code::Code;
+pub(crate) use decode::Encoding;
+pub(crate) use sarif::sarif;
+pub(crate) use sink::Sink;
+pub(crate) use source::{Place, Source, Span};
+
+/// How much a [`Diagnostic`] matters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Severity {
+    /// There is no answer until it is mended.
+    Error,
+    /// Probably a mistake, but the answers stand.
+    Warning,
+    /// Worth knowing, and nothing to mend.
+    Note,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note => "note",
+        })
+    }
+}
+
+/// A place in a file that a [`Diagnostic`] points at.
+#[derive(Debug, Clone)]
+pub struct Label {
+    pub(crate) place: Place,
+    pub(crate) message: String,
+    pub(crate) primary: bool,
+}
+
+impl Label {
+    /// The file's name, as it was given.
+    pub fn file(&self) -> &str {
+        self.place.source.name()
+    }
+
+    /// The line, counted from 1.
+    pub fn line(&self) -> usize {
+        self.place.source.line_of(self.place.span.start) + 1
+    }
+
+    /// The column in characters, counted from 1.
+    pub fn column(&self) -> usize {
+        self.place.source.column_of(self.place.span.start) + 1
+    }
+
+    /// What is said about this place.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Whether the problem is here, and not merely explained here.
+    pub fn is_primary(&self) -> bool {
+        self.primary
+    }
+}
+
+/// An edit that mends a problem, for editors to offer.
+#[derive(Debug, Clone)]
+pub(crate) struct Fix {
+    pub title: String,
+    pub place: Place,
+    pub text: String,
+}
+
+/// One problem in a model or a query. Displaying it gives the full report, without colour.
+#[derive(Debug, Clone)]
+pub struct Diagnostic(Box<Content>);
+
+#[derive(Debug, Clone)]
+struct Content {
+    code: Code,
+    severity: Severity,
+    message: String,
+    labels: Vec<Label>,
+    notes: Vec<String>,
+    help: Option<String>,
+    fixes: Vec<Fix>,
+}
+
+impl Diagnostic {
+    /// The word that names this kind of problem, such as `sand-cycle`.
+    pub fn code(&self) -> &'static str {
+        self.0.code.name()
+    }
+
+    /// How much it matters.
+    pub fn severity(&self) -> Severity {
+        self.0.severity
+    }
+
+    /// The headline.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// How to mend it.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// The places that it points at.
+    pub fn labels(&self) -> &[Label] {
+        &self.0.labels
+    }
+
+    pub(crate) fn new(severity: Severity, code: Code, message: impl Into<String>) -> Self {
+        let message = message.into();
+        Self(Box::new(Content { code, severity, message, labels: vec![], notes: vec![], help: None, fixes: vec![] }))
+    }
+
+    pub(crate) fn error(code: Code, message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, code, message)
+    }
+
+    pub(crate) fn warning(code: Code, message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, code, message)
+    }
+
+    /// Marks where the problem is.
+    pub(crate) fn at(self, place: Place, message: impl Into<String>) -> Self {
+        self.labelled(place, message.into(), true)
+    }
+
+    /// Marks a place that explains the problem.
+    pub(crate) fn also(self, place: Place, message: impl Into<String>) -> Self {
+        self.labelled(place, message.into(), false)
+    }
+
+    fn labelled(mut self, place: Place, message: String, primary: bool) -> Self {
+        self.0.labels.push(Label { place: place.original(), message, primary });
+        self
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
+        self.0.notes.push(note.into());
+        self
+    }
+
+    pub(crate) fn with_fix(mut self, title: impl Into<String>, place: Place, text: impl Into<String>) -> Self {
+        self.0.fixes.push(Fix { title: title.into(), place, text: text.into() });
+        self
+    }
+
+    pub(crate) fn with_severity(mut self, severity: Severity) -> Self {
+        self.0.severity = severity;
+        self
+    }
+
+    pub(crate) fn kind(&self) -> Code {
+        self.0.code
+    }
+
+    pub(crate) fn is_error(&self) -> bool {
+        self.0.severity == Severity::Error
+    }
+
+    pub(crate) fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
+    pub(crate) fn fixes(&self) -> &[Fix] {
+        &self.0.fixes
+    }
+
+    pub(crate) fn primary(&self) -> Option<&Label> {
+        self.labels().iter().find(|label| label.primary).or(self.labels().first())
+    }
+
+    /// The primary label, if it lies in `source`.
+    pub(crate) fn primary_in(&self, source: &Arc<Source>) -> Option<&Label> {
+        self.primary().filter(|label| Arc::ptr_eq(&label.place.source, source))
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.to_human(false))
+    }
+}

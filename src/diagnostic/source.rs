@@ -1,0 +1,167 @@
+//! A file's text, and positions in it.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::Encoding;
+
+/// A range of bytes in a [`Source`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// Offsets fit, because files past the size limit are refused before they are read.
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start: start as u32, end: end as u32 }
+    }
+
+    pub fn point(offset: u32) -> Span {
+        Span { start: offset, end: offset }
+    }
+
+    pub fn to(self, other: Span) -> Span {
+        Span { start: self.start, end: other.end }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn contains(self, other: Span) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+}
+
+/// A span together with its file.
+#[derive(Debug, Clone)]
+pub(crate) struct Place {
+    pub source: Arc<Source>,
+    pub span: Span,
+}
+
+impl Place {
+    /// The place in the user's own file, if this one is in a translation of it.
+    pub fn original(self) -> Place {
+        let Some(origin) = &self.source.origin else { return self };
+        let after = origin.marks.partition_point(|&(offset, _)| offset <= self.span.start);
+        let span = origin.marks[..after].last().map_or(Span::default(), |&(_, span)| span);
+        origin.source.at(span)
+    }
+}
+
+/// Where a translated text came from: from each offset on, it stands for a span of `source`.
+struct Origin {
+    source: Arc<Source>,
+    marks: Vec<(u32, Span)>,
+}
+
+pub(crate) struct Source {
+    name: String,
+    text: String,
+    pub encoding: Encoding,
+    line_starts: OnceLock<Vec<u32>>,
+    origin: Option<Origin>,
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.name)
+    }
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
+        Source::encoded(name.into(), text.into(), Encoding::Utf8)
+    }
+
+    pub(super) fn encoded(name: String, text: String, encoding: Encoding) -> Arc<Source> {
+        Arc::new(Source { name, text, encoding, line_starts: OnceLock::new(), origin: None })
+    }
+
+    /// A translation of this file, whose diagnostics point back here through `marks`.
+    pub fn translated(self: &Arc<Self>, text: String, marks: Vec<(u32, Span)>) -> Arc<Source> {
+        let origin = Some(Origin { source: self.clone(), marks });
+        Arc::new(Source { name: self.name.clone(), text, encoding: Encoding::Utf8, line_starts: OnceLock::new(), origin })
+    }
+
+    /// The file that the user wrote.
+    pub fn original(self: &Arc<Self>) -> &Arc<Source> {
+        self.origin.as_ref().map_or(self, |origin| &origin.source)
+    }
+
+    pub fn is_translated(&self) -> bool {
+        self.origin.is_some()
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        self.text.get(span.range()).unwrap_or_default()
+    }
+
+    /// The place of `span`, moved onto whole characters of the text.
+    pub fn at(self: &Arc<Self>, span: Span) -> Place {
+        let start = self.text.floor_char_boundary(span.start as usize);
+        let end = self.text.ceil_char_boundary((span.end as usize).max(start));
+        Place { source: self.clone(), span: Span::new(start, end) }
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let bytes = self.text.as_bytes();
+            let ends_line = |i: usize| bytes[i] == b'\n' || (bytes[i] == b'\r' && bytes.get(i + 1) != Some(&b'\n'));
+            std::iter::once(0).chain((0..bytes.len()).filter(|&i| ends_line(i)).map(|i| i as u32 + 1)).collect()
+        })
+    }
+
+    pub fn line_count(&self) -> usize {
+        self.line_starts().len()
+    }
+
+    /// The line that holds `offset`, from 0.
+    pub fn line_of(&self, offset: u32) -> usize {
+        self.line_starts().partition_point(|&start| start <= offset) - 1
+    }
+
+    /// A line without its ending; past the last line, the end of the text.
+    pub fn line_span(&self, line: usize) -> Span {
+        let start_of = |line: usize| self.line_starts().get(line).map_or(self.text.len(), |&start| start as usize);
+        let start = start_of(line);
+        Span::new(start, start + self.text[start..start_of(line + 1)].trim_end_matches(['\r', '\n']).len())
+    }
+
+    /// The text of the line that holds `offset`, up to there.
+    pub fn line_before(&self, offset: u32) -> &str {
+        self.slice(Span { start: self.line_starts()[self.line_of(offset)], end: offset })
+    }
+
+    /// How many characters stand before `offset` on its line.
+    pub fn column_of(&self, offset: u32) -> usize {
+        self.line_before(offset).chars().count()
+    }
+
+    /// The white space that starts the line holding `offset`.
+    pub fn indentation(&self, offset: u32) -> &str {
+        let line = self.line_before(offset);
+        &line[..line.len() - line.trim_start().len()]
+    }
+
+    /// The line ending that the file uses.
+    pub fn newline(&self) -> &'static str {
+        match self.text.find(['\r', '\n']).map(|at| &self.text[at..]) {
+            Some(rest) if rest.starts_with("\r\n") => "\r\n",
+            Some(rest) if rest.starts_with('\r') => "\r",
+            _ => "\n",
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Small pieces of English that messages share.
+
+/// The first `most` characters of `text`, with an ellipsis if it goes on.
+pub fn clipped(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text.to_owned(),
+    }
+}
+
+/// A user's word in backticks, short enough for a message.
+pub fn quoted(text: impl AsRef<str>) -> String {
+    format!("`{}`", printable(&clipped(text.as_ref(), 60)))
+}
+
+/// Whether a character would break a line, or steer the terminal or the direction of the text.
+pub fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// A user's text on one line, safe to send to a terminal.
+pub fn printable(text: &str) -> String {
+    let replacement = |c: char| if c.is_whitespace() { ' ' } else { '\u{fffd}' };
+    text.chars().map(|c| if is_unprintable(c) { replacement(c) } else { c }).collect()
+}
+
+/// "1 step" or "3 steps".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "a", "a and b" or "a, b and c", cut short when it is long.
+pub fn listed(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
+    let mut items = items.into_iter();
+    let mut shown: Vec<String> = items.by_ref().take(12).collect();
+    match items.count() {
+        0 => {}
+        rest => shown.push(format!("{rest} more")),
+    }
+    match shown.split_last() {
+        Some((last, first)) if !first.is_empty() => format!("{} {conjunction} {last}", first.join(", ")),
+        _ => shown.concat(),
+    }
+}
+
+/// The candidate that `word` is most likely a misspelling of.
+pub fn closest<T: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = T>) -> Option<T> {
+    let length = word.chars().count();
+    if length > 100 {
+        return None;
+    }
+    let (word, allowed) = (word.to_lowercase(), (length + 1) / 3);
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= allowed)
+        .map(|candidate| (strsim::osa_distance(&word, &candidate.as_ref().to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= allowed && distance < length)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
+}
+
+/// Why a file could not be used, without the system's error number.
+pub fn reason(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    let mut chars = text.split(" (os error").next().unwrap_or_default().chars();
+    chars.next().into_iter().flat_map(char::to_lowercase).chain(chars).collect()
+}

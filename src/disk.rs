@@ -1,0 +1,92 @@
+//! Reading and writing files, within limits and without ever leaving half a file.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use crate::check::Files;
+use crate::diagnostic::wording::{quoted, reason};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::engine::{Limits, usable_memory};
+
+const LARGEST_FILE: usize = 512 << 20;
+/// Reading and checking a file takes up to about this many bytes for each of its own.
+const MEMORY_PER_BYTE: usize = 24;
+
+/// The file system. The files that one model is made of may together be as large as memory allows.
+pub(crate) struct Disk {
+    memory: usize,
+    bytes_read: std::cell::Cell<usize>,
+}
+
+impl Disk {
+    pub fn new(limits: Limits) -> Disk {
+        Disk { memory: limits.memory, bytes_read: 0.into() }
+    }
+
+    /// Reads to the end of a file or a stream. `size` is its length, if that is known.
+    pub fn read_all(&self, reader: impl Read, size: Option<u64>) -> io::Result<Vec<u8>> {
+        // A small file fits on any system, and asking the system would slow the common case.
+        let is_small = size.is_some_and(|size| self.bytes_read.get() as u64 + size < 1 << 20);
+        let memory = if is_small { self.memory } else { usable_memory(self.memory) };
+        let most = (memory / MEMORY_PER_BYTE).min(LARGEST_FILE);
+        let left = most.saturating_sub(self.bytes_read.get()) as u64;
+        let too_large = || {
+            let cause = if most < LARGEST_FILE { "the most that fits within `--memory`" } else { "the most that atl reads" };
+            io::Error::new(io::ErrorKind::FileTooLarge, format!("it is larger than {:.1} MB, {cause}", most as f64 / f64::from(1 << 20)))
+        };
+        if size.is_some_and(|size| size > left) {
+            return Err(too_large());
+        }
+        let mut bytes = Vec::with_capacity(size.unwrap_or(0) as usize);
+        reader.take(left + 1).read_to_end(&mut bytes)?;
+        self.bytes_read.set(self.bytes_read.get() + bytes.len());
+        if bytes.len() as u64 > left { Err(too_large()) } else { Ok(bytes) }
+    }
+
+    /// Reads a file that the user named, which may be a pipe.
+    pub fn read_named(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let file = File::open(path)?;
+        let size = file.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
+        self.read_all(file, size)
+    }
+}
+
+impl Files for Disk {
+    fn identify(&self, path: &Path) -> PathBuf {
+        path.canonicalize().unwrap_or_else(|_| path.to_owned())
+    }
+
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        // A model could otherwise make the tool wait for ever on a pipe or a device.
+        if fs::metadata(path)?.is_file() { self.read_named(path) } else { Err(io::Error::other("it is not a regular file")) }
+    }
+}
+
+/// Reports a failure to `verb` a file.
+pub(crate) fn file_problem(verb: &str, path: &Path, error: &io::Error) -> Diagnostic {
+    let code = if error.kind() == io::ErrorKind::FileTooLarge && verb == "read" { Code::Limit } else { Code::Io };
+    let path = crate::diagnostic::wording::printable(&path.to_string_lossy());
+    let name = if path.len() > 60 { format!("`{path}`") } else { quoted(path) };
+    Diagnostic::error(code, format!("cannot {verb} {name}: {}", reason(error)))
+}
+
+/// Replaces the file only once all of `bytes` are safely beside it. Links and permissions stay as they are.
+pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
+    let write = || {
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let existing = fs::metadata(&target).ok();
+        match &existing {
+            Some(existing) if !existing.is_file() => return fs::write(&target, bytes),
+            Some(existing) if existing.permissions().readonly() => return Err(io::ErrorKind::PermissionDenied.into()),
+            _ => {}
+        }
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let mut draft = tempfile::Builder::new().prefix(".atl-").make_in(folder, |path| File::create_new(path))?;
+        draft.write_all(bytes)?;
+        existing.map_or(Ok(()), |existing| draft.as_file().set_permissions(existing.permissions()))?;
+        draft.as_file().sync_all()?;
+        draft.persist(&target).map(drop).map_err(|error| error.error)
+    };
+    write().map_err(|error| file_problem("write", path, &error))
+}

@@ -1,0 +1,107 @@
+//! The distributions of time that a `duration` can have.
+
+use std::fmt;
+
+use rand::Rng;
+use rand::distr::Distribution as _;
+use statrs::distribution::{ContinuousCDF, Exp, Gamma, LogNormal, Uniform, Weibull};
+
+use super::number::show;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Distribution {
+    Fixed(f64),
+    Exponential { rate: f64 },
+    Erlang { stages: f64, rate: f64 },
+    Weibull { shape: f64, scale: f64 },
+    LogNormal { mu: f64, sigma: f64 },
+    Uniform { low: f64, high: f64 },
+}
+
+impl Distribution {
+    /// Each distribution's name and parameters.
+    pub const FORMS: [(&str, &str); 5] = [
+        ("exp", "rate"),
+        ("erlang", "k, rate"),
+        ("weibull", "shape, scale"),
+        ("lognormal", "mu, sigma"),
+        ("uniform", "low, high"),
+    ];
+
+    /// The distribution that one of the [`FORMS`](Self::FORMS) names, or what its parameters must be.
+    pub fn new(name: &str, parameters: &[f64]) -> Result<Distribution, &'static str> {
+        let require = |holds: bool, distribution: Distribution, rule: &'static str| holds.then_some(distribution).ok_or(rule);
+        match (name, parameters) {
+            ("exp", &[rate]) => require(rate > 0.0, Self::Exponential { rate }, "the rate must be above 0"),
+            ("erlang", &[stages, rate]) => require(
+                (1.0..=1e6).contains(&stages) && stages.fract() == 0.0 && rate > 0.0,
+                Self::Erlang { stages, rate },
+                "k must be a whole number from 1 to a million, and the rate above 0",
+            ),
+            ("weibull", &[shape, scale]) => {
+                require(shape > 0.0 && scale > 0.0, Self::Weibull { shape, scale }, "the shape and the scale must be above 0")
+            }
+            ("lognormal", &[mu, sigma]) => require(sigma > 0.0, Self::LogNormal { mu, sigma }, "sigma must be above 0"),
+            ("uniform", &[low, high]) if low == high && low >= 0.0 => Ok(Self::Fixed(low)),
+            ("uniform", &[low, high]) => {
+                require(0.0 <= low && low < high, Self::Uniform { low, high }, "low must be at least 0, and at most high")
+            }
+            _ => Err("the number of parameters is wrong"),
+        }
+    }
+
+    /// The chance of taking at most `time`.
+    pub fn within(self, time: f64) -> f64 {
+        let chance = match self {
+            Self::Fixed(own) => Some(f64::from(super::number::compare(own, time).is_le())),
+            _ if time <= 0.0 => Some(0.0),
+            // Unlike the library's, these keep their digits when the chance is tiny.
+            Self::Exponential { rate } => Some(-(-rate * time).exp_m1()),
+            Self::Weibull { shape, scale } => Some(-(-(time / scale).powf(shape)).exp_m1()),
+            Self::Erlang { rate, .. } if rate * time == 0.0 => Some(0.0),
+            Self::Erlang { rate, .. } if (rate * time).is_infinite() => Some(1.0),
+            Self::Erlang { stages, rate } => Gamma::new(stages, rate).ok().map(|d| d.cdf(time)),
+            Self::LogNormal { mu, sigma } => LogNormal::new(mu, sigma).ok().map(|d| d.cdf(time)),
+            Self::Uniform { low, high } => Uniform::new(low, high).ok().map(|d| d.cdf(time)),
+        };
+        chance.unwrap_or(f64::NAN)
+    }
+
+    pub fn sample(self, random: &mut impl Rng) -> f64 {
+        let time = match self {
+            Self::Fixed(time) => Some(time),
+            Self::Exponential { rate } => Exp::new(rate).ok().map(|d| d.sample(random)),
+            Self::Erlang { stages, rate } => Gamma::new(stages, rate).ok().map(|d| d.sample(random)),
+            Self::Weibull { shape, scale } => Weibull::new(shape, scale).ok().map(|d| d.sample(random)),
+            Self::LogNormal { mu, sigma } => LogNormal::new(mu, sigma).ok().map(|d| d.sample(random)),
+            Self::Uniform { low, high } => Uniform::new(low, high).ok().map(|d| d.sample(random)),
+        };
+        time.unwrap_or(f64::NAN)
+    }
+
+    /// A time of the usual size, for choosing the range of a plot.
+    pub fn typical(self) -> f64 {
+        match self {
+            Self::Fixed(time) => time,
+            Self::Exponential { rate } => 1.0 / rate,
+            Self::Erlang { stages, rate } => stages / rate,
+            Self::Weibull { scale, .. } => scale,
+            Self::LogNormal { mu, .. } => mu.exp(),
+            Self::Uniform { low, high } => low.midpoint(high),
+        }
+    }
+}
+
+impl fmt::Display for Distribution {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (name, first, second) = match *self {
+            Self::Fixed(time) => return out.write_str(&show(time)),
+            Self::Exponential { rate } => return write!(out, "exp({})", show(rate)),
+            Self::Erlang { stages, rate } => ("erlang", stages, rate),
+            Self::Weibull { shape, scale } => ("weibull", shape, scale),
+            Self::LogNormal { mu, sigma } => ("lognormal", mu, sigma),
+            Self::Uniform { low, high } => ("uniform", low, high),
+        };
+        write!(out, "{name}({}, {})", show(first), show(second))
+    }
+}

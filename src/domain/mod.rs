@@ -1,0 +1,69 @@
+//! What values are, and how they combine: carriers, operators, laws and the built-in domains.
+
+mod builtin;
+mod carrier;
+mod distribution;
+mod laws;
+pub(crate) mod number;
+mod operator;
+
+pub(crate) use builtin::BUILT_IN;
+pub(crate) use carrier::Carrier;
+pub(crate) use distribution::Distribution;
+pub(crate) use laws::{Breach, Gate, Properties};
+pub(crate) use operator::{Expression, Instruction, Operator};
+
+/// A step's value as written. Truth values and levels are held as their rank.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Datum {
+    Number(f64),
+    Random(Distribution),
+}
+
+impl Datum {
+    pub fn number(self) -> Option<f64> {
+        match self {
+            Datum::Number(number) => Some(number),
+            Datum::Random(_) => None,
+        }
+    }
+
+    pub fn distribution(self) -> Distribution {
+        match self {
+            Datum::Number(time) => Distribution::Fixed(time),
+            Datum::Random(distribution) => distribution,
+        }
+    }
+}
+
+/// Which of its operands an `or` picks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Preference {
+    Low,
+    High,
+}
+
+impl Preference {
+    /// A number that is lower the better `value` is for the attacker.
+    pub fn rank(self, value: f64) -> f64 {
+        if self == Preference::Low { value } else { -value }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Domain {
+    pub name: String,
+    pub carrier: Carrier,
+    pub or: Operator,
+    pub and: Operator,
+    pub sand: Operator,
+    pub properties: Properties,
+}
+
+impl Domain {
+    pub fn new(name: &str, carrier: Carrier, or: Operator, and: Operator, sand: Operator) -> Domain {
+        let mut domain = Domain { name: name.to_owned(), carrier, or, and, sand, properties: Properties::default() };
+        domain.properties = Properties::of(&domain);
+        domain
+    }
+}

@@ -1,0 +1,127 @@
+//! A domain together with the values of the steps.
+
+use std::sync::{Arc, OnceLock};
+
+use super::Var;
+use crate::domain::{Domain, Gate, Operator, Preference, Properties, number};
+use crate::syntax::ast::Comparison;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Metric {
+    pub domain: Arc<Domain>,
+    /// By variable.
+    values: Arc<[f64]>,
+    /// The first operands that an expression took out of the carrier, which its samples did not foresee.
+    escape: Arc<OnceLock<(Gate, f64, f64)>>,
+}
+
+impl Metric {
+    pub fn new(domain: Arc<Domain>, values: impl Into<Arc<[f64]>>) -> Metric {
+        Metric { domain, values: values.into(), escape: Arc::default() }
+    }
+
+    pub(super) fn with_values(&self, values: impl Into<Arc<[f64]>>) -> Metric {
+        Metric { values: values.into(), ..self.clone() }
+    }
+
+    pub fn is_same_as(&self, other: &Metric) -> bool {
+        Arc::ptr_eq(&self.domain, &other.domain) && self.values.iter().zip(&*other.values).all(|(a, b)| a.to_bits() == b.to_bits())
+    }
+
+    pub fn properties(&self) -> &Properties {
+        &self.domain.properties
+    }
+
+    /// If there is one, every result computed with this metric is void.
+    pub fn escape(&self) -> Option<(Gate, f64, f64)> {
+        self.escape.get().copied()
+    }
+
+    #[inline]
+    pub fn value(&self, var: Var) -> f64 {
+        self.values[var as usize]
+    }
+
+    #[inline]
+    fn apply(&self, gate: Gate, operator: &Operator, x: f64, y: f64) -> f64 {
+        let result = operator.apply(x, y);
+        if !matches!(operator, Operator::Expression(_)) {
+            return result;
+        }
+        self.domain.carrier.admit(result).unwrap_or_else(|| {
+            self.escape.get_or_init(|| (gate, x, y));
+            x
+        })
+    }
+
+    pub fn or(&self, x: f64, y: f64) -> f64 {
+        self.apply(Gate::Or, &self.domain.or, x, y)
+    }
+
+    #[inline]
+    pub fn and(&self, x: f64, y: f64) -> f64 {
+        self.apply(Gate::And, &self.domain.and, x, y)
+    }
+
+    #[inline]
+    pub fn then(&self, x: f64, y: f64) -> f64 {
+        self.apply(Gate::Sand, &self.domain.sand, x, y)
+    }
+
+    /// A number that is lower the better `value` is for the attacker.
+    #[inline]
+    pub fn rank(&self, value: f64) -> f64 {
+        self.properties().preference.unwrap_or(Preference::Low).rank(value)
+    }
+
+    #[inline]
+    pub fn is_better(&self, x: f64, y: f64) -> bool {
+        self.rank(x) < self.rank(y)
+    }
+
+    /// The first of two values unless the second is better.
+    #[inline]
+    pub fn better(&self, x: f64, y: f64) -> f64 {
+        if self.is_better(y, x) { y } else { x }
+    }
+
+    #[inline]
+    pub fn worse(&self, x: f64, y: f64) -> f64 {
+        if self.is_better(x, y) { y } else { x }
+    }
+}
+
+/// One limit of a `where` clause.
+#[derive(Debug, Clone)]
+pub(crate) struct Bound {
+    pub metric: Metric,
+    pub comparison: Comparison,
+    pub value: f64,
+}
+
+impl Bound {
+    pub fn accepts(&self, value: f64) -> bool {
+        self.comparison.accepts(number::compare(value, self.value))
+    }
+
+    /// Whether a value that it accepts stays accepted as it gets better for the attacker, as with a budget.
+    pub fn is_ceiling(&self) -> bool {
+        match self.metric.properties().preference {
+            Some(Preference::Low) => matches!(self.comparison, Comparison::Less | Comparison::AtMost),
+            Some(Preference::High) => matches!(self.comparison, Comparison::Greater | Comparison::AtLeast),
+            None => false,
+        }
+    }
+
+    /// A rank from which on no value is accepted, nor any that further steps could turn it into.
+    pub(super) fn cutoff(&self) -> Option<f64> {
+        let rank = self.metric.rank(self.value);
+        let is_strict = matches!(self.comparison, Comparison::Less | Comparison::Greater);
+        let prunes = self.metric.properties().is_searchable() && (self.is_ceiling() || self.comparison == Comparison::Same);
+        match () {
+            () if !prunes => None,
+            () if is_strict => Some(rank),
+            () => Some((rank + 2.0 * number::TOLERANCE * rank.abs()).next_up()).filter(|cutoff| cutoff.is_finite()),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! A circuit as a tree of independent parts, each of which stands in as one step for the part above it.
+
+use super::circuit::{Circuit, Modules, Op, Var};
+use crate::model::Graph;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Part {
+    Input(Var),
+    And,
+    Or,
+    Sand,
+    AtLeast(u32),
+    /// A module with shared nodes, by its index in [`Plan::knots`]. Its input `i` is the part's child `i`.
+    Knot(u32),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Plan {
+    /// Children first, and the goal last. Empty if the goal is a constant.
+    pub(super) parts: Vec<Part>,
+    pub(super) graph: Graph,
+    pub(super) knots: Vec<Circuit>,
+    pub(super) constant: Option<bool>,
+    is_shared: bool,
+}
+
+impl Plan {
+    /// Plans a circuit whose constants have been propagated.
+    pub fn of(circuit: &Circuit) -> Plan {
+        let mut plan = Plan { constant: circuit.constant(), ..Plan::default() };
+        if plan.constant.is_some() {
+            return plan;
+        }
+        let root = plan.add(circuit, None);
+        if plan.is_shared { plan.trimmed(root) } else { plan }
+    }
+
+    /// The whole circuit as one knot, for when an algorithm is forced.
+    pub fn undivided(circuit: &Circuit) -> Plan {
+        if circuit.len() == 1 {
+            return Plan::of(circuit);
+        }
+        let mut plan = Plan { is_shared: true, ..Plan::default() };
+        let (knot, inputs) = circuit.extract(circuit.root(), |gate| matches!(circuit.op(gate), Op::Input(_)));
+        let vars: Vec<Var> = circuit.vars().collect();
+        vars.iter().for_each(|&var| _ = plan.push(Part::Input(var), []));
+        plan.push_knot(knot, (0..inputs.len() as u32).collect());
+        plan
+    }
+
+    /// Whether any node is a child twice, so that bottom-up evaluation of the circuit itself would be wrong.
+    pub fn is_shared(&self) -> bool {
+        self.is_shared
+    }
+
+    /// Whether a `sand` orders shared steps, so that no diagram can give an order-sensitive value.
+    pub fn has_ordered_knot(&self) -> bool {
+        self.knots.iter().any(Circuit::has_order)
+    }
+
+    pub(super) fn ids(&self) -> std::ops::Range<u32> {
+        self.graph.vertices()
+    }
+
+    pub(super) fn part(&self, id: u32) -> (Part, &[u32]) {
+        (self.parts[id as usize], self.graph.of(id))
+    }
+
+    fn push(&mut self, part: Part, children: impl IntoIterator<Item = u32>) -> u32 {
+        self.parts.push(part);
+        self.graph.push(children)
+    }
+
+    fn push_gate(&mut self, part: Part, children: &[u32]) -> u32 {
+        if let [only] = children { *only } else { self.push(part, children.iter().copied()) }
+    }
+
+    fn push_knot(&mut self, knot: Circuit, inputs: Vec<u32>) -> u32 {
+        self.knots.push(knot);
+        self.push(Part::Knot(self.knots.len() as u32 - 1), inputs)
+    }
+
+    /// Adds the parts of `circuit`. With `inputs`, it is a simplified knot, whose inputs are these parts.
+    fn add(&mut self, circuit: &Circuit, inputs: Option<&[u32]>) -> u32 {
+        const GAP: u32 = u32::MAX;
+        let is_tree = circuit.graph.edge_count() + 1 == circuit.len();
+        let modules = (!is_tree).then(|| Modules::of(circuit));
+        let mut part_of = vec![GAP; circuit.len()];
+        let mut children = Vec::new();
+        for gate in circuit.gates().filter(|&gate| modules.as_ref().is_none_or(|modules| modules.is_module(gate))) {
+            if modules.as_ref().is_some_and(|modules| !modules.is_plain(circuit, gate)) {
+                let (knot, cuts) = circuit.extract(gate, |gate| part_of[gate as usize] != GAP);
+                let cuts: Vec<u32> = cuts.into_iter().map(|cut| part_of[cut as usize]).collect();
+                self.is_shared = true;
+                let is_final = inputs.is_some() || knot.has_order();
+                part_of[gate as usize] = if is_final { self.push_knot(knot, cuts) } else { self.add(&knot.simplified(), Some(&cuts)) };
+                continue;
+            }
+            children.clear();
+            children.extend(circuit.children(gate).iter().map(|&child| part_of[child as usize]));
+            part_of[gate as usize] = match circuit.op(gate) {
+                Op::Input(var) => inputs.map_or_else(|| self.push(Part::Input(var), []), |inputs| inputs[var as usize]),
+                Op::Fixed(_) => GAP,
+                Op::And => self.push_gate(Part::And, &children),
+                Op::Or => self.push_gate(Part::Or, &children),
+                Op::AtLeast(threshold) => self.push_gate(Part::AtLeast(threshold), &children),
+                Op::Sand if !children.contains(&GAP) => self.push_gate(Part::Sand, &children),
+                Op::Sand => {
+                    let chains = children.split(|&child| child == GAP).filter(|chain| !chain.is_empty());
+                    let chains: Vec<u32> = chains.map(|chain| self.push_gate(Part::Sand, chain)).collect();
+                    self.push_gate(Part::And, &chains)
+                }
+            };
+        }
+        part_of[circuit.root() as usize]
+    }
+
+    /// Drops the parts that simplifying has shown to be irrelevant.
+    fn trimmed(mut self, root: u32) -> Plan {
+        let mut plan = Plan { is_shared: true, ..Plan::default() };
+        let mut renamed = vec![0; self.parts.len()];
+        for id in self.graph.post_order([root]) {
+            let children = self.graph.of(id).iter().map(|&child| renamed[child as usize]);
+            renamed[id as usize] = match self.parts[id as usize] {
+                Part::Knot(knot) => plan.push_knot(std::mem::take(&mut self.knots[knot as usize]), children.collect()),
+                part => plan.push(part, children),
+            };
+        }
+        plan
+    }
+}

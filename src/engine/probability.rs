@@ -1,0 +1,126 @@
+//! Total probability, by Shannon expansion, and its derivatives in one pass back.
+
+use super::diagram::{FALSE, Form, TRUE};
+use super::plan::{Part, Plan};
+use super::{Engine, Stop, Var};
+
+/// "If `test` then `high` else `low`", where `test` shares no input with the other two.
+#[derive(Debug, Clone, Copy)]
+enum Decision {
+    Constant(bool),
+    Input(Var),
+    Branch { test: u32, high: u32, low: u32 },
+}
+
+/// A whole plan as one decision diagram, whose tests are inputs or the diagrams of modules.
+#[derive(Debug)]
+pub(crate) struct Decisions {
+    nodes: Vec<Decision>,
+    root: u32,
+}
+
+/// The chances of true and of false. Each is kept, since one minus the other would lose the digits of a small one.
+type Odds = (f64, f64);
+
+impl Decisions {
+    fn new() -> Decisions {
+        Decisions { nodes: vec![Decision::Constant(false), Decision::Constant(true)], root: FALSE }
+    }
+
+    pub fn of(engine: &Engine, plan: &Plan) -> Result<Decisions, Stop> {
+        let mut decisions = Decisions::new();
+        let mut node_of = Vec::with_capacity(plan.parts.len());
+        for id in plan.ids() {
+            let (part, children) = plan.part(id);
+            let tests: Vec<u32> = children.iter().map(|&child| node_of[child as usize]).collect();
+            node_of.push(decisions.add(engine, plan, part, &tests)?);
+        }
+        decisions.root = node_of.pop().unwrap_or(plan.constant.unwrap_or(false).into());
+        Ok(decisions)
+    }
+
+    /// One part of a plan, with its children as the inputs 0, 1, ...
+    pub(super) fn of_part(engine: &Engine, plan: &Plan, id: u32) -> Result<Decisions, Stop> {
+        let (mut decisions, (part, children)) = (Decisions::new(), plan.part(id));
+        let tests = (0..children.len() as Var).map(|input| decisions.add(engine, plan, Part::Input(input), &[]));
+        let tests = tests.collect::<Result<Vec<u32>, Stop>>()?;
+        decisions.root = decisions.add(engine, plan, part, &tests)?;
+        Ok(decisions)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    fn add(&mut self, engine: &Engine, plan: &Plan, part: Part, tests: &[u32]) -> Result<u32, Stop> {
+        let mut push = |decision: Decision| engine.budget.push(&mut self.nodes, decision);
+        let threshold = match part {
+            Part::Input(var) => return push(Decision::Input(var)),
+            Part::Or => 1,
+            Part::And | Part::Sand => tests.len(),
+            Part::AtLeast(threshold) => threshold as usize,
+            Part::Knot(knot) => {
+                let diagram = engine.whole_diagram(&plan.knots[knot as usize], Form::Successful)?;
+                let mut renamed = vec![FALSE, TRUE];
+                for node in &diagram.nodes[2..] {
+                    let test = tests[diagram.input_at[node.level as usize] as usize];
+                    renamed.push(push(Decision::Branch { test, high: renamed[node.high as usize], low: renamed[node.low as usize] })?);
+                }
+                return Ok(renamed[diagram.root as usize]);
+            }
+        };
+        // `reached[j]` is "at least j of the tests so far".
+        let mut reached = vec![FALSE; threshold + 1];
+        reached[0] = TRUE;
+        for (seen, &test) in tests.iter().enumerate() {
+            let fewest_useful = (threshold + seen + 1).saturating_sub(tests.len()).max(1);
+            for j in (fewest_useful..=threshold.min(seen + 1)).rev() {
+                reached[j] = push(Decision::Branch { test, high: reached[j - 1], low: reached[j] })?;
+            }
+        }
+        Ok(reached[threshold])
+    }
+
+    fn odds(&self, input: impl Fn(Var) -> Odds) -> Vec<Odds> {
+        let mut odds: Vec<Odds> = Vec::with_capacity(self.nodes.len());
+        for &node in &self.nodes {
+            odds.push(match node {
+                Decision::Constant(value) => (value.into(), (!value).into()),
+                Decision::Input(var) => input(var),
+                Decision::Branch { test, high, low } => {
+                    let [(yes, no), high, low] = [test, high, low].map(|node| odds[node as usize]);
+                    (yes * high.0 + no * low.0, yes * high.1 + no * low.1)
+                }
+            });
+        }
+        odds
+    }
+
+    /// The chance that the goal is true, given each input's chances of being true and false.
+    pub fn probability(&self, input: impl Fn(Var) -> Odds) -> f64 {
+        self.odds(input)[self.root as usize].0.min(1.0)
+    }
+
+    /// For each input that matters, P(goal given it) - P(goal without it).
+    pub fn sensitivities(&self, input: impl Fn(Var) -> Odds) -> Vec<(Var, f64)> {
+        let odds = self.odds(input);
+        let mut weight = vec![0.0; self.nodes.len()];
+        weight[self.root as usize] = 1.0;
+        let mut sensitivities = Vec::new();
+        for (index, &node) in self.nodes.iter().enumerate().rev() {
+            let own = weight[index];
+            match node {
+                Decision::Constant(_) => {}
+                Decision::Input(var) => sensitivities.push((var, own)),
+                Decision::Branch { test, high, low } => {
+                    let [(yes, no), with, without] = [test, high, low].map(|node| odds[node as usize]);
+                    let gain = if without.0 < 0.5 { with.0 - without.0 } else { without.1 - with.1 };
+                    weight[test as usize] += own * gain.max(0.0);
+                    weight[high as usize] += own * yes;
+                    weight[low as usize] += own * no;
+                }
+            }
+        }
+        sensitivities
+    }
+}

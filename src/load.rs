@@ -1,0 +1,56 @@
+//! From the bytes of a file in any format to a checked model.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::check::{self, Files};
+use crate::diagnostic::{Diagnostic, Sink, Source};
+use crate::formats::{self, Format, Repeats};
+use crate::model::Model;
+
+/// A file that has been decoded, and translated if it was in another tool's format.
+pub(crate) struct Opened {
+    /// What the user wrote.
+    pub original: Arc<Source>,
+    /// The same as ATL; none if it could not be decoded or translated.
+    pub atl: Option<Arc<Source>>,
+    pub format: Format,
+    /// What its imports are relative to.
+    pub path: Option<PathBuf>,
+    pub sink: Sink,
+}
+
+/// A file's model, if it got that far, and what was found on the way.
+pub(crate) struct Loaded {
+    pub original: Arc<Source>,
+    pub model: Option<Model>,
+    pub sink: Sink,
+}
+
+impl Opened {
+    pub fn new(name: &str, bytes: Vec<u8>, path: Option<&Path>, files: &dyn Files, repeats: Repeats) -> Opened {
+        let mut sink = Sink::default();
+        let (original, problem) = Source::decode(name, bytes);
+        sink.extend(problem);
+        let format = Format::of(&original);
+        let atl = (!sink.has_errors()).then(|| formats::translate(format, std::slice::from_ref(&original), files, repeats, &mut sink)).flatten();
+        Opened { original, atl, format, path: path.map(Path::to_owned), sink }
+    }
+
+    pub fn check(self, files: &dyn Files) -> Loaded {
+        let Opened { original, atl, format, path, mut sink } = self;
+        let model = atl.map(|source| check::check(source, path.as_deref(), files, &mut sink));
+        formats::advise(format, &mut sink);
+        Loaded { original, model, sink }
+    }
+}
+
+impl Loaded {
+    /// The model and its warnings, or everything that was found if any of it is an error.
+    pub fn accept(self) -> Result<(Model, Vec<Diagnostic>), Vec<Diagnostic>> {
+        match self.model.filter(|_| !self.sink.has_errors()) {
+            Some(model) => Ok((model, self.sink.finish())),
+            None => Err(self.sink.finish()),
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! An attribute, and the values that nodes have for it.
+
+use std::sync::Arc;
+
+use super::{Kind, Model, NodeId};
+use crate::diagnostic::Place;
+use crate::domain::{Datum, Domain};
+
+#[derive(Debug)]
+pub(crate) struct Attribute {
+    pub name: String,
+    pub place: Place,
+    pub description: Option<String>,
+    pub domain: Arc<Domain>,
+    /// Whether its domain is unknown or faulty, so that its values cannot be judged.
+    pub is_broken: bool,
+    pub unit: Option<String>,
+    pub default: Option<Datum>,
+    /// In the order of the nodes.
+    pub values: Vec<(NodeId, Datum)>,
+}
+
+impl Attribute {
+    /// The value written on the node itself.
+    pub fn own_value(&self, node: NodeId) -> Option<Datum> {
+        self.values.binary_search_by_key(&node, |&(node, _)| node).ok().map(|at| self.values[at].1)
+    }
+
+    /// A value as it would be written, with the unit.
+    pub fn show(&self, datum: Datum) -> String {
+        let value = self.domain.carrier.show_datum(datum);
+        match &self.unit {
+            Some(unit) if matches!(datum, Datum::Number(_)) => format!("{value} {unit}"),
+            _ => value,
+        }
+    }
+}
+
+impl Model {
+    /// A leaf's own value, or for a step the default.
+    pub fn value(&self, attribute: usize, node: NodeId) -> Option<Datum> {
+        let attribute = &self.attributes[attribute];
+        attribute.own_value(node).or(attribute.default.filter(|_| self.kind(node) == Kind::Step))
+    }
+}

@@ -1,0 +1,202 @@
+//! The checked model: a DAG in an index arena, with its attributes and profiles.
+//!
+//! Names, labels and tags stay in the source text and are read through the syntax tree when they are wanted.
+
+mod attribute;
+mod clauses;
+mod graph;
+mod names;
+mod order;
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+pub(crate) use attribute::Attribute;
+pub(crate) use clauses::{Clauses, Fixed, Limit, Override, Profile};
+pub(crate) use graph::{Graph, Visit};
+pub(crate) use names::Names;
+pub(crate) use order::{end_of, order_edges, start_of};
+
+use crate::diagnostic::wording::quoted;
+use crate::diagnostic::{Place, Span};
+use crate::domain::Domain;
+use crate::syntax::{File, ast};
+
+/// A node's index: those of the first file come first, in the order of its syntax tree.
+pub(crate) type NodeId = u32;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Step,
+    Defence,
+    Or,
+    And,
+    Sand,
+    AtLeast(u32),
+}
+
+impl Kind {
+    pub fn is_leaf(self) -> bool {
+        matches!(self, Kind::Step | Kind::Defence)
+    }
+
+    pub fn keyword(self) -> Cow<'static, str> {
+        Cow::Borrowed(match self {
+            Kind::Step => "step",
+            Kind::Defence => "defence",
+            Kind::Or => "or",
+            Kind::And => "and",
+            Kind::Sand => "sand",
+            Kind::AtLeast(threshold) => return Cow::Owned(format!("atleast {threshold}")),
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Side {
+    Attacker,
+    Defender,
+}
+
+impl Side {
+    pub fn owner(self) -> &'static str {
+        if self == Side::Attacker { "the attacker's" } else { "the defender's" }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Node {
+    pub kind: Kind,
+    pub side: Side,
+    /// How many of its members are children. The others, which follow them, are counters.
+    pub children: u32,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Model {
+    /// The file that was opened, then those that it imports.
+    pub files: Vec<File>,
+    /// The id of each file's first node.
+    pub file_starts: Vec<NodeId>,
+    pub nodes: Vec<Node>,
+    /// Each node's children, then its counters.
+    pub members: Graph,
+    /// For each edge of `members`, the index of its member in the gate's syntax tree.
+    pub member_syntax: Vec<u32>,
+    pub names: Names,
+    pub domains: Vec<Arc<Domain>>,
+    pub attributes: Vec<Attribute>,
+    pub profiles: Vec<Profile>,
+    pub profile_names: HashMap<String, usize>,
+    pub goal: Option<NodeId>,
+}
+
+impl Model {
+    pub fn root(&self) -> &File {
+        &self.files[0]
+    }
+
+    pub fn ids(&self) -> std::ops::Range<NodeId> {
+        0..self.nodes.len() as NodeId
+    }
+
+    /// The nodes of the file that was opened.
+    pub fn own_ids(&self) -> std::ops::Range<NodeId> {
+        0..self.root().tree.nodes.len() as NodeId
+    }
+
+    pub fn kind(&self, node: NodeId) -> Kind {
+        self.nodes[node as usize].kind
+    }
+
+    pub fn side(&self, node: NodeId) -> Side {
+        self.nodes[node as usize].side
+    }
+
+    pub fn children(&self, node: NodeId) -> &[NodeId] {
+        &self.members.of(node)[..self.nodes[node as usize].children as usize]
+    }
+
+    pub fn counters(&self, node: NodeId) -> &[NodeId] {
+        &self.members.of(node)[self.nodes[node as usize].children as usize..]
+    }
+
+    /// The nodes that `top` reaches, itself included, each after its members.
+    pub fn below(&self, top: NodeId) -> Vec<NodeId> {
+        self.members.post_order([top])
+    }
+
+    /// The nodes of one kind below `top`, as they are declared.
+    pub fn below_of_kind(&self, top: NodeId, kind: Kind) -> Vec<NodeId> {
+        let mut nodes = self.below(top);
+        nodes.retain(|&node| self.kind(node) == kind);
+        nodes.sort_unstable();
+        nodes
+    }
+
+    pub fn syntax(&self, node: NodeId) -> (&File, &ast::Node) {
+        let file = self.file_starts.partition_point(|&start| start <= node) - 1;
+        (&self.files[file], &self.files[file].tree.nodes[(node - self.file_starts[file]) as usize])
+    }
+
+    pub fn name(&self, node: NodeId) -> Option<Cow<'_, str>> {
+        let (file, syntax) = self.syntax(node);
+        syntax.name().map(|name| file.name(name))
+    }
+
+    /// Its name, or else its operator and line.
+    pub fn title(&self, node: NodeId) -> Cow<'_, str> {
+        self.name(node).unwrap_or_else(|| format!("({} on line {})", self.kind(node).keyword(), self.line(node)).into())
+    }
+
+    /// How a message speaks of it.
+    pub fn mention(&self, node: NodeId) -> String {
+        self.name(node).map_or_else(|| format!("the `{}` on line {}", self.kind(node).keyword(), self.line(node)), quoted)
+    }
+
+    pub fn label(&self, node: NodeId) -> Option<Cow<'_, str>> {
+        let (file, syntax) = self.syntax(node);
+        syntax.label().map(|label| file.string(label))
+    }
+
+    pub fn description(&self, node: NodeId) -> Option<String> {
+        let (file, syntax) = self.syntax(node);
+        file.description(syntax.span.start)
+    }
+
+    /// Its tags, each with its `@`.
+    pub fn tags(&self, node: NodeId) -> impl Iterator<Item = Cow<'_, str>> {
+        let (file, syntax) = self.syntax(node);
+        file.tree.tags[syntax.tags.range()].iter().map(|&tag| file.name(tag))
+    }
+
+    /// Where it is declared.
+    pub fn place(&self, node: NodeId) -> Place {
+        let (file, syntax) = self.syntax(node);
+        file.at(syntax.heading())
+    }
+
+    fn line(&self, node: NodeId) -> usize {
+        let place = self.place(node).original();
+        place.source.line_of(place.span.start) + 1
+    }
+
+    /// Where `gate` names the member at `position` among its children and counters.
+    pub fn member_place(&self, gate: NodeId, position: usize) -> Place {
+        self.syntax(gate).0.at(self.member_span(gate, position))
+    }
+
+    fn member_span(&self, gate: NodeId, position: usize) -> Span {
+        let tree = &self.syntax(gate).0.tree;
+        tree.member_heading(&tree.members[self.member_syntax[self.members.edges_of(gate).start + position] as usize])
+    }
+
+    pub fn attribute(&self, name: &str) -> Option<usize> {
+        self.attributes.iter().position(|attribute| attribute.name == name)
+    }
+
+    pub fn profile(&self, name: &str) -> Option<usize> {
+        self.profile_names.get(name).copied()
+    }
+}

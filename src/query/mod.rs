@@ -1,0 +1,59 @@
+//! Binds a query, picks the algorithm, and returns a typed answer. Also the checks that need the engine.
+
+mod answer;
+mod attacks;
+mod bind;
+mod failure;
+mod obstacles;
+mod review;
+mod run;
+mod scene;
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+pub use answer::{Algorithm, Value};
+pub(crate) use answer::{Answer, Attack, Row};
+pub(crate) use bind::{FUNCTIONS, Query, Term};
+pub(crate) use failure::Failed;
+pub(crate) use review::Verdict;
+
+use crate::engine::{Budget, Diagrams, Engine, Limits};
+use crate::model::Model;
+
+/// Lets another thread watch the running query, and stop it.
+#[derive(Debug, Default)]
+pub(crate) struct Monitor {
+    pub interrupt: Arc<AtomicBool>,
+    running: Mutex<Weak<Budget>>,
+}
+
+impl Monitor {
+    pub fn running(&self) -> Option<Arc<Budget>> {
+        self.running.lock().unwrap_or_else(PoisonError::into_inner).upgrade()
+    }
+}
+
+/// Answers queries. It keeps diagrams between them, by their shape, so they stay valid when the model changes.
+#[derive(Clone, Default)]
+pub(crate) struct Evaluator {
+    pub limits: Limits,
+    pub forced: Option<Algorithm>,
+    pub monitor: Arc<Monitor>,
+    pub diagrams: Arc<Diagrams>,
+}
+
+impl Evaluator {
+    /// An engine with a fresh budget.
+    fn engine(&self) -> Engine {
+        let budget = Budget::new(self.limits, self.monitor.interrupt.clone());
+        *self.monitor.running.lock().unwrap_or_else(PoisonError::into_inner) = Arc::downgrade(&budget);
+        Engine { budget, diagrams: self.diagrams.clone() }
+    }
+
+    /// Answers a query about a model that has no errors, or none but a missing goal.
+    pub fn ask(&self, model: &Model, query: &Query) -> Result<Answer, Failed> {
+        let scene = scene::Scene::new(self.engine(), self.forced, model, query)?;
+        scene.run().map_err(|failure| scene.explain(failure))
+    }
+}

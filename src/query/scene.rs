@@ -1,0 +1,138 @@
+//! A model as one query sees it: its goal, its circuit and its values.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::attacks::Attacks;
+use super::failure::{Failed, Failure};
+use super::{Algorithm, Attack, Query};
+use crate::check::sand_cycles;
+use crate::diagnostic::wording::{counted, quoted};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::domain::{Datum, Domain};
+use crate::engine::{Bound, Circuit, Engine, Metric, Order};
+use crate::model::{Kind, Model, NodeId};
+use crate::syntax::ast::Fixing;
+
+/// An attack's order is given up to this many pairs.
+const MOST_PAIRS: usize = 10_000;
+const MOST_LABELS: usize = 8;
+
+pub(super) struct Scene<'a> {
+    pub engine: Engine,
+    pub forced: Option<Algorithm>,
+    pub model: &'a Model,
+    pub query: &'a Query,
+    pub goal: NodeId,
+    /// With an input for each step and each defence.
+    pub open: Circuit,
+    /// With the defences in place.
+    pub circuit: Circuit,
+    order: OnceCell<Rc<Order>>,
+    /// The most elaborate method used so far.
+    pub algorithm: Cell<Algorithm>,
+    /// Every metric made, so that their operators can be audited afterwards.
+    pub metrics: RefCell<Vec<Metric>>,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(engine: Engine, forced: Option<Algorithm>, model: &'a Model, query: &'a Query) -> Result<Scene<'a>, Failed> {
+        let Some(goal) = query.clauses.goal.as_ref().map(|&(node, _)| node).or(model.goal) else {
+            let problem = Diagnostic::error(Code::NoGoal, "the model has no goal yet").at(query.place.clone(), "this needs one");
+            return Err(problem.with_help("declare one with `goal NAME`, or add `of NAME` to the query").into());
+        };
+        // The checker has vouched only for what is below the model's own goal.
+        if let Some(cycle) = (model.goal != Some(goal)).then(|| sand_cycles(model, goal).into_iter().next()).flatten() {
+            return Err(cycle.into());
+        }
+        let open = Circuit::of(model, goal, |node| query.clauses.fixing(node).map(|fixing| fixing == Fixing::Given));
+        let circuit = open.assign_keeping_order(|node| (model.kind(node) == Kind::Defence).then_some(false));
+        let algorithm = Cell::new(Algorithm::BottomUp);
+        Ok(Scene { engine, forced, model, query, goal, open, circuit, order: OnceCell::new(), algorithm, metrics: RefCell::default() })
+    }
+
+    pub fn used(&self, algorithm: Algorithm) {
+        self.algorithm.set(self.algorithm.get().max(algorithm));
+    }
+
+    pub fn order(&self) -> &Rc<Order> {
+        self.order.get_or_init(|| Rc::new(Order::of(&self.circuit)))
+    }
+
+    pub fn attacks<'b>(&'b self, circuit: &'b Circuit, bounds: &'b [Bound]) -> Attacks<'b> {
+        Attacks::new(&self.engine, circuit, bounds, self.forced, &self.algorithm)
+    }
+
+    /// The steps below the goal that no clause fixes.
+    pub fn free_steps(&self) -> Vec<NodeId> {
+        let mut steps = self.model.below_of_kind(self.goal, Kind::Step);
+        steps.retain(|&step| self.query.clauses.fixing(step).is_none());
+        steps
+    }
+
+    /// Each node's value, through `convert`. It is an error if one of the `needed` nodes has none.
+    pub fn values<T: Copy>(&self, attribute: usize, needed: impl Iterator<Item = NodeId>, convert: impl Fn(Datum) -> T) -> Result<Vec<Option<T>>, Diagnostic> {
+        let declared = &self.model.attributes[attribute];
+        let default = declared.default.map(&convert);
+        let mut values: Vec<Option<T>> = self.model.nodes.iter().map(|node| default.filter(|_| node.kind == Kind::Step)).collect();
+        let overrides = self.query.clauses.overrides.iter().filter(|entry| entry.attribute == attribute).map(|entry| (entry.node, entry.value));
+        declared.values.iter().copied().chain(overrides).for_each(|(node, datum)| values[node as usize] = Some(convert(datum)));
+        let missing: Vec<NodeId> = needed.filter(|&node| values[node as usize].is_none()).collect();
+        if missing.is_empty() { Ok(values) } else { Err(self.missing(attribute, missing)) }
+    }
+
+    fn missing(&self, attribute: usize, mut nodes: Vec<NodeId>) -> Diagnostic {
+        nodes.sort_unstable();
+        let (model, name) = (self.model, quoted(&self.model.attributes[attribute].name));
+        let kind = model.kind(nodes[0]);
+        let subject = if let [only] = nodes[..] { format!("{} has", model.mention(only)) } else { format!("{} have", counted(nodes.len(), &kind.keyword())) };
+        let diagnostic = Diagnostic::error(Code::MissingValue, format!("{subject} no value for {name}"));
+        let diagnostic = nodes.iter().take(MOST_LABELS).fold(diagnostic, |diagnostic, &node| diagnostic.at(model.place(node), format!("needs a value for {name}")));
+        diagnostic.with_help(match kind {
+            Kind::Step => "give each step a value, or the attribute a `default`",
+            _ => "give each defence a value, or remove it with `without`; a `default` is for steps only",
+        })
+    }
+
+    /// The attribute's values under `domain`. The `needed` nodes must have one.
+    pub fn metric_in(&self, domain: Arc<Domain>, attribute: usize, needed: impl Iterator<Item = NodeId>) -> Result<Metric, Failure> {
+        let values = self.values(attribute, needed, |datum| datum.number().unwrap_or(f64::NAN))?;
+        let metric = Metric::new(domain, values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect::<Arc<[f64]>>());
+        self.metrics.borrow_mut().push(metric.clone());
+        Ok(metric)
+    }
+
+    /// The attribute's metric, for the steps of `circuit`.
+    pub fn metric(&self, attribute: usize, circuit: &Circuit) -> Result<Metric, Failure> {
+        let steps = circuit.vars().filter(|&node| self.model.kind(node) == Kind::Step);
+        self.metric_in(self.model.attributes[attribute].domain.clone(), attribute, steps)
+    }
+
+    pub fn bounds(&self, circuit: &Circuit) -> Result<Vec<Bound>, Failure> {
+        let limits = self.query.clauses.limits.iter();
+        limits.map(|limit| Ok(Bound { metric: self.metric(limit.attribute, circuit)?, comparison: limit.comparison, value: limit.bound })).collect()
+    }
+
+    pub fn attack(&self, steps: Vec<NodeId>) -> Attack {
+        Attack::of(self.order(), steps)
+    }
+}
+
+impl Attack {
+    /// `steps` are in ascending order, which is also how they are declared.
+    pub(super) fn of(order: &Order, steps: Vec<NodeId>) -> Attack {
+        let schedule = order.schedule(&steps);
+        let stages = schedule.stages();
+        let mut sorted: Vec<u32> = (0..steps.len() as u32).collect();
+        sorted.sort_by_key(|&position| stages[position as usize]);
+        let order = schedule.hasse(MOST_PAIRS).map(|mut pairs| {
+            let mut moved_to = vec![0; steps.len()];
+            (0..).zip(&sorted).for_each(|(new, &old)| moved_to[old as usize] = new);
+            pairs.iter_mut().for_each(|pair| *pair = (moved_to[pair.0 as usize], moved_to[pair.1 as usize]));
+            pairs.sort_unstable();
+            pairs
+        });
+        Attack { steps: sorted.into_iter().map(|position| steps[position as usize]).collect(), order }
+    }
+}

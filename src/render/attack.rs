@@ -1,0 +1,64 @@
+//! An attack in one line, with its order.
+
+use crate::model::{Model, NodeId};
+use crate::query::Attack;
+
+/// How many steps a line or a list names before it is cut short.
+pub(super) const MOST_STEPS: usize = 60;
+
+pub(crate) fn names(model: &Model, nodes: &[NodeId]) -> String {
+    let shown = nodes.iter().take(MOST_STEPS).map(|&node| model.title(node).into_owned());
+    let rest = (nodes.len() > MOST_STEPS).then(|| format!("and {} more", nodes.len() - MOST_STEPS));
+    shown.chain(rest).collect::<Vec<String>>().join(", ")
+}
+
+/// `a → (b, c) → d, e`: arrows bind tighter than commas. An order without such a shape is given pair by pair.
+pub(crate) fn in_one_line(model: &Model, attack: &Attack) -> String {
+    let pairs = match &attack.order {
+        _ if attack.steps.is_empty() => return "(no steps needed)".to_owned(),
+        Some(pairs) if !pairs.is_empty() && attack.steps.len() <= MOST_STEPS => pairs,
+        _ => return names(model, &attack.steps),
+    };
+    // Steps come after those that precede them, so one pass closes the order.
+    let mut before = vec![0_u64; attack.steps.len()];
+    pairs.iter().for_each(|&(a, b)| before[b as usize] |= before[a as usize] | 1 << a);
+    let name = |position: usize| model.title(attack.steps[position]).into_owned();
+    let parts = split(&(0..before.len()).collect::<Vec<usize>>(), &|a, b| is_ordered(&before, a, b));
+    let parts = parts.iter().map(|part| {
+        series(part, &before, &name).unwrap_or_else(|| {
+            let inside = pairs.iter().filter(|pair| part.contains(&(pair.0 as usize)));
+            inside.map(|&(a, b)| format!("{} → {}", name(a as usize), name(b as usize))).collect::<Vec<String>>().join(", ")
+        })
+    });
+    parts.collect::<Vec<String>>().join(", ")
+}
+
+fn is_ordered(before: &[u64], a: usize, b: usize) -> bool {
+    (before[a] >> b | before[b] >> a) & 1 == 1
+}
+
+/// The connected components of `steps` under `are_linked`, each in ascending order.
+fn split(steps: &[usize], are_linked: &dyn Fn(usize, usize) -> bool) -> Vec<Vec<usize>> {
+    let mut parts: Vec<Vec<usize>> = Vec::new();
+    for &step in steps {
+        let linked = parts.extract_if(.., |part| part.iter().any(|&other| are_linked(step, other)));
+        let mut part: Vec<usize> = linked.flatten().chain([step]).collect();
+        part.sort_unstable();
+        parts.push(part);
+    }
+    parts.sort_unstable();
+    parts
+}
+
+/// Steps that order ties together, as stages in series, unless they are not series-parallel.
+fn series(steps: &[usize], before: &[u64], name: &dyn Fn(usize) -> String) -> Option<String> {
+    if let [only] = steps {
+        return Some(name(*only));
+    }
+    let stages = Some(split(steps, &|a, b| !is_ordered(before, a, b))).filter(|stages| stages.len() > 1)?;
+    let stage = |stage: &Vec<usize>| {
+        let parts = split(stage, &|a, b| is_ordered(before, a, b)).iter().map(|part| series(part, before, name)).collect::<Option<Vec<String>>>()?;
+        Some(if stage.len() == 1 { parts.concat() } else { format!("({})", parts.join(", ")) })
+    };
+    Some(stages.iter().map(stage).collect::<Option<Vec<String>>>()?.join(" → "))
+}

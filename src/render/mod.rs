@@ -1,0 +1,34 @@
+//! Answers and models as text, JSON, CSV, pictures and HTML. Nothing here opens a file or touches the terminal.
+
+mod attack;
+mod columns;
+mod csv;
+mod json;
+mod style;
+mod table;
+mod text;
+
+use std::io;
+
+pub(crate) use csv::Csv;
+pub(crate) use json::Json;
+pub(crate) use style::Style;
+pub(crate) use text::Text;
+
+use crate::diagnostic::Diagnostic;
+use crate::model::Model;
+use crate::query::{Answer, Row};
+
+/// Writes the answers to a list of queries, each as soon as it is there.
+pub(crate) trait Printer {
+    /// Writes an answer. A stream may end early, with the diagnostic that says why.
+    fn answer(&mut self, model: &Model, answer: &mut Answer) -> io::Result<Option<Diagnostic>>;
+
+    /// Holds the place of a query that has no answer.
+    fn failure(&mut self, _model: &Model, _query: &str, _best_so_far: Option<&Row>) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// Ends the output. Only a format that includes diagnostics uses them.
+    fn finish(&mut self, diagnostics: &[Diagnostic]) -> io::Result<()>;
+}

@@ -1,0 +1,277 @@
+//! The syntax tree. It holds spans and indices, never strings or boxes, so a million nodes are cheap and no depth of
+//! nesting can overflow the stack when it is dropped.
+
+use std::ops::Range;
+
+use crate::diagnostic::Span;
+
+/// A run of entries in one of the tree's arenas.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Run {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Run {
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// The last `count` entries of `arena`.
+    pub fn last<T>(arena: &[T], count: usize) -> Run {
+        Run { start: arena.len().saturating_sub(count) as u32, end: arena.len() as u32 }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Tree {
+    /// Every node, nested ones before the gate that holds them.
+    pub nodes: Vec<Node>,
+    /// The nodes that stand at the top level.
+    pub top_nodes: Vec<u32>,
+    pub members: Vec<Member>,
+    pub entries: Vec<Entry>,
+    pub tags: Vec<Span>,
+    pub calls: Vec<Call>,
+    pub operations: Vec<Operation>,
+    /// The top-level declarations other than nodes.
+    pub items: Vec<Item>,
+    /// Each `///` line, by the offset of the declaration that it describes.
+    pub descriptions: Vec<(u32, Span)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NodeKind {
+    Step,
+    Defence,
+    Or,
+    And,
+    Sand,
+    AtLeast,
+    /// Braces whose heading has a syntax error.
+    Broken,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Node {
+    pub kind: NodeKind,
+    pub span: Span,
+    /// The keyword, with the threshold of an `atleast`.
+    pub operator: Span,
+    name: Span,
+    label: Span,
+    pub tags: Run,
+    /// A leaf's entries, or a gate's members.
+    pub body: Run,
+}
+
+impl Node {
+    pub fn new(kind: NodeKind, operator: Span, name: Option<Span>, label: Option<Span>, tags: Run) -> Node {
+        let (name, label) = (name.unwrap_or_default(), label.unwrap_or_default());
+        Node { kind, span: operator, operator, name, label, tags, body: Run::default() }
+    }
+
+    pub fn name(&self) -> Option<Span> {
+        (self.name.end > 0).then_some(self.name)
+    }
+
+    pub fn label(&self) -> Option<Span> {
+        (self.label.end > 0).then_some(self.label)
+    }
+
+    /// The part to underline when speaking of the node.
+    pub fn heading(&self) -> Span {
+        self.name().unwrap_or(self.operator)
+    }
+
+    pub fn is_leaf(&self) -> bool {
+        matches!(self.kind, NodeKind::Step | NodeKind::Defence)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Member {
+    pub target: Target,
+    /// Where the member starts: at `counter`, if it is one.
+    pub start: u32,
+    pub is_counter: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Target {
+    Declared(u32),
+    Named(Span),
+    Broken,
+}
+
+/// `name = value`
+#[derive(Debug, Clone, Copy)]
+pub struct Entry {
+    pub name: Span,
+    pub value: Value,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Value {
+    pub kind: ValueKind,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ValueKind {
+    Number,
+    Infinity,
+    Bool(bool),
+    String,
+    Name,
+    /// An index into [`Tree::calls`].
+    Call(u32),
+}
+
+/// `name(a, b)`, or a bare `name`.
+#[derive(Debug, Clone)]
+pub struct Call {
+    pub name: Span,
+    pub arguments: Option<Vec<Value>>,
+    pub span: Span,
+}
+
+/// One step of an expression, in postfix order.
+#[derive(Debug, Clone, Copy)]
+pub enum Operation {
+    Literal(Value),
+    Call { name: Span, arguments: u32 },
+    Arithmetic(Arithmetic),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+#[derive(Debug)]
+pub struct Item {
+    pub kind: ItemKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ItemKind {
+    Attribute { name: Span, domain: Span, options: Run },
+    Domain { name: Span, carrier: Call, rules: Vec<Rule> },
+    Profile { name: Span, label: Option<Span>, clauses: Vec<Clause> },
+    Assert(Box<Assertion>),
+    Goal(Span),
+    Import(Span),
+}
+
+/// `or = min`
+#[derive(Debug, Clone, Copy)]
+pub struct Rule {
+    pub operator: NodeKind,
+    pub operations: Run,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Assertion {
+    pub query: Query,
+    pub comparison: Comparison,
+    pub value: Value,
+}
+
+#[derive(Debug)]
+pub struct Query {
+    pub term: Call,
+    pub clauses: Vec<Clause>,
+}
+
+#[derive(Debug)]
+pub struct Clause {
+    pub kind: ClauseKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ClauseKind {
+    Of(Span),
+    As(Span),
+    At(Span),
+    /// Names, and tags with their `@`.
+    Fix(Fixing, Vec<Span>),
+    /// `node.attribute = value`
+    With(Vec<(Span, Entry)>),
+    Where(Vec<(Span, Comparison, Value)>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Fixing {
+    Given,
+    Blocked,
+    Without,
+}
+
+impl Fixing {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Fixing::Given => "given",
+            Fixing::Blocked => "blocked",
+            Fixing::Without => "without",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Less,
+    AtMost,
+    Same,
+    Different,
+    AtLeast,
+    Greater,
+}
+
+impl Comparison {
+    pub fn accepts(self, ordering: std::cmp::Ordering) -> bool {
+        match self {
+            Comparison::Less => ordering.is_lt(),
+            Comparison::AtMost => ordering.is_le(),
+            Comparison::Same => ordering.is_eq(),
+            Comparison::Different => ordering.is_ne(),
+            Comparison::AtLeast => ordering.is_ge(),
+            Comparison::Greater => ordering.is_gt(),
+        }
+    }
+}
+
+impl Tree {
+    pub fn add_node(&mut self, node: Node, body: Run, end: u32) -> u32 {
+        self.nodes.push(Node { span: Span { start: node.span.start, end }, body, ..node });
+        self.nodes.len() as u32 - 1
+    }
+
+    pub fn add_gate(&mut self, node: Node, members: Vec<Member>, end: u32) -> u32 {
+        self.members.extend_from_slice(&members);
+        self.add_node(node, Run::last(&self.members, members.len()), end)
+    }
+
+    pub fn members_of(&self, node: &Node) -> &[Member] {
+        if node.is_leaf() { &[] } else { &self.members[node.body.range()] }
+    }
+
+    pub fn entries_of(&self, node: &Node) -> &[Entry] {
+        if node.is_leaf() { &self.entries[node.body.range()] } else { &[] }
+    }
+
+    /// The part to underline when speaking of a member.
+    pub fn member_heading(&self, member: &Member) -> Span {
+        match member.target {
+            Target::Declared(node) => self.nodes[node as usize].heading(),
+            Target::Named(name) => name,
+            Target::Broken => Span::point(member.start),
+        }
+    }
+}

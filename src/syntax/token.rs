@@ -1,0 +1,224 @@
+//! The lexer. It never fails: what it cannot read becomes a token that the parser complains about.
+
+use logos::{Lexer, Logos};
+
+use crate::diagnostic::Span;
+
+#[derive(Logos, Debug, Clone, Copy, PartialEq, Eq)]
+#[logos(skip r"[\p{White_Space}\u{feff}]+")]
+pub(crate) enum Token {
+    #[regex(r"[\p{XID_Start}_]\p{XID_Continue}*")]
+    Name,
+    #[regex(r"[0-9][0-9_]*(\.[0-9][0-9_]*)?([eE][+-]?[0-9]+)?%?")]
+    Number,
+    #[regex(r"@[\p{XID_Continue}.\-]+")]
+    Tag,
+    #[token("\"", string)]
+    String,
+    #[token("//", rest_of_line)]
+    LineComment,
+    #[token("/*", block_comment)]
+    BlockComment,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    #[token("[")]
+    OpenBracket,
+    #[token("]")]
+    CloseBracket,
+    #[token("(")]
+    OpenParen,
+    #[token(")")]
+    CloseParen,
+    #[token(",")]
+    Comma,
+    #[token(":")]
+    Colon,
+    #[token(".")]
+    Dot,
+    #[token("=")]
+    Equals,
+    #[token("+")]
+    Plus,
+    #[token("-")]
+    Minus,
+    #[token("*")]
+    Star,
+    #[token("/")]
+    Slash,
+    #[token("<")]
+    Less,
+    #[token("<=")]
+    AtMost,
+    #[token("==")]
+    Same,
+    #[token("!=")]
+    Different,
+    #[token(">=")]
+    NoLess,
+    #[token(">")]
+    Greater,
+
+    // Slips, which get a message of their own.
+    #[token("#", rest_of_line)]
+    HashComment,
+    #[regex("[“”„‘’«']", wrongly_quoted)]
+    WronglyQuoted,
+    UnclosedString,
+    UnclosedComment,
+    Unknown,
+
+    // Reserved words, which are lexed as names and then looked up in `KEYWORDS`.
+    Step,
+    Defence,
+    Or,
+    And,
+    Sand,
+    AtLeast,
+    Counter,
+    Attribute,
+    Domain,
+    Profile,
+    Assert,
+    Goal,
+    Import,
+    Of,
+    As,
+    At,
+    Given,
+    Blocked,
+    Without,
+    With,
+    Where,
+    Inf,
+    True,
+    False,
+}
+
+/// Every reserved word. They match in any letter case, and a token's first spelling is the canonical one.
+pub(crate) const KEYWORDS: &[(&str, Token)] = &[
+    ("step", Token::Step),
+    ("or", Token::Or),
+    ("and", Token::And),
+    ("sand", Token::Sand),
+    ("atleast", Token::AtLeast),
+    ("defence", Token::Defence),
+    ("defense", Token::Defence),
+    ("counter", Token::Counter),
+    ("attribute", Token::Attribute),
+    ("domain", Token::Domain),
+    ("profile", Token::Profile),
+    ("assert", Token::Assert),
+    ("goal", Token::Goal),
+    ("import", Token::Import),
+    ("of", Token::Of),
+    ("as", Token::As),
+    ("at", Token::At),
+    ("given", Token::Given),
+    ("blocked", Token::Blocked),
+    ("without", Token::Without),
+    ("with", Token::With),
+    ("where", Token::Where),
+    ("inf", Token::Inf),
+    ("true", Token::True),
+    ("false", Token::False),
+];
+
+pub(crate) fn keyword(word: &str) -> Option<Token> {
+    // Most names are ruled out by their length or their last character.
+    if word.len() > 9 || !word.as_bytes().last()?.is_ascii_alphabetic() {
+        return None;
+    }
+    KEYWORDS.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(word)).map(|&(_, token)| token)
+}
+
+impl Token {
+    pub fn spelling(self) -> Option<&'static str> {
+        KEYWORDS.iter().find(|&&(_, token)| token == self).map(|&(spelling, _)| spelling)
+    }
+
+    pub fn is_keyword(self) -> bool {
+        self as u8 >= Token::Step as u8
+    }
+
+    pub fn is_comment(self) -> bool {
+        matches!(self, Token::LineComment | Token::BlockComment)
+    }
+
+    pub fn is_operator(self) -> bool {
+        matches!(self, Token::Or | Token::And | Token::Sand | Token::AtLeast)
+    }
+
+    pub fn starts_node(self) -> bool {
+        self.is_operator() || matches!(self, Token::Step | Token::Defence)
+    }
+
+    /// Whether it starts a declaration that cannot stand inside braces.
+    pub fn is_top_level(self) -> bool {
+        matches!(self, Token::Attribute | Token::Domain | Token::Profile | Token::Assert | Token::Goal | Token::Import)
+    }
+
+    pub fn starts_clause(self) -> bool {
+        use Token::{As, At, Blocked, Given, Of, Where, With, Without};
+        matches!(self, Of | As | At | Given | Blocked | Without | With | Where)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Lexeme {
+    pub token: Token,
+    pub span: Span,
+}
+
+/// The tokens of `text`, comments included.
+pub(crate) fn lex(text: &str) -> impl Iterator<Item = Lexeme> {
+    Token::lexer(text).spanned().map(|(token, range)| {
+        let word = text.get(range.clone()).unwrap_or_default();
+        let token = match token {
+            Ok(Token::Name) => keyword(word).unwrap_or(Token::Name),
+            Ok(Token::String) if closing_quote(&word[1..]).is_none() => Token::UnclosedString,
+            Ok(Token::BlockComment) if !word[2..].ends_with("*/") => Token::UnclosedComment,
+            Ok(token) => token,
+            Err(()) => Token::Unknown,
+        };
+        Lexeme { token, span: Span::new(range.start, range.end) }
+    })
+}
+
+fn line_length(text: &str) -> usize {
+    text.bytes().position(|byte| byte == b'\n' || byte == b'\r').unwrap_or(text.len())
+}
+
+/// Where the string whose inside starts `text` ends, if it does so on this line.
+fn closing_quote(text: &str) -> Option<usize> {
+    let mut escaped = false;
+    let end = text.bytes().position(|byte| {
+        let ends = matches!(byte, b'\n' | b'\r') || (byte == b'"' && !escaped);
+        escaped = byte == b'\\' && !escaped;
+        ends
+    })?;
+    (text.as_bytes()[end] == b'"').then_some(end)
+}
+
+fn string(lexer: &mut Lexer<Token>) {
+    let rest = lexer.remainder();
+    lexer.bump(closing_quote(rest).map_or_else(|| line_length(rest), |end| end + 1));
+}
+
+fn rest_of_line(lexer: &mut Lexer<Token>) {
+    lexer.bump(line_length(lexer.remainder()));
+}
+
+fn block_comment(lexer: &mut Lexer<Token>) {
+    let rest = lexer.remainder();
+    lexer.bump(rest.find("*/").map_or(rest.len(), |end| end + 2));
+}
+
+fn wrongly_quoted(lexer: &mut Lexer<Token>) {
+    let closers: &[char] = if matches!(lexer.slice(), "'" | "‘" | "’") { &['\'', '’'] } else { &['"', '”', '“', '»'] };
+    let mut line = lexer.remainder().char_indices().take(500).take_while(|&(_, c)| c != '\n' && c != '\r');
+    if let Some((end, c)) = line.find(|(_, c)| closers.contains(c)) {
+        lexer.bump(end + c.len_utf8());
+    }
+}

@@ -1,0 +1,100 @@
+//! What the command line and the REPL share: standard error, colour, the exit status and the progress line.
+
+mod progress;
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use clap::ColorChoice;
+pub(crate) use progress::Progress;
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::render::Style;
+
+/// How a run ends. Of several problems, the last in this order decides.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Status {
+    Fine,
+    Limit,
+    Error,
+    /// Wrong usage, or a file that cannot be read or written.
+    Usage,
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> ExitCode {
+        ExitCode::from(match status {
+            Status::Fine => 0,
+            Status::Error => 1,
+            Status::Usage => 2,
+            Status::Limit => 3,
+        })
+    }
+}
+
+/// Where diagnostics go.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reporting {
+    Human,
+    Short,
+    /// Into a document that is written at the end.
+    Collected,
+}
+
+pub(crate) struct Console {
+    colour: ColorChoice,
+    pub reporting: Reporting,
+    pub collected: Vec<Diagnostic>,
+    status: Status,
+}
+
+impl Console {
+    pub fn new(colour: ColorChoice) -> Console {
+        Console { colour, reporting: Reporting::Human, collected: Vec::new(), status: Status::Fine }
+    }
+
+    pub fn style(&self, stream: &impl IsTerminal) -> Style {
+        let is_declined = || std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) || is_dumb();
+        let colour = match self.colour {
+            ColorChoice::Always => true,
+            ColorChoice::Never => false,
+            ColorChoice::Auto => stream.is_terminal() && !is_declined(),
+        };
+        Style { colour }
+    }
+
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    pub fn raise(&mut self, status: Status) {
+        self.status = self.status.max(status);
+    }
+
+    /// Shows diagnostics, and lets them count towards the exit status.
+    pub fn report(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        for diagnostic in diagnostics {
+            self.raise(match diagnostic.kind() {
+                _ if !diagnostic.is_error() => Status::Fine,
+                Code::Io => Status::Usage,
+                Code::Limit => Status::Limit,
+                _ => Status::Error,
+            });
+            let colour = self.style(&io::stderr()).colour;
+            match self.reporting {
+                Reporting::Human => self.say(&diagnostic.to_human(colour)),
+                Reporting::Short => self.say(diagnostic.to_short(colour).trim_end()),
+                Reporting::Collected => self.collected.push(diagnostic),
+            }
+        }
+    }
+
+    /// Writes a line to standard error. If that is closed, there is nobody left to tell.
+    pub fn say(&self, line: &str) {
+        _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    }
+}
+
+fn is_dumb() -> bool {
+    std::env::var_os("TERM").is_some_and(|name| name == "dumb")
+}
