@@ -44,6 +44,15 @@ impl Disk {
         if bytes.len() as u64 > left { Err(too_large()) } else { Ok(bytes) }
     }
 
+    /// The name for diagnostics and the bytes of a file on the command line, where `-` is standard input.
+    pub fn read_input(&self, path: &Path) -> Result<(String, Vec<u8>), Diagnostic> {
+        let (name, bytes) = match is_standard_stream(path) {
+            true => ("<stdin>".to_owned(), self.read_all(io::stdin().lock(), None)),
+            false => (path.to_string_lossy().into_owned(), self.read_named(path)),
+        };
+        Ok((name, bytes.map_err(|error| file_problem("read", path, &error))?))
+    }
+
     /// Reads a file that the user named, which may be a pipe.
     pub fn read_named(&self, path: &Path) -> io::Result<Vec<u8>> {
         let file = File::open(path)?;
@@ -61,6 +70,10 @@ impl Files for Disk {
         // A model could otherwise make the tool wait for ever on a pipe or a device.
         if fs::metadata(path)?.is_file() { self.read_named(path) } else { Err(io::Error::other("it is not a regular file")) }
     }
+}
+
+pub(crate) fn is_standard_stream(path: &Path) -> bool {
+    path == Path::new("-")
 }
 
 /// Reports a failure to `verb` a file.

@@ -21,6 +21,7 @@
 mod api;
 mod check;
 mod cli;
+mod completion;
 mod diagnostic;
 mod disk;
 mod domain;
@@ -30,6 +31,7 @@ mod load;
 mod model;
 mod query;
 mod render;
+mod repl;
 mod syntax;
 mod terminal;
 

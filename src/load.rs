@@ -1,6 +1,6 @@
 //! From the bytes of a file in any format to a checked model.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::check::{self, Files};
@@ -15,8 +15,7 @@ pub(crate) struct Opened {
     /// The same as ATL; none if it could not be decoded or translated.
     pub atl: Option<Arc<Source>>,
     pub format: Format,
-    /// What its imports are relative to.
-    pub path: Option<PathBuf>,
+    repeats: Repeats,
     pub sink: Sink,
 }
 
@@ -28,19 +27,24 @@ pub(crate) struct Loaded {
 }
 
 impl Opened {
-    pub fn new(name: &str, bytes: Vec<u8>, path: Option<&Path>, files: &dyn Files, repeats: Repeats) -> Opened {
+    pub fn new(name: &str, bytes: Vec<u8>, files: &dyn Files, repeats: Repeats) -> Opened {
         let mut sink = Sink::default();
         let (original, problem) = Source::decode(name, bytes);
         sink.extend(problem);
-        let format = Format::of(&original);
-        let atl = (!sink.has_errors()).then(|| formats::translate(format, std::slice::from_ref(&original), files, repeats, &mut sink)).flatten();
-        Opened { original, atl, format, path: path.map(Path::to_owned), sink }
+        Opened::translate(Format::of(&original), original, &[], files, repeats, sink)
     }
 
-    pub fn check(self, files: &dyn Files) -> Loaded {
-        let Opened { original, atl, format, path, mut sink } = self;
-        let model = atl.map(|source| check::check(source, path.as_deref(), files, &mut sink));
-        formats::advise(format, &mut sink);
+    /// `more` are further files of the same model, which only Open-PSA has.
+    pub fn translate(format: Format, original: Arc<Source>, more: &[Arc<Source>], files: &dyn Files, repeats: Repeats, mut sink: Sink) -> Opened {
+        let atl = (!sink.has_errors()).then(|| formats::translate(format, &original, more, files, repeats, &mut sink)).flatten();
+        Opened { original, atl, format, repeats, sink }
+    }
+
+    /// Imports are relative to `path`.
+    pub fn check(self, path: Option<&Path>, files: &dyn Files) -> Loaded {
+        let Opened { original, atl, format, repeats, mut sink } = self;
+        let model = atl.map(|source| check::check(source, path, files, &mut sink));
+        formats::advise(format, repeats, &mut sink);
         Loaded { original, model, sink }
     }
 }

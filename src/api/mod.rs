@@ -102,8 +102,8 @@ impl Model {
     }
 
     fn open(path: &Path, bytes: Vec<u8>, disk: &Disk) -> Result<Model, Error> {
-        let opened = Opened::new(&path.to_string_lossy(), bytes, Some(path), disk, Repeats::default());
-        let (model, warnings) = opened.check(disk).accept().map_err(Error)?;
+        let opened = Opened::new(&path.to_string_lossy(), bytes, disk, Repeats::default());
+        let (model, warnings) = opened.check(Some(path), disk).accept().map_err(Error)?;
         Ok(Model { model, warnings, evaluator: Evaluator::default() })
     }
 

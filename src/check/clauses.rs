@@ -92,6 +92,11 @@ impl Binder<'_> {
         (clauses, problems)
     }
 
+    pub fn sound_clauses(&self, written: &[Clause]) -> Result<Clauses, Vec<Diagnostic>> {
+        let (clauses, problems) = self.clauses(written);
+        if problems.is_empty() { Ok(clauses) } else { Err(problems) }
+    }
+
     fn profile(&self, name: Span) -> Result<usize, Diagnostic> {
         let names = self.model.profiles.iter().map(|profile| &profile.name);
         self.model.profile(&self.file.name(name)).ok_or_else(|| unknown("profile", self.file.at(name), names))

@@ -32,7 +32,11 @@ pub(super) struct Arguments {
 pub(super) enum Command {
     Check(Check),
     Eval(Eval),
+    Repl(Repl),
     Fmt(Fmt),
+    Import(Import),
+    Export(Export),
+    Report(Report),
     /// Explain a diagnostic code, with a wrong and a right example
     #[command(after_help = "Example:\n  atl explain sand-cycle")]
     Explain {
@@ -130,6 +134,19 @@ impl Method {
     }
 }
 
+/// Ask queries and try changes interactively
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  atl repl model.atl
+  echo 'top(3, cost)' | atl repl model.atl")]
+pub(super) struct Repl {
+    /// A model to load, in any format that atl reads
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub analysis: Analysis,
+}
+
 /// Lay out .atl files canonically, keeping their comments
 #[derive(Debug, Args)]
 #[command(after_help = "\
@@ -143,6 +160,74 @@ pub(super) struct Fmt {
     /// Change nothing, and fail if a file is not formatted
     #[arg(long)]
     pub check: bool,
+}
+
+/// Convert an ADTool, Open-PSA or Galileo model to .atl
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  atl import tree.xml -o tree.atl
+  atl import gates.xml events.xml -o plant.atl     an Open-PSA model in two files")]
+pub(super) struct Import {
+    /// The model; `-` is standard input. Its format is told from its content
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Write here, and not to standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Whether ADTool leaves with the same label are one step
+    #[arg(long, value_name = "HOW", default_value = "shared")]
+    pub repeats: Repeats,
+}
+
+/// Write a model as a picture, or in another tool's format
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  atl export model.atl --to svg --highlight cost -o tree.svg
+  atl export model.atl --to dot --of foothold | dot -Tpng > foothold.png
+  atl export model.atl --to open-psa -o model.xml")]
+pub(super) struct Export {
+    /// A model in any format that atl reads; `-` is standard input
+    pub file: PathBuf,
+    /// The format to write
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    pub to: Target,
+    /// Write here, and not to standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// In a picture, mark this query's attack and show each node's value
+    #[arg(long, value_name = "QUERY")]
+    pub highlight: Option<String>,
+    /// Only the part below this node
+    #[arg(long, value_name = "NODE")]
+    pub of: Option<String>,
+    #[command(flatten)]
+    pub analysis: Analysis,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub(super) enum Target {
+    Adtool,
+    OpenPsa,
+    Galileo,
+    Dot,
+    Mermaid,
+    Svg,
+    Json,
+}
+
+/// Write one self-contained HTML page for reviewers
+#[derive(Debug, Args)]
+#[command(after_help = "Example:\n  atl report model.atl -o report.html")]
+pub(super) struct Report {
+    /// A model in any format that atl reads; `-` is standard input
+    pub file: PathBuf,
+    /// Write here, and not to standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub analysis: Analysis,
 }
 
 /// The options of every command that reads a model and answers queries.

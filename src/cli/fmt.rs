@@ -4,10 +4,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::arguments::Fmt;
-use super::input;
 use crate::diagnostic::wording::{printable, quoted};
 use crate::diagnostic::{Code, Diagnostic, Source, Span};
-use crate::disk::{Disk, write_atomically};
+use crate::disk::{Disk, is_standard_stream, write_atomically};
 use crate::engine::Limits;
 use crate::formats::Format;
 use crate::syntax::format;
@@ -28,7 +27,7 @@ pub(super) fn run(command: Fmt, console: &mut Console) -> io::Result<()> {
                 console.say(&format!("{}:{line}: not formatted; run `atl fmt` on it", printable(source.name())));
                 console.raise(Status::Error);
             }
-        } else if input::is_standard_stream(path) {
+        } else if is_standard_stream(path) {
             io::stdout().write_all(&new)?;
         } else if old != new {
             console.report(write_atomically(path, &new).err());
@@ -39,7 +38,7 @@ pub(super) fn run(command: Fmt, console: &mut Console) -> io::Result<()> {
 
 /// The file's bytes as they are and as they should be, and its text.
 fn formatted(path: &Path, console: &mut Console) -> Result<(Vec<u8>, Vec<u8>, std::sync::Arc<Source>), Vec<Diagnostic>> {
-    let (name, bytes) = input::read(path, &Disk::new(Limits::default())).map_err(|problem| vec![problem])?;
+    let (name, bytes) = Disk::new(Limits::default()).read_input(path).map_err(|problem| vec![problem])?;
     let (source, problem) = Source::decode(&name, bytes.clone());
     if let Some(error) = problem.clone().filter(Diagnostic::is_error) {
         return Err(vec![error]);

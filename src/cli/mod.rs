@@ -4,8 +4,12 @@ mod arguments;
 mod check;
 mod eval;
 mod explain;
+mod export;
 mod fmt;
+mod import;
 mod input;
+mod output;
+mod report;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -22,7 +26,11 @@ pub fn run_command_line() -> ExitCode {
     let outcome = match arguments.command {
         Command::Check(command) => check::run(command, &mut console),
         Command::Eval(command) => eval::run(command, &mut console),
+        Command::Repl(command) => crate::repl::run(command.file.as_deref(), command.analysis.evaluator(), command.analysis.repeats, &mut console),
         Command::Fmt(command) => fmt::run(command, &mut console),
+        Command::Import(command) => import::run(command, &mut console),
+        Command::Export(command) => export::run(command, &mut console),
+        Command::Report(command) => report::run(command, &mut console),
         Command::Explain { code } => explain::run(code.as_deref(), &mut console),
     };
     match outcome {

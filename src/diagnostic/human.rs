@@ -15,13 +15,15 @@ use super::{Diagnostic, Label, Severity, Source};
 /// Lines with more bytes than this are shown only around their labels.
 const LONGEST_LINE: usize = 200;
 const CONTEXT: usize = 40;
-/// Labels further apart than this many lines get an excerpt each.
-const WIDEST_GAP: usize = 500;
+/// The colour that ariadne gives its margin.
+const MARGIN: &str = "\x1b[38;5;246m";
 
-/// The labelled lines of one stretch of a file, with the lines between them left blank.
+/// The labelled lines of one file, with a blank line for each gap between them.
+#[derive(Default)]
 struct Excerpt<'a> {
     text: String,
-    first_line: usize,
+    /// The number in the file of each line of `text`.
+    lines: Vec<usize>,
     labels: Vec<(&'a Label, Range<usize>)>,
 }
 
@@ -79,23 +81,47 @@ impl Diagnostic {
                 report.add_label(if colour { drawn.with_color(if label.primary { tint } else { Color::Blue }) } else { drawn });
             }
         }
-        let sources = excerpts.iter().map(|e| ariadne::Source::from(e.text.clone()).with_display_line_offset(e.first_line));
+        let sources = excerpts.iter().map(|e| ariadne::Source::from(e.text.clone()));
         let mut drawn = Vec::new();
         if report.finish().write(Excerpts(sources.collect()), &mut drawn).is_err() {
             return String::new();
         }
-        let drawn = String::from_utf8_lossy(&drawn);
-        drawn.lines().skip(1).map(|line| with_true_position(line, &excerpts).trim_end().to_owned() + "\n").collect()
+        let width = self.labels().iter().map(|label| label.line().to_string().len()).max().unwrap_or(0);
+        let mut margin = Margin { excerpts: &excerpts, current: 0, width, tint: if colour { MARGIN } else { "" } };
+        String::from_utf8_lossy(&drawn).lines().skip(1).map(|line| margin.restore(line).trim_end().to_owned() + "\n").collect()
     }
 }
 
-/// Replaces the position in an excerpt, which heads each snippet, by the position in the file.
-fn with_true_position(line: &str, excerpts: &[Excerpt]) -> String {
-    let [before, index, after] = line.split('\0').collect::<Vec<_>>()[..] else { return line.to_owned() };
-    let labels = index.parse().ok().and_then(|index: usize| excerpts.get(index)).map_or(&[][..], |e| &e.labels);
-    let Some((label, _)) = labels.iter().find(|(label, _)| label.primary).or(labels.first()) else { return line.to_owned() };
-    let after = after.trim_start_matches(|c: char| c == ':' || c == '?' || c.is_ascii_digit());
-    format!("{before}{}:{}:{}{after}", printable(label.file()), label.line(), label.column())
+/// Replaces the positions in excerpts, which ariadne has drawn, by the positions in the files.
+struct Margin<'a> {
+    excerpts: &'a [Excerpt<'a>],
+    current: usize,
+    width: usize,
+    tint: &'static str,
+}
+
+impl Margin<'_> {
+    fn restore(&mut self, line: &str) -> String {
+        let Some(border) = line.find(['│', '╭', '├', '┆', '╯']) else { return line.to_owned() };
+        let (margin, rest) = line.split_at(border);
+        let number = margin.rsplit(['m', ' ']).find(|word| !word.is_empty()).filter(|_| margin.ends_with(' '));
+        let number = number.and_then(|number| self.excerpts[self.current].lines.get(number.parse::<usize>().ok()?.checked_sub(1)?));
+        let margin = match number {
+            Some(number) => format!(" {number:>0$} ", self.width),
+            None => if rest.starts_with('╯') { "─" } else { " " }.repeat(self.width + 2),
+        };
+        let rest = self.heading(rest).unwrap_or_else(|| rest.to_owned());
+        format!("{}{margin}{rest}", self.tint)
+    }
+
+    fn heading(&mut self, line: &str) -> Option<String> {
+        let [before, index, after] = line.split('\0').collect::<Vec<&str>>()[..] else { return None };
+        self.current = index.parse().ok().filter(|&index| index < self.excerpts.len())?;
+        let labels = &self.excerpts[self.current].labels;
+        let (label, _) = labels.iter().find(|(label, _)| label.primary).or(labels.first())?;
+        let after = after.trim_start_matches(|c: char| c == ':' || c == '?' || c.is_ascii_digit());
+        Some(format!("{before}{}:{}:{}{after}", printable(label.file()), label.line(), label.column()))
+    }
 }
 
 fn excerpts(labels: &[Label]) -> Vec<Excerpt<'_>> {
@@ -103,13 +129,17 @@ fn excerpts(labels: &[Label]) -> Vec<Excerpt<'_>> {
     let mut sorted: Vec<&Label> = labels.iter().collect();
     sorted.sort_by_cached_key(|label| (labels.iter().position(|other| same_file(label, other)), label.place.span));
     let mut excerpts = Vec::new();
-    for stretch in sorted.chunk_by(|a, b| same_file(a, b) && b.line() - a.line() <= WIDEST_GAP) {
-        let mut excerpt = Excerpt { text: String::new(), first_line: stretch[0].line() - 1, labels: Vec::new() };
-        let mut line = stretch[0].line();
-        for on_one_line in stretch.chunk_by(|a, b| a.line() == b.line()) {
-            excerpt.text += &"\n".repeat(on_one_line[0].line() - line);
-            line = on_one_line[0].line();
-            excerpt.add_line(&stretch[0].place.source, line - 1, on_one_line);
+    for in_one_file in sorted.chunk_by(|a, b| same_file(a, b)) {
+        let mut excerpt = Excerpt::default();
+        for on_one_line in in_one_file.chunk_by(|a, b| a.line() == b.line()) {
+            let line = on_one_line[0].line();
+            if excerpt.lines.last().is_some_and(|&last| last + 1 < line) {
+                excerpt.lines.push(line - 1);
+                excerpt.text.push('\n');
+            }
+            excerpt.lines.push(line);
+            excerpt.add_line(&on_one_line[0].place.source, line - 1, on_one_line);
+            excerpt.text.push('\n');
         }
         excerpts.push(excerpt);
     }

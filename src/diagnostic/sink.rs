@@ -43,6 +43,11 @@ impl Sink {
         self.kept.iter().any(|diagnostic| codes.contains(&diagnostic.kind()))
     }
 
+    /// Changes the diagnostics of one kind.
+    pub fn amend(&mut self, code: Code, change: impl Fn(Diagnostic) -> Diagnostic) {
+        self.kept.iter_mut().filter(|diagnostic| diagnostic.kind() == code).for_each(|diagnostic| *diagnostic = change(diagnostic.clone()));
+    }
+
     /// The diagnostics in reading order, file by file.
     pub fn finish(mut self) -> Vec<Diagnostic> {
         let mut files: Vec<String> = Vec::new();

@@ -46,17 +46,9 @@ pub(crate) struct Place {
 impl Place {
     /// The place in the user's own file, if this one is in a translation of it.
     pub fn original(self) -> Place {
-        let Some(origin) = &self.source.origin else { return self };
-        let after = origin.marks.partition_point(|&(offset, _)| offset <= self.span.start);
-        let span = origin.marks[..after].last().map_or(Span::default(), |&(_, span)| span);
-        origin.source.at(span)
+        let marks = &self.source.marks;
+        marks[..marks.partition_point(|&(offset, _)| offset <= self.span.start)].last().map_or_else(|| self.clone(), |(_, place)| place.clone())
     }
-}
-
-/// Where a translated text came from: from each offset on, it stands for a span of `source`.
-struct Origin {
-    source: Arc<Source>,
-    marks: Vec<(u32, Span)>,
 }
 
 pub(crate) struct Source {
@@ -64,7 +56,8 @@ pub(crate) struct Source {
     text: String,
     pub encoding: Encoding,
     line_starts: OnceLock<Vec<u32>>,
-    origin: Option<Origin>,
+    /// In a translation, what the text stands for from each offset on.
+    marks: Vec<(u32, Place)>,
 }
 
 impl fmt::Debug for Source {
@@ -79,22 +72,16 @@ impl Source {
     }
 
     pub(super) fn encoded(name: String, text: String, encoding: Encoding) -> Arc<Source> {
-        Arc::new(Source { name, text, encoding, line_starts: OnceLock::new(), origin: None })
+        Arc::new(Source { name, text, encoding, line_starts: OnceLock::new(), marks: Vec::new() })
     }
 
-    /// A translation of this file, whose diagnostics point back here through `marks`.
-    pub fn translated(self: &Arc<Self>, text: String, marks: Vec<(u32, Span)>) -> Arc<Source> {
-        let origin = Some(Origin { source: self.clone(), marks });
-        Arc::new(Source { name: self.name.clone(), text, encoding: Encoding::Utf8, line_starts: OnceLock::new(), origin })
-    }
-
-    /// The file that the user wrote.
-    pub fn original(self: &Arc<Self>) -> &Arc<Source> {
-        self.origin.as_ref().map_or(self, |origin| &origin.source)
+    /// A translation of other files, whose diagnostics point back into them through `marks`.
+    pub fn translated(name: &str, text: String, marks: Vec<(u32, Place)>) -> Arc<Source> {
+        Arc::new(Source { name: name.to_owned(), text, encoding: Encoding::Utf8, line_starts: OnceLock::new(), marks })
     }
 
     pub fn is_translated(&self) -> bool {
-        self.origin.is_some()
+        !self.marks.is_empty()
     }
 
     pub fn name(&self) -> &str {

@@ -7,6 +7,7 @@ mod clauses;
 mod graph;
 mod names;
 mod order;
+mod truth;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -125,6 +126,13 @@ impl Model {
     /// The nodes that `top` reaches, itself included, each after its members.
     pub fn below(&self, top: NodeId) -> Vec<NodeId> {
         self.members.post_order([top])
+    }
+
+    /// For each node, how many times it is a member of one of `gates`.
+    pub fn uses(&self, gates: &[NodeId]) -> Vec<usize> {
+        let mut uses = vec![0; self.nodes.len()];
+        gates.iter().flat_map(|&gate| self.members.of(gate)).for_each(|&member| uses[member as usize] += 1);
+        uses
     }
 
     /// The nodes of one kind below `top`, as they are declared.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::check::{Binder, unknown};
 use crate::diagnostic::wording::quoted;
-use crate::diagnostic::{Code, Diagnostic, Place, Sink, Source};
+use crate::diagnostic::{Code, Diagnostic, Place, Source};
 use crate::domain::{Carrier, Operator};
 use crate::model::{Clauses, Kind, Model, NodeId};
 use crate::syntax::ast::{self, Call, ValueKind};
@@ -73,20 +73,36 @@ pub(crate) struct Query {
 impl Query {
     /// Reads a query. Its own clauses override the `standing` ones.
     pub fn parse(model: &Model, source: Arc<Source>, standing: &[&Clauses]) -> Result<Query, Vec<Diagnostic>> {
-        let mut sink = Sink::default();
-        let Some((file, written)) = parse_query(source, &mut sink) else { return Err(sink.finish()) };
+        let (file, written) = parse_query(source)?;
         Query::bind(model, &file, &written, file.source.text().trim(), standing)
     }
 
-    /// A query that the tool asks by itself, whose problems are reported at the attribute.
-    pub fn metric(model: &Model, attribute: usize, clauses: Clauses) -> Query {
+    /// A query that the tool asks by itself, whose problems are reported at `place`.
+    pub fn of_term(model: &Model, term: Term, place: Place, clauses: Clauses) -> Query {
+        let names: Vec<&str> = term.attributes().into_iter().map(|attribute| &*model.attributes[attribute].name).collect();
+        let text = match term {
+            Term::Top(wanted, _) => format!("top({wanted}, {})", names.concat()),
+            Term::Pareto(_) => format!("pareto({})", names.join(", ")),
+            Term::Attacks(most) => format!("attacks({})", most.map(|most| most.to_string()).unwrap_or_default()),
+            Term::Count => "count()".to_owned(),
+            Term::Probability(_) => format!("probability({})", names.concat()),
+            Term::Importance(_) => format!("importance({})", names.concat()),
+            Term::Birnbaum(_) => format!("birnbaum({})", names.concat()),
+            _ => names.concat(),
+        };
+        Query { text, place, term, clauses }
+    }
+
+    /// The usual question about an attribute: its metric, or for a duration the chance of the goal over time.
+    pub fn standard(model: &Model, attribute: usize, clauses: Clauses) -> Query {
         let declared = &model.attributes[attribute];
-        Query { text: declared.name.clone(), place: declared.place.clone(), term: Term::Metric(attribute), clauses }
+        let term = if declared.domain.carrier == Carrier::Duration { Term::Probability(attribute) } else { Term::Metric(attribute) };
+        Query::of_term(model, term, declared.place.clone(), clauses)
     }
 
     /// What is asked when the user asks nothing: every attribute's metric.
     pub fn overview(model: &Model) -> impl Iterator<Item = Query> {
-        (0..model.attributes.len()).map(|attribute| Query::metric(model, attribute, Clauses::default()))
+        (0..model.attributes.len()).map(|attribute| Query::standard(model, attribute, Clauses::default()))
     }
 
     pub(super) fn bind(model: &Model, file: &File, written: &ast::Query, text: &str, standing: &[&Clauses]) -> Result<Query, Vec<Diagnostic>> {
@@ -104,7 +120,7 @@ impl Query {
     }
 
     /// A clause that means nothing with this term.
-    fn misfit(&self, model: &Model, own: &Clauses) -> Option<Diagnostic> {
+    pub fn misfit(&self, model: &Model, own: &Clauses) -> Option<Diagnostic> {
         let is_timed = self.is_about_duration(model);
         if let Some(limit) = self.clauses.limits.first().filter(|_| is_timed || matches!(self.term, Term::Probability(_) | Term::Birnbaum(_) | Term::Defend(_))) {
             return Some(

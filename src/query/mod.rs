@@ -19,7 +19,7 @@ pub(crate) use failure::Failed;
 pub(crate) use review::Verdict;
 
 use crate::engine::{Budget, Diagrams, Engine, Limits};
-use crate::model::Model;
+use crate::model::{Clauses, Model, NodeId, Side};
 
 /// Lets another thread watch the running query, and stop it.
 #[derive(Debug, Default)]
@@ -53,7 +53,21 @@ impl Evaluator {
 
     /// Answers a query about a model that has no errors, or none but a missing goal.
     pub fn ask(&self, model: &Model, query: &Query) -> Result<Answer, Failed> {
-        let scene = scene::Scene::new(self.engine(), self.forced, model, query)?;
+        self.ask_within(self.engine(), model, query)
+    }
+
+    fn ask_within(&self, engine: Engine, model: &Model, query: &Query) -> Result<Answer, Failed> {
+        let scene = scene::Scene::new(engine, self.forced, model, query)?;
         scene.run().map_err(|failure| scene.explain(failure))
+    }
+
+    /// Asks queries that have one value about single nodes, all within one budget.
+    pub fn survey<'a>(&'a self, model: &'a Model) -> impl Fn(&Query, NodeId) -> Option<Answer> + 'a {
+        let engine = self.engine();
+        move |query, node| {
+            (model.side(node) == Side::Attacker && engine.budget.check().is_ok()).then_some(())?;
+            let clauses = Clauses { goal: Some((node, query.place.clone())), ..query.clauses.clone() };
+            self.ask_within(engine.clone(), model, &Query { clauses, ..query.clone() }).ok()
+        }
     }
 }

@@ -2,16 +2,7 @@
 
 use super::scene::Scene;
 use crate::diagnostic::wording::{listed, quoted};
-use crate::model::{Kind, Model, NodeId, Side};
-use crate::syntax::ast::Fixing;
-
-fn threshold(model: &Model, gate: NodeId) -> usize {
-    match model.kind(gate) {
-        Kind::Or => 1,
-        Kind::AtLeast(threshold) => threshold as usize,
-        _ => model.children(gate).len(),
-    }
-}
+use crate::model::{NodeId, Side};
 
 impl Scene<'_> {
     /// Sentences that name the defences and clauses which together stop every attack.
@@ -39,12 +30,7 @@ impl Scene<'_> {
     fn culprits(&self) -> Vec<NodeId> {
         let (model, clauses) = (self.model, &self.query.clauses);
         let below = model.below(self.goal);
-        let mut holds = vec![false; model.nodes.len()];
-        for &node in &below {
-            let count = |members: &[NodeId]| members.iter().filter(|&&member| holds[member as usize]).count();
-            let by_itself = count(model.children(node)) >= threshold(model, node) && count(model.counters(node)) == 0;
-            holds[node as usize] = clauses.fixing(node).map_or(by_itself, |fixing| fixing == Fixing::Given);
-        }
+        let holds = model.truth(&below, clauses, |_| true);
         // Each blamed node is an attacker's that fails, or a defender's that holds.
         let mut is_blamed = vec![false; model.nodes.len()];
         is_blamed[self.goal as usize] = true;
@@ -61,8 +47,8 @@ impl Scene<'_> {
                     continue;
                 }
                 Some(counter) => vec![counter],
-                None if own => alike.take(threshold(model, node)).chain(counters).collect(),
-                None => alike.take(children.len() + 1 - threshold(model, node)).collect(),
+                None if own => alike.take(model.threshold(node)).chain(counters).collect(),
+                None => alike.take(children.len() + 1 - model.threshold(node)).collect(),
             };
             blamed.into_iter().for_each(|&member| is_blamed[member as usize] = true);
         }

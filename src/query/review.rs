@@ -5,12 +5,12 @@ use std::cmp::Ordering;
 use super::{Answer, Evaluator, Query, Term, Value};
 use crate::check::{read_value, warn_of_missing_values};
 use crate::diagnostic::wording::{counted, quoted};
-use crate::diagnostic::{Code, Diagnostic, Place, Sink};
+use crate::diagnostic::{Code, Diagnostic, Place, Sink, Span};
 use crate::domain::{Carrier, number};
 use crate::engine::{Circuit, Plan};
 use crate::model::{Kind, Model, NodeId, Side};
 use crate::syntax::File;
-use crate::syntax::ast::{Assertion, ItemKind};
+use crate::syntax::ast::Assertion;
 
 /// The most nodes that a diagram may take for the sake of a warning.
 const LINT_ALLOWANCE: usize = 1 << 16;
@@ -30,14 +30,14 @@ impl Evaluator {
     pub fn review(&self, model: &Model, sink: &mut Sink) -> Vec<Verdict> {
         warn_of_missing_values(model, sink);
         self.warn_of_redundant_steps(model, sink);
-        let items = model.root().tree.items.iter();
-        let assertions = items.filter_map(|item| if let ItemKind::Assert(assertion) = &item.kind { Some((item.span, assertion)) } else { None });
-        let verdicts = assertions.map(|(span, assertion)| {
-            let mut verdict = Verdict { place: model.root().at(span), actual: None, holds: false };
-            sink.extend(self.judge(model, assertion, &mut verdict).err().unwrap_or_default());
-            verdict
-        });
-        verdicts.collect()
+        model.root().tree.assertions().map(|assertion| self.verdict(model, assertion, sink)).collect()
+    }
+
+    /// Runs one assertion of the model's own file.
+    pub fn verdict(&self, model: &Model, (span, assertion): (Span, &Assertion), sink: &mut Sink) -> Verdict {
+        let mut verdict = Verdict { place: model.root().at(span), actual: None, holds: false };
+        sink.extend(self.judge(model, assertion, &mut verdict).err().unwrap_or_default());
+        verdict
     }
 
     fn warn_of_redundant_steps(&self, model: &Model, sink: &mut Sink) {

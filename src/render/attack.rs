@@ -7,22 +7,35 @@ use crate::query::Attack;
 pub(super) const MOST_STEPS: usize = 60;
 
 pub(crate) fn names(model: &Model, nodes: &[NodeId]) -> String {
-    let shown = nodes.iter().take(MOST_STEPS).map(|&node| model.title(node).into_owned());
+    list(nodes, &|node| model.title(node).into_owned())
+}
+
+fn list(nodes: &[NodeId], call: &dyn Fn(NodeId) -> String) -> String {
+    let shown = nodes.iter().take(MOST_STEPS).map(|&node| call(node));
     let rest = (nodes.len() > MOST_STEPS).then(|| format!("and {} more", nodes.len() - MOST_STEPS));
     shown.chain(rest).collect::<Vec<String>>().join(", ")
 }
 
 /// `a → (b, c) → d, e`: arrows bind tighter than commas. An order without such a shape is given pair by pair.
 pub(crate) fn in_one_line(model: &Model, attack: &Attack) -> String {
+    line(attack, &|node| model.title(node).into_owned())
+}
+
+/// Like [`in_one_line`], with labels for readers who do not know the names.
+pub(super) fn in_words(model: &Model, attack: &Attack) -> String {
+    line(attack, &|node| model.label(node).unwrap_or_else(|| model.title(node)).into_owned())
+}
+
+fn line(attack: &Attack, call: &dyn Fn(NodeId) -> String) -> String {
     let pairs = match &attack.order {
         _ if attack.steps.is_empty() => return "(no steps needed)".to_owned(),
         Some(pairs) if !pairs.is_empty() && attack.steps.len() <= MOST_STEPS => pairs,
-        _ => return names(model, &attack.steps),
+        _ => return list(&attack.steps, call),
     };
     // Steps come after those that precede them, so one pass closes the order.
     let mut before = vec![0_u64; attack.steps.len()];
     pairs.iter().for_each(|&(a, b)| before[b as usize] |= before[a as usize] | 1 << a);
-    let name = |position: usize| model.title(attack.steps[position]).into_owned();
+    let name = |position: usize| call(attack.steps[position]);
     let parts = split(&(0..before.len()).collect::<Vec<usize>>(), &|a, b| is_ordered(&before, a, b));
     let parts = parts.iter().map(|part| {
         series(part, &before, &name).unwrap_or_else(|| {

@@ -1,19 +1,29 @@
 //! Answers and models as text, JSON, CSV, pictures and HTML. Nothing here opens a file or touches the terminal.
 
+mod annotation;
 mod attack;
 mod columns;
 mod csv;
 mod json;
+mod model_json;
+pub(crate) mod picture;
+mod report;
+pub(crate) mod summary;
 mod style;
 mod table;
 mod text;
+mod tree;
 
 use std::io;
 
+pub(crate) use annotation::Annotation;
 pub(crate) use csv::Csv;
 pub(crate) use json::Json;
+pub(crate) use model_json::model_json;
+pub(crate) use report::{Dossier, report};
 pub(crate) use style::Style;
 pub(crate) use text::Text;
+pub(crate) use tree::tree;
 
 use crate::diagnostic::Diagnostic;
 use crate::model::Model;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use super::attack::MOST_STEPS;
+use super::attack::{MOST_STEPS, in_one_line};
 use super::columns::{cells, headings};
 use super::table::{Align, Columns, table};
 use super::{Printer, Style};
@@ -34,7 +34,7 @@ impl<W: Write> Text<W> {
         let rows = answer.take_rows().map_while(|row| row.map_err(|diagnostic| stop = Some(diagnostic)).ok());
         let mut lines = (1..).zip(rows).map(|(number, row)| {
             mentioned.extend(row.attack.as_ref().map_or(&row.nodes, |attack| &attack.steps).iter().take(MOST_STEPS));
-            cells(model, &term, number, &row)
+            cells(model, &term, number, &row, in_one_line)
         });
         let first: Vec<Vec<String>> = lines.by_ref().take(measured).collect();
         let mut columns = Columns::new(aligns);

@@ -258,6 +258,10 @@ impl Tree {
         self.add_node(node, Run::last(&self.members, members.len()), end)
     }
 
+    pub fn assertions(&self) -> impl Iterator<Item = (Span, &Assertion)> {
+        self.items.iter().filter_map(|item| if let ItemKind::Assert(assertion) = &item.kind { Some((item.span, &**assertion)) } else { None })
+    }
+
     pub fn members_of(&self, node: &Node) -> &[Member] {
         if node.is_leaf() { &[] } else { &self.members[node.body.range()] }
     }

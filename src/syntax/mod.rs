@@ -16,4 +16,4 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub(crate) use format::format;
-pub(crate) use parse::{File, parse, parse_query};
+pub(crate) use parse::{File, parse, parse_clauses, parse_query};

@@ -6,8 +6,10 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::ast::{Query, Tree};
-use super::grammar::{FileParser, QueryParser};
+use lalrpop_util::ParseError;
+
+use super::ast::{Clause, Query, Tree};
+use super::grammar::{ClausesParser, FileParser, QueryParser};
 use super::token::{Lexeme, Token, lex};
 use super::{brackets, expected, literal, slips};
 use crate::diagnostic::{Diagnostic, Place, Sink, Source, Span};
@@ -132,15 +134,31 @@ fn parse_correct(source: &Source) -> Option<Tree> {
     errors.borrow().is_empty().then_some(Tree { descriptions, ..tree })
 }
 
-/// Parses a query. Its spans and calls refer to the returned file.
-pub(crate) fn parse_query(source: Arc<Source>, sink: &mut Sink) -> Option<(File, Query)> {
-    let mut mistakes = Mistakes { source: &source, sink, lines: BTreeSet::new() };
+type Tokens = std::vec::IntoIter<(u32, Token, u32)>;
+
+/// Parses a text that is not a model, without recovery. Its spans and calls refer to the returned file.
+fn parse_fragment<T>(
+    source: Arc<Source>,
+    whole: &str,
+    parser: impl FnOnce(&mut Tree, Tokens) -> Result<T, ParseError<u32, Token, ()>>,
+) -> Result<(File, T), Vec<Diagnostic>> {
+    let (mut sink, mut tree) = (Sink::default(), Tree::default());
+    let mut mistakes = Mistakes { source: &source, sink: &mut sink, lines: BTreeSet::new() };
     let tokens = slips::mend(significant(&source, &mut Vec::new()).collect(), &mut mistakes);
-    let mut tree = Tree::default();
-    let parsed = QueryParser::new().parse(&mut tree, &RefCell::default(), tokens.iter().map(|&lexeme| triple(lexeme)));
-    let query = parsed.map_err(|error| expected::report(&error, &tokens, "query", &mut mistakes)).ok()?;
-    let broken_lines = mistakes.lines;
-    broken_lines.is_empty().then_some((File { source, tree, broken_lines, shape_is_guessed: false }, query))
+    let parsed = parser(&mut tree, tokens.iter().map(|&lexeme| triple(lexeme)).collect::<Vec<_>>().into_iter());
+    let parsed = parsed.map_err(|error| expected::report(&error, &tokens, whole, &mut mistakes));
+    match parsed {
+        Ok(parsed) if !sink.has_errors() => Ok((File { source, tree, broken_lines: BTreeSet::new(), shape_is_guessed: false }, parsed)),
+        _ => Err(sink.finish()),
+    }
+}
+
+pub(crate) fn parse_query(source: Arc<Source>) -> Result<(File, Query), Vec<Diagnostic>> {
+    parse_fragment(source, "query", |tree, tokens| QueryParser::new().parse(tree, &RefCell::default(), tokens))
+}
+
+pub(crate) fn parse_clauses(source: Arc<Source>) -> Result<(File, Vec<Clause>), Vec<Diagnostic>> {
+    parse_fragment(source, "line", |tree, tokens| ClausesParser::new().parse(tree, &RefCell::default(), tokens))
 }
 
 fn triple(lexeme: Lexeme) -> (u32, Token, u32) {

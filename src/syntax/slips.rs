@@ -157,7 +157,7 @@ impl Mender<'_, '_> {
             return None;
         }
         let span = rest[0].span.to(word.span);
-        if self.in_domain || self.in_values || matches!(self.previous(0), Some(t) if t == Token::At || t == Token::Equals || is_comparison(t)) {
+        if self.in_domain || self.in_values || matches!(self.previous(0), Some(t) if t == Token::At || t == Token::Equals || t.is_comparison()) {
             let help = if self.in_domain { "write a product with `*`" } else { "write the bare number; an attribute's `unit` says what it counts" };
             self.complain(span, "a number cannot end in letters", "not a number", |_| help.into());
             return Some((Some(Token::Number), 2));
@@ -247,8 +247,4 @@ impl Mender<'_, '_> {
         self.complain(word.span, &message, "reserved", |text| format!("choose another name, such as `{text}_`"));
         Some((Some(Token::Name), 1))
     }
-}
-
-fn is_comparison(token: Token) -> bool {
-    matches!(token, Token::Less | Token::AtMost | Token::Same | Token::Different | Token::NoLess | Token::Greater)
 }

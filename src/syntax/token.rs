@@ -159,10 +159,35 @@ impl Token {
         matches!(self, Token::Attribute | Token::Domain | Token::Profile | Token::Assert | Token::Goal | Token::Import)
     }
 
+    pub fn is_comparison(self) -> bool {
+        matches!(self, Token::Less | Token::AtMost | Token::Same | Token::Different | Token::NoLess | Token::Greater)
+    }
+
+    /// How it is coloured.
+    pub fn class(self) -> Option<Class> {
+        Some(match self {
+            Token::Number | Token::Inf | Token::True | Token::False => Class::Constant,
+            Token::String | Token::UnclosedString => Class::String,
+            Token::Tag => Class::Tag,
+            Token::LineComment | Token::BlockComment | Token::UnclosedComment => Class::Comment,
+            _ if self.is_keyword() => Class::Keyword,
+            _ => return None,
+        })
+    }
+
     pub fn starts_clause(self) -> bool {
         use Token::{As, At, Blocked, Given, Of, Where, With, Without};
         matches!(self, Of | As | At | Given | Blocked | Without | With | Where)
     }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Class {
+    Keyword,
+    Constant,
+    String,
+    Tag,
+    Comment,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

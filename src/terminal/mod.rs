@@ -71,6 +71,11 @@ impl Console {
         self.status = self.status.max(status);
     }
 
+    /// Mistakes that a person has seen and gone on from do not fail the run.
+    pub fn forgive(&mut self) {
+        self.status = Status::Fine;
+    }
+
     /// Shows diagnostics, and lets them count towards the exit status.
     pub fn report(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
         for diagnostic in diagnostics {

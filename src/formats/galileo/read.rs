@@ -1,0 +1,201 @@
+//! Reads Galileo.
+
+use std::sync::Arc;
+
+use logos::Logos;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::KEYS;
+use crate::diagnostic::wording::quoted;
+use crate::diagnostic::{Code, Diagnostic, Place, Sink, Source, Span};
+use crate::formats::draft::{Draft, Node};
+use crate::model::Kind;
+use crate::syntax::literal::{self, write_number};
+
+#[derive(Logos, Debug, Clone, Copy, PartialEq, Eq)]
+#[logos(skip r"[\p{White_Space}\u{feff}]+")]
+enum Token {
+    #[regex(r#""[^"\r\n]*""#)]
+    #[regex(r#"[^\p{White_Space}\u{feff}";=/#]+"#)]
+    Word,
+    #[token("=")]
+    Equals,
+    #[token(";")]
+    End,
+    #[regex(r"(//|#)[^\r\n]*", allow_greedy = true)]
+    #[regex(r"/\*([^*]|\*+[^*/])*\*+/")]
+    Comment,
+}
+
+pub(in crate::formats) fn has_top_level(text: &str) -> bool {
+    Token::lexer(text).spanned().any(|(_, range)| text.get(range).is_some_and(|word| word.eq_ignore_ascii_case("toplevel")))
+}
+
+pub(in crate::formats) fn read(source: &Arc<Source>, sink: &mut Sink) -> Option<Draft> {
+    let mut reader = Reader { source, sink, draft: Draft::default(), ids: FxHashMap::default(), is_defined: Vec::new(), top: None, keys: FxHashSet::default() };
+    let mut statement: Vec<(Token, Span)> = Vec::new();
+    let mut is_broken = false;
+    for (token, range) in Token::lexer(source.text()).spanned() {
+        let span = Span::new(range.start, range.end);
+        match token {
+            Ok(Token::Comment) => {
+                let text = source.slice(span).trim_start_matches(['/', '*', '#']).trim_end_matches("*/");
+                reader.draft.comments.push((text.to_owned(), source.at(span)));
+            }
+            Ok(Token::End) => {
+                let problem = (!std::mem::take(&mut is_broken)).then(|| reader.statement(&statement).err()).flatten();
+                reader.sink.extend(problem);
+                statement.clear();
+            }
+            Ok(token) => statement.push((token, span)),
+            Err(()) if std::mem::replace(&mut is_broken, true) => {}
+            Err(()) => reader.sink.error(|| syntax(source.at(span), "this cannot be read as Galileo", "is a quote or a comment left open?")),
+        }
+    }
+    if let Some(&(_, last)) = statement.last().filter(|_| !is_broken) {
+        reader.sink.push(syntax(source.at(Span::point(last.end)), "a statement ends with `;`", "it is missing here"));
+    }
+    reader.finish()
+}
+
+fn syntax(place: Place, message: &str, label: &str) -> Diagnostic {
+    Diagnostic::error(Code::Syntax, message).at(place, label)
+}
+
+struct Reader<'a> {
+    source: &'a Arc<Source>,
+    sink: &'a mut Sink,
+    draft: Draft,
+    ids: FxHashMap<String, usize>,
+    is_defined: Vec<bool>,
+    top: Option<usize>,
+    /// The keys that have been seen on leaves, in lower case.
+    keys: FxHashSet<String>,
+}
+
+impl<'a> Reader<'a> {
+    fn word(&self, span: Span) -> &'a str {
+        self.source.slice(span).trim_matches('"').trim()
+    }
+
+    fn node(&mut self, name: Span) -> usize {
+        let identifier = literal::name(self.word(name));
+        self.ids.get(&*identifier).copied().unwrap_or_else(|| {
+            self.is_defined.push(false);
+            self.ids.insert(identifier.to_string(), self.draft.nodes.len());
+            self.draft.add(Node::new(Kind::Step, self.source.at(name), Some(identifier.into_owned())))
+        })
+    }
+
+    fn define(&mut self, name: Span) -> Result<usize, Diagnostic> {
+        let id = self.node(name);
+        if std::mem::replace(&mut self.is_defined[id], true) {
+            return Err(Diagnostic::error(Code::DuplicateName, format!("{} is defined twice", quoted(self.word(name))))
+                .also(self.draft.nodes[id].place.clone(), "first here")
+                .at(self.source.at(name), "again here"));
+        }
+        self.draft.nodes[id].place = self.source.at(name);
+        Ok(id)
+    }
+
+    fn statement(&mut self, tokens: &[(Token, Span)]) -> Result<(), Diagnostic> {
+        use Token::{Equals, Word};
+        let stray = |span: Span| syntax(self.source.at(span), "this does not belong in the statement", "is a `;` missing before it?");
+        match *tokens {
+            [] => Ok(()),
+            [(Word, keyword), ref rest @ ..] if self.source.slice(keyword).eq_ignore_ascii_case("toplevel") => match *rest {
+                [(Word, name)] if self.top.is_none() => Ok(self.top = Some(self.node(name))),
+                [(Word, name)] => Err(Diagnostic::error(Code::DuplicateName, "the top level is named twice").at(self.source.at(name), "again here")),
+                [_, (_, extra), ..] => Err(stray(extra)),
+                _ => Err(syntax(self.source.at(keyword), "`toplevel` needs a name", "write `toplevel \"Goal\";`")),
+            },
+            [(Word, name)] => self.define(name).map(drop),
+            [(Word, name), _, (Equals, _), ..] => {
+                let id = self.define(name)?;
+                tokens[1..].chunks(3).try_for_each(|setting| match *setting {
+                    [(Word, key), (Equals, _), (Word, value)] => self.setting(id, key, value),
+                    _ => Err(syntax(self.source.at(setting[0].1), "expected `key=value`", "is a `;` missing before this?")),
+                })
+            }
+            [(Word, name), (Word, gate), ref children @ ..] => {
+                let id = self.define(name)?;
+                self.draft.nodes[id].kind = self.gate(name, gate, children.len())?;
+                for &(token, child) in children {
+                    // A quoted list that goes on with a bare gate word has run into the next statement.
+                    let is_next_gate = self.source.slice(children[0].1).starts_with('"') && ["and", "or", "sand"].contains(&&*self.source.slice(child).to_lowercase());
+                    if token != Word || is_next_gate {
+                        return Err(syntax(self.source.at(child), "this does not belong in a list of children", "is a `;` missing before it?"));
+                    }
+                    let child = self.node(child);
+                    self.draft.nodes[id].children.push(child);
+                }
+                Ok(())
+            }
+            [(Word, _), (_, unexpected), ..] | [(_, unexpected), ..] => Err(stray(unexpected)),
+        }
+    }
+
+    fn gate(&self, name: Span, written: Span, children: usize) -> Result<Kind, Diagnostic> {
+        let word = self.word(written).to_lowercase();
+        let vote = word.split_once("of").map(|(needed, of)| (needed, Some(of))).or(word.strip_prefix("vot").map(|needed| (needed, None)));
+        let unsupported = |label: &str| {
+            Diagnostic::error(Code::Unsupported, format!("the gate {} is a {}, which an attack tree cannot express", quoted(self.word(name)), quoted(&word)))
+                .at(self.source.at(written), label)
+        };
+        match (&*word, vote.and_then(|(needed, of)| Some((needed.parse::<u32>().ok()?, of)))) {
+            ("and", _) => Ok(Kind::And),
+            ("or", _) => Ok(Kind::Or),
+            ("sand", _) => Ok(Kind::Sand),
+            (_, Some((needed, of))) if of.is_none_or(|of| of.parse() == Ok(children)) => Ok(Kind::AtLeast(needed)),
+            (_, Some(_)) => Err(Diagnostic::error(Code::BadThreshold, format!("the gate {} has {children} children", quoted(self.word(name)))).at(self.source.at(written), "this says otherwise")),
+            ("pand" | "seq" | "por", _) => Err(unsupported("this is about the order in which failures happen").with_help("if the attacker must do the children one after another, write `sand`")),
+            _ => Err(unsupported("the gates that atl reads are `and`, `or`, `sand` and votes such as `2of3`")),
+        }
+    }
+
+    fn setting(&mut self, id: usize, key_span: Span, value: Span) -> Result<(), Diagnostic> {
+        let (key, place) = (self.word(key_span).to_lowercase(), self.source.at(key_span.to(value)));
+        let number = self.word(value).parse::<f64>().ok().filter(|&number| number >= 0.0).map(|number| number + 0.0);
+        let is_new = self.keys.insert(key.clone());
+        let Some(&(_, attribute, domain)) = KEYS.iter().find(|known| known.0 == key) else {
+            // These change when and whether a leaf fails, unless they have the value that says they do not.
+            let neutral = [("repair", 0.0), ("cov", 1.0), ("repl", 1.0), ("phases", 1.0)].into_iter().find(|known| known.0 == key);
+            if neutral.is_some_and(|(_, neutral)| number != Some(neutral)) {
+                return Err(Diagnostic::error(Code::Unsupported, format!("an attack tree cannot express {}", quoted(&key))).at(place, "leaving this out would change the answers"));
+            }
+            self.draft.nodes[id].description.push(self.source.slice(place.span).to_owned());
+            self.sink.extend(is_new.then(|| Diagnostic::warning(Code::Conversion, format!("{} is kept as a comment only", quoted(&key))).at(place, "its first use")));
+            return Ok(());
+        };
+        if is_new {
+            self.draft.preamble.push((format!("attribute {attribute}: {domain}"), place.clone()));
+        }
+        let bad = || Diagnostic::error(Code::BadValue, format!("{} is not a value of `{key}`", quoted(self.word(value)))).at(place, "expected a number from 0 up, written with a decimal point");
+        let value = match number.ok_or_else(bad)? {
+            rate if key == "lambda" && (rate == 0.0 || rate.is_infinite()) => write_number(1.0 / rate),
+            rate if key == "lambda" => format!("exp({})", write_number(rate)),
+            number => write_number(number),
+        };
+        self.draft.nodes[id].values.push(format!("{attribute} = {value}"));
+        Ok(())
+    }
+
+    fn finish(self) -> Option<Draft> {
+        if self.sink.has_errors() {
+            return None;
+        }
+        for (node, _) in self.draft.nodes.iter().zip(&self.is_defined).filter(|&(_, &is_defined)| !is_defined) {
+            let name = node.identifier.as_deref().unwrap_or_default();
+            let defined = self.draft.nodes.iter().zip(&self.is_defined).filter(|&(_, &is_defined)| is_defined).flat_map(|(node, _)| &node.identifier);
+            // A name that differs from a defined one only in letter case is that one, mistyped.
+            match defined.take(20_000).find(|other| other.eq_ignore_ascii_case(name)) {
+                Some(other) => self.sink.error(|| crate::check::unknown("node", node.place.clone(), [other]).with_help(format!("did you mean {}?", quoted(other)))),
+                None => self.sink.warning(|| Diagnostic::warning(Code::Conversion, format!("{} is never defined", quoted(name))).at(node.place.clone(), "read as a step without values")),
+            }
+        }
+        if self.top.is_none() {
+            self.sink.push(Diagnostic::error(Code::NoGoal, "there is no `toplevel` statement").at(self.source.at(Span::default()), "start with `toplevel \"Goal\";`"));
+        }
+        Some(Draft { goal: self.top?, ..self.draft })
+    }
+}

@@ -1,0 +1,13 @@
+//! The Open-PSA Model Exchange Format, as far as it describes coherent fault trees.
+
+mod definitions;
+mod expression;
+mod formula;
+mod read;
+mod write;
+
+pub(super) use read::read;
+pub(crate) use write::write;
+
+/// The hours that `system-mission-time` stands for. The format leaves it to the tool, and this is SCRAM's default.
+const MISSION_TIME: f64 = 8760.0;

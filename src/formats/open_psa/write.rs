@@ -1,0 +1,115 @@
+//! Writes Open-PSA. The format has no sides, so a defender's node is written as its failure.
+
+use crate::diagnostic::Sink;
+use crate::domain::{Datum, Distribution};
+use crate::formats::losses::Losses;
+use crate::formats::naming::identifiers;
+use crate::formats::xml::escape;
+use crate::model::{Kind, Model, NodeId, Side};
+use crate::syntax::literal::write_number;
+
+pub(crate) fn write(model: &Model, goal: NodeId, sink: &mut Sink) -> Option<String> {
+    let nodes: Vec<NodeId> = model.below(goal).into_iter().rev().collect();
+    let steps = model.below_of_kind(goal, Kind::Step);
+    let chance = model.attribute_for("prob", "max_probability", &steps).map(|attribute| (attribute, "prob"));
+    let column = chance.or_else(|| Some((model.attribute_for("duration", "duration", &steps)?, "duration")));
+    let writer = Writer { model, names: identifiers(model, &nodes), chance: chance.map(|(attribute, _)| attribute), column: column.map(|(attribute, _)| attribute) };
+    let mut losses = Losses { model, format: "Open-PSA", sink };
+    losses.warn_of_extras(&nodes, column.as_slice());
+    losses.warn_of_units(column.as_slice());
+    losses.warn_of_control_characters(&nodes);
+    losses.warn_at_nodes("has no `sand`", "written as `and`, so the order is lost", &nodes, |node| model.kind(node) == Kind::Sand);
+    let is_defence = |node: NodeId, is_sure: bool| model.kind(node) == Kind::Defence && writer.is_house_event(node) == is_sure;
+    losses.warn_at_nodes("has no defences", "written as a house event for its failure, which is false", &nodes, |node| is_defence(node, true));
+    let label = "written as a basic event for its failure: the probability is kept, but the failure reads back as a step";
+    losses.warn_at_nodes("has no defences that may fail", label, &nodes, |node| is_defence(node, false));
+
+    let top = &writer.names[goal as usize];
+    let mut out = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<opsa-mef>\n  <define-fault-tree name=\"{top}\">\n");
+    if model.kind(goal).is_leaf() {
+        out += &format!("    <define-gate name=\"{top}_reached\">\n      {}\n    </define-gate>\n", writer.reference(goal));
+    }
+    let (mut leaves, gates): (Vec<NodeId>, Vec<NodeId>) = nodes.iter().partition(|&&node| model.kind(node).is_leaf());
+    leaves.sort_unstable();
+    out.extend(gates.into_iter().map(|gate| writer.definition(gate, Some(writer.formula(gate)))));
+    out += "  </define-fault-tree>\n  <model-data>\n";
+    out.extend(leaves.into_iter().map(|leaf| writer.definition(leaf, writer.expression(leaf))));
+    Some(out + "  </model-data>\n</opsa-mef>\n")
+}
+
+struct Writer<'a> {
+    model: &'a Model,
+    names: Vec<String>,
+    /// The attribute that holds probabilities, and the one that is written, which may be a duration instead.
+    chance: Option<usize>,
+    column: Option<usize>,
+}
+
+impl Writer<'_> {
+    fn is_house_event(&self, node: NodeId) -> bool {
+        self.model.kind(node) == Kind::Defence && self.chance.and_then(|chance| self.model.value(chance, node)).is_none()
+    }
+
+    fn sort(&self, node: NodeId) -> &'static str {
+        match self.model.kind(node).is_leaf() {
+            true if self.is_house_event(node) => "house-event",
+            true => "basic-event",
+            false => "gate",
+        }
+    }
+
+    fn reference(&self, node: NodeId) -> String {
+        format!("<{} name=\"{}\"/>", self.sort(node), self.names[node as usize])
+    }
+
+    fn definition(&self, node: NodeId, body: Option<String>) -> String {
+        let model = self.model;
+        let label = match model.side(node) {
+            Side::Attacker => model.label(node).filter(|label| !label.trim().is_empty()).map(Into::into),
+            Side::Defender => Some(format!("Failure of: {}", model.label(node).unwrap_or(model.title(node)))),
+        };
+        let label = label.map(|label: String| format!("<label>{}</label>", escape(&label)));
+        let description = model.description(node).filter(|text| !text.trim().is_empty());
+        let description = description.map(|text| format!("<attributes><attribute name=\"description\" value=\"{}\"/></attributes>", escape(&text)));
+        let inside: String = [label, description, body].into_iter().flatten().map(|part| format!("      {part}\n")).collect();
+        format!("    <define-{0} name=\"{1}\">\n{inside}    </define-{0}>\n", self.sort(node), self.names[node as usize])
+    }
+
+    fn expression(&self, leaf: NodeId) -> Option<String> {
+        if self.is_house_event(leaf) {
+            return Some("<constant value=\"false\"/>".to_owned());
+        }
+        let float = |value: f64| format!("<float value=\"{}\"/>", write_number(value));
+        match self.model.value(self.column?, leaf)? {
+            Datum::Number(holds) if self.model.kind(leaf) == Kind::Defence => Some(float(1.0 - holds)),
+            Datum::Number(chance) => Some(float(chance)),
+            Datum::Random(Distribution::Exponential { rate }) => Some(format!("<exponential>{}<system-mission-time/></exponential>", float(rate))),
+            Datum::Random(_) => None,
+        }
+    }
+
+    fn formula(&self, gate: NodeId) -> String {
+        let model = self.model;
+        let distinct = |members: &[NodeId]| {
+            let mut seen = rustc_hash::FxHashSet::default();
+            members.iter().filter(|&&member| seen.insert(member)).map(|&member| self.reference(member)).collect::<Vec<String>>()
+        };
+        let children = distinct(model.children(gate));
+        let needed = model.threshold(gate).min(children.len());
+        let is_attacker = model.side(gate) == Side::Attacker;
+        let own = connect(if is_attacker { needed } else { children.len() + 1 - needed }, children);
+        let arguments: Vec<String> = [own].into_iter().chain(distinct(model.counters(gate))).collect();
+        connect(if is_attacker { arguments.len() } else { 1 }, arguments).replace('\n', "\n      ")
+    }
+}
+
+/// The formula that needs `needed` of its arguments. The format wants at least two, and `atleast` strictly between.
+fn connect(needed: usize, arguments: Vec<String>) -> String {
+    let (open, close) = match needed {
+        _ if arguments.len() == 1 => return arguments.concat(),
+        1 => ("or".to_owned(), "or"),
+        _ if needed == arguments.len() => ("and".to_owned(), "and"),
+        _ => (format!("atleast min=\"{needed}\""), "atleast"),
+    };
+    format!("<{open}>\n  {}\n</{close}>", arguments.join("\n").replace('\n', "\n  "))
+}

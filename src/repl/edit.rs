@@ -1,0 +1,124 @@
+//! Merges declarations into the text of a model, so that all else in it stays exactly as it was.
+
+use crate::diagnostic::{Sink, Source, Span};
+use crate::syntax::ast::{Item, ItemKind, Node, Target};
+use crate::syntax::{File, parse};
+
+/// The text of `model` with each declaration of `entry` added, or in the place of the one of the same name.
+pub(super) fn merge(model: &Source, entry: &File) -> String {
+    let mut text = Text::of(model.text().to_owned());
+    let nodes = entry.tree.top_nodes.iter().map(|&node| (entry.tree.nodes[node as usize].span, None));
+    let mut declarations: Vec<(Span, Option<&Item>)> = nodes.chain(entry.tree.items.iter().map(|item| (item.span, Some(item)))).collect();
+    declarations.sort_by_key(|&(span, _)| span);
+    let mut previous_end = 0;
+    for (index, &(span, item)) in declarations.iter().enumerate() {
+        // Comments go with the declaration after them, or with the last one.
+        let end = if index + 1 == declarations.len() { entry.source.text().len() as u32 } else { span.end };
+        let written = entry.text(Span { start: previous_end, end }).trim();
+        previous_end = span.end;
+        let old = match item {
+            Some(item) => text.0.tree.items.iter().find(|old| key(&text.0, old).is_some_and(|old| Some(old) == key(entry, item))).map(|old| old.span),
+            None => text.make_room(entry, span),
+        };
+        match old {
+            Some(old) => text.replace(old, written, entry.description(span.start).is_some(), end > span.end && written.len() > entry.text(span).len()),
+            None => text.append(written),
+        }
+    }
+    text.0.source.text().to_owned()
+}
+
+/// What makes two items the same declaration.
+fn key(file: &File, item: &Item) -> Option<(&'static str, String)> {
+    let (kind, name) = match item.kind {
+        ItemKind::Attribute { name, .. } => ("attribute", name),
+        ItemKind::Domain { name, .. } => ("domain", name),
+        ItemKind::Profile { name, .. } => ("profile", name),
+        ItemKind::Import(path) => ("import", path),
+        ItemKind::Goal(_) => ("goal", Span::default()),
+        ItemKind::Assert(_) => return None,
+    };
+    Some((kind, file.name(name).into_owned()))
+}
+
+struct Text(File);
+
+impl Text {
+    fn of(text: String) -> Text {
+        Text(parse(Source::new("", text), &mut Sink::default()))
+    }
+
+    fn splice(&mut self, span: Span, new: &str) {
+        let old = self.0.source.text();
+        *self = Text::of([&old[..span.start as usize], new, &old[span.end as usize..]].concat());
+    }
+
+    fn find(&self, name: &str) -> Option<(u32, Node)> {
+        (0..).zip(self.0.tree.nodes.iter().copied()).find(|(_, node)| node.name().is_some_and(|own| self.0.name(own) == name))
+    }
+
+    /// From the declaration's first `///` line, unless something else stands in between.
+    fn with_description(&self, span: Span) -> Span {
+        let lines = self.0.tree.descriptions.iter().rev().filter(|&&(offset, _)| offset == span.start);
+        lines.fold(span, |span, &(_, line)| if self.0.text(Span { start: line.end, end: span.start }).trim().is_empty() { line.to(span) } else { span })
+    }
+
+    fn append(&mut self, declaration: &str) {
+        let (text, newline) = (self.0.source.text(), self.0.source.newline());
+        let gap = if text.is_empty() || text.ends_with(['\n', '\r']) { "" } else { newline };
+        let lines: Vec<&str> = declaration.lines().collect();
+        self.splice(Span::point(text.len() as u32), &format!("{gap}{}{newline}", lines.join(newline)));
+    }
+
+    fn replace(&mut self, old: Span, new: &str, has_description: bool, may_end_in_comment: bool) {
+        let old = if has_description { self.with_description(old) } else { old };
+        let source = &self.0.source;
+        let line_break = format!("{}{}", source.newline(), source.indentation(old.start));
+        let rest_of_line = source.slice(Span { start: old.end, end: source.line_span(source.line_of(old.end)).end });
+        let guard = if may_end_in_comment && !rest_of_line.trim().is_empty() { &*line_break } else { "" };
+        self.splice(old, &(new.lines().collect::<Vec<&str>>().join(&line_break) + guard));
+    }
+
+    /// Clears the way for the node of `entry` at `span`, and returns the place of the node that it replaces.
+    fn make_room(&mut self, entry: &File, span: Span) -> Option<Span> {
+        let mut replaced = None;
+        for node in entry.tree.nodes.iter().filter(|node| span.contains(node.span)) {
+            let Some(name) = node.name().map(|name| entry.name(name)) else { continue };
+            self.hoist_members(&name);
+            match self.find(&name) {
+                Some((_, old)) if node.span == span => replaced = Some(old.span),
+                Some((id, old)) => self.splice(self.with_description(old.span), if self.0.tree.top_nodes.contains(&id) { "" } else { &name }),
+                None => {}
+            }
+        }
+        replaced
+    }
+
+    /// Moves the named nodes that are declared inside a gate to the top level, so that they outlive it.
+    fn hoist_members(&mut self, name: &str) {
+        let Some((_, gate)) = self.find(name) else { return };
+        let (tree, mut waiting, mut inner) = (&self.0.tree, vec![gate], Vec::new());
+        while let Some(gate) = waiting.pop() {
+            for member in tree.members_of(&gate) {
+                let Target::Declared(node) = member.target else { continue };
+                let node = tree.nodes[node as usize];
+                match node.name() {
+                    Some(name) => inner.push((self.with_description(node.span), name)),
+                    None => waiting.push(node),
+                }
+            }
+        }
+        inner.sort_unstable();
+        let (source, mut kept, mut moved, mut done) = (&self.0.source, String::new(), Vec::new(), gate.span.start);
+        for (span, name) in inner {
+            kept.extend([source.slice(Span { start: done, end: span.start }), source.slice(name)]);
+            done = span.end;
+            let indentation = source.indentation(span.start);
+            moved.extend(source.slice(span).lines().map(|line| line.strip_prefix(indentation).unwrap_or(line).to_owned()));
+        }
+        if !moved.is_empty() {
+            self.splice(Span { start: gate.span.start, end: done }, &kept);
+            self.append(&moved.join("\n"));
+        }
+    }
+}
