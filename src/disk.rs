@@ -32,8 +32,12 @@ impl Disk {
         let most = (memory / MEMORY_PER_BYTE).min(LARGEST_FILE);
         let left = most.saturating_sub(self.bytes_read.get()) as u64;
         let too_large = || {
-            let cause = if most < LARGEST_FILE { "the most that fits within `--memory`" } else { "the most that atl reads" };
-            io::Error::new(io::ErrorKind::FileTooLarge, format!("it is larger than {:.1} MB, {cause}", most as f64 / f64::from(1 << 20)))
+            let cause =
+                if most < LARGEST_FILE { "the most that fits within `--memory`" } else { "the most that atl reads" };
+            io::Error::new(
+                io::ErrorKind::FileTooLarge,
+                format!("it is larger than {:.1} MB, {cause}", most as f64 / f64::from(1 << 20)),
+            )
         };
         if size.is_some_and(|size| size > left) {
             return Err(too_large());
@@ -68,7 +72,11 @@ impl Files for Disk {
 
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         // A model could otherwise make the tool wait for ever on a pipe or a device.
-        if fs::metadata(path)?.is_file() { self.read_named(path) } else { Err(io::Error::other("it is not a regular file")) }
+        if fs::metadata(path)?.is_file() {
+            self.read_named(path)
+        } else {
+            Err(io::Error::other("it is not a regular file"))
+        }
     }
 }
 

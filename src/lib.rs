@@ -28,6 +28,7 @@ mod domain;
 mod engine;
 mod formats;
 mod load;
+mod lsp;
 mod model;
 mod query;
 mod render;
@@ -35,7 +36,7 @@ mod repl;
 mod syntax;
 mod terminal;
 
-pub use api::{Answer, Attack, Error, Model, Options, Row, format};
+pub use api::{Answer, Attack, Curve, Error, Model, Options, Row, format};
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use diagnostic::{Diagnostic, Label, Severity};

@@ -35,8 +35,17 @@ impl Opened {
     }
 
     /// `more` are further files of the same model, which only Open-PSA has.
-    pub fn translate(format: Format, original: Arc<Source>, more: &[Arc<Source>], files: &dyn Files, repeats: Repeats, mut sink: Sink) -> Opened {
-        let atl = (!sink.has_errors()).then(|| formats::translate(format, &original, more, files, repeats, &mut sink)).flatten();
+    pub fn translate(
+        format: Format,
+        original: Arc<Source>,
+        more: &[Arc<Source>],
+        files: &dyn Files,
+        repeats: Repeats,
+        mut sink: Sink,
+    ) -> Opened {
+        let atl = (!sink.has_errors())
+            .then(|| formats::translate(format, &original, more, files, repeats, &mut sink))
+            .flatten();
         Opened { original, atl, format, repeats, sink }
     }
 

@@ -16,8 +16,24 @@ pub struct Answer {
     pub steps: Vec<String>,
     /// The table of `top`, `pareto`, `attacks`, `harden`, `importance` or `birnbaum`.
     pub rows: Vec<Row>,
+    /// The chance over time, for a duration when the query has no `at`.
+    pub curve: Option<Curve>,
+    /// How far off the value or the curve may be. `None` if it is exact.
+    pub error: Option<f64>,
     /// The method that gave the answer.
     pub algorithm: Algorithm,
+}
+
+/// The chance of reaching the goal, as time goes on.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Curve {
+    /// Times, and the chance within each.
+    pub points: Vec<(f64, f64)>,
+    /// When the chance reaches 50%. Infinite if it never does.
+    pub median: f64,
+    /// When the chance reaches 90%. Infinite if it never does.
+    pub p90: f64,
 }
 
 /// One row of a table.
@@ -44,16 +60,21 @@ pub struct Attack {
 
 impl Answer {
     pub(super) fn of(model: &Model, mut answer: query::Answer) -> Result<Answer, Diagnostic> {
-        let names = |nodes: &[NodeId]| nodes.iter().map(|&node| model.title(node).into_owned()).collect::<Vec<String>>();
+        let names =
+            |nodes: &[NodeId]| nodes.iter().map(|&node| model.title(node).into_owned()).collect::<Vec<String>>();
         let attack = |attack: query::Attack| {
             let steps = names(&attack.steps);
             let pair = |(a, b): (u32, u32)| (steps[a as usize].clone(), steps[b as usize].clone());
             Attack { order: attack.order.map(|pairs| pairs.into_iter().map(pair).collect()), steps }
         };
-        let row = |row: query::Row| Row { values: row.values, attack: row.attack.map(attack), nodes: names(&row.nodes) };
+        let row =
+            |row: query::Row| Row { values: row.values, attack: row.attack.map(attack), nodes: names(&row.nodes) };
         let mut rows = answer.take_rows().map(|next| next.map(row)).collect::<Result<Vec<Row>, Diagnostic>>()?;
         let only = rows.pop_if(|_| !answer.query.term.is_table());
-        let (value, attack, steps) = only.map(|mut row| (row.values.pop().flatten(), row.attack, row.nodes)).unwrap_or_default();
-        Ok(Answer { value, attack, steps, rows, algorithm: answer.algorithm })
+        let (value, attack, steps) =
+            only.map(|mut row| (row.values.pop().flatten(), row.attack, row.nodes)).unwrap_or_default();
+        let curve =
+            answer.course.map(|course| Curve { points: course.points, median: course.median, p90: course.ninetieth });
+        Ok(Answer { value, attack, steps, rows, curve, error: answer.error, algorithm: answer.algorithm })
     }
 }

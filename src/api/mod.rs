@@ -6,11 +6,11 @@ use std::fmt;
 use std::path::Path;
 use std::time::Duration;
 
-pub use answer::{Answer, Attack, Row};
+pub use answer::{Answer, Attack, Curve, Row};
 
 use crate::diagnostic::{Diagnostic, Sink, Source};
 use crate::disk::{Disk, file_problem};
-use crate::engine::Limits;
+use crate::engine::{Limits, Simulation};
 use crate::formats::Repeats;
 use crate::load::Opened;
 use crate::query::{Algorithm, Evaluator, Query};
@@ -52,12 +52,17 @@ pub struct Options {
     pub memory: usize,
     /// A method to use instead of the best one. It is refused where it would be wrong.
     pub algorithm: Option<Algorithm>,
+    /// How many trials a simulation makes.
+    pub samples: usize,
+    /// The seed of a simulation.
+    pub seed: u64,
 }
 
 impl Default for Options {
     fn default() -> Options {
         let Limits { time, memory } = Limits::default();
-        Options { timeout: time, memory, algorithm: None }
+        let Simulation { samples, seed } = Simulation::default();
+        Options { timeout: time, memory, algorithm: None, samples, seed }
     }
 }
 
@@ -97,7 +102,8 @@ impl Model {
     /// ```
     pub fn parse(name: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<Model, Error> {
         let (path, content, disk) = (name.as_ref(), content.as_ref(), Disk::new(Limits::default()));
-        let bytes = disk.read_all(content, Some(content.len() as u64)).map_err(|error| file_problem("read", path, &error))?;
+        let bytes =
+            disk.read_all(content, Some(content.len() as u64)).map_err(|error| file_problem("read", path, &error))?;
         Model::open(path, bytes, &disk)
     }
 
@@ -148,7 +154,8 @@ impl Model {
     pub fn query_with(&self, query: &str, options: &Options) -> Result<Answer, Error> {
         let query = Query::parse(&self.model, Source::new("query", query), &[]).map_err(Error)?;
         let limits = Limits { time: options.timeout, memory: options.memory };
-        let evaluator = Evaluator { limits, forced: options.algorithm, ..self.evaluator.clone() };
+        let simulation = Simulation { samples: options.samples.max(1), seed: options.seed };
+        let evaluator = Evaluator { limits, simulation, forced: options.algorithm, ..self.evaluator.clone() };
         let answer = evaluator.ask(&self.model, &query).map_err(|failed| failed.diagnostic)?;
         Ok(Answer::of(&self.model, answer)?)
     }

@@ -15,7 +15,8 @@ use crate::syntax::File;
 use crate::syntax::ast::{Entry, ItemKind, ValueKind};
 
 pub(super) fn declare(model: &mut Model, faulty_domains: &[String], report: &mut Reporter) {
-    let mut domains: HashMap<String, Arc<Domain>> = model.domains.iter().map(|domain| (domain.name.clone(), domain.clone())).collect();
+    let mut domains: HashMap<String, Arc<Domain>> =
+        model.domains.iter().map(|domain| (domain.name.clone(), domain.clone())).collect();
     let mut by_name: FxHashMap<String, usize> = FxHashMap::default();
     for file in &model.files {
         for item in &file.tree.items {
@@ -30,7 +31,11 @@ pub(super) fn declare(model: &mut Model, faulty_domains: &[String], report: &mut
                 Some(found) => drop(domains.insert(domain_name, found.clone())),
                 None if faulty_domains.contains(&domain_name) => {}
                 None => report.unknown(file, domain, |place| {
-                    unknown("domain", place, BUILT_IN.iter().map(|domain| domain.0).chain(model.domains.iter().map(|d| &*d.name)))
+                    unknown(
+                        "domain",
+                        place,
+                        BUILT_IN.iter().map(|domain| domain.0).chain(model.domains.iter().map(|d| &*d.name)),
+                    )
                 }),
             }
             let mut attribute = Attribute {
@@ -69,7 +74,9 @@ fn read_options(file: &File, options: &[Entry], attribute: &mut Attribute, repor
         };
         match (seen[option].replace(name), OPTIONS[option], value.kind) {
             (Some(first), ..) => given_twice(file, first, name, report),
-            (_, "unit", ValueKind::String) => attribute.unit = Some(file.string(value.span).into_owned()).filter(|unit| !unit.is_empty()),
+            (_, "unit", ValueKind::String) => {
+                attribute.unit = Some(file.string(value.span).into_owned()).filter(|unit| !unit.is_empty())
+            }
             (_, "unit", _) => report.error(file, value.span, |place| {
                 Diagnostic::error(Code::BadValue, "a unit is a string")
                     .at(place, "expected double quotes")
@@ -92,8 +99,10 @@ fn assign_values(model: &mut Model, by_name: &FxHashMap<String, usize>, report: 
             for &Entry { name, value } in file.tree.entries_of(syntax) {
                 let Some(&index) = by_name.get(&*file.name(name)) else {
                     report.unknown(file, name, |place| {
-                        let diagnostic = unknown("attribute", place, model.attributes.iter().map(|attribute| &attribute.name));
-                        let help = format!("declare it, as in {}", quoted(format!("attribute {}: min_cost", file.text(name))));
+                        let diagnostic =
+                            unknown("attribute", place, model.attributes.iter().map(|attribute| &attribute.name));
+                        let help =
+                            format!("declare it, as in {}", quoted(format!("attribute {}: min_cost", file.text(name))));
                         if diagnostic.fixes().is_empty() { diagnostic.with_help(help) } else { diagnostic }
                     });
                     continue;
@@ -115,10 +124,13 @@ fn assign_values(model: &mut Model, by_name: &FxHashMap<String, usize>, report: 
 /// Warns of each step below the goal that some query could not evaluate.
 pub(crate) fn warn_of_missing_values(model: &Model, sink: &mut Sink) {
     let Some(goal) = model.goal else { return };
-    let without_default: Vec<&Attribute> = model.attributes.iter().filter(|a| a.default.is_none() && !a.is_broken).collect();
+    let without_default: Vec<&Attribute> =
+        model.attributes.iter().filter(|a| a.default.is_none() && !a.is_broken).collect();
     let mut given = vec![0; model.nodes.len()];
     without_default.iter().flat_map(|attribute| &attribute.values).for_each(|&(node, _)| given[node as usize] += 1);
-    for step in model.below_of_kind(goal, Kind::Step).into_iter().filter(|&step| given[step as usize] < without_default.len()) {
+    for step in
+        model.below_of_kind(goal, Kind::Step).into_iter().filter(|&step| given[step as usize] < without_default.len())
+    {
         sink.warning(|| {
             let missing = without_default.iter().filter(|attribute| attribute.own_value(step).is_none());
             let names = listed(missing.map(|attribute| quoted(&attribute.name)), "or");

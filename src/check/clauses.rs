@@ -19,7 +19,9 @@ pub(super) fn declare_profiles(model: &mut Model, report: &mut Reporter) {
         for item in &file.tree.items {
             let ItemKind::Profile { name, label, clauses } = &item.kind else { continue };
             match declared.entry(file.name(*name).into_owned()) {
-                Slot::Occupied(first) => report.error(file, *name, |place| duplicate("profile", model.profiles[*first.get()].place.clone(), place)),
+                Slot::Occupied(first) => report.error(file, *name, |place| {
+                    duplicate("profile", model.profiles[*first.get()].place.clone(), place)
+                }),
                 Slot::Vacant(slot) => {
                     model.profiles.push(Profile {
                         name: slot.key().clone(),
@@ -81,8 +83,12 @@ impl Binder<'_> {
                 ClauseKind::Of(name) => note(self.of(*name, &mut clauses)),
                 ClauseKind::At(time) => note(self.at(*time, &mut clauses)),
                 ClauseKind::As(name) => note(self.profile(*name).map(|profile| clauses.profiles.push(profile))),
-                ClauseKind::Fix(fixing, targets) => targets.iter().for_each(|&target| note(self.fix(*fixing, target, &mut clauses))),
-                ClauseKind::With(entries) => entries.iter().for_each(|&(node, entry)| note(self.with(node, entry, &mut clauses))),
+                ClauseKind::Fix(fixing, targets) => {
+                    targets.iter().for_each(|&target| note(self.fix(*fixing, target, &mut clauses)))
+                }
+                ClauseKind::With(entries) => {
+                    entries.iter().for_each(|&(node, entry)| note(self.with(node, entry, &mut clauses)))
+                }
                 ClauseKind::Where(limits) => limits.iter().for_each(|&limit| note(self.limit(limit, &mut clauses))),
             }
         }
@@ -103,7 +109,9 @@ impl Binder<'_> {
     }
 
     fn twice(&self, keyword: &str, first: crate::diagnostic::Place, again: Span) -> Diagnostic {
-        Diagnostic::error(Code::BadQuery, format!("`{keyword}` is given twice")).also(first, "first here").at(self.file.at(again), "again here")
+        Diagnostic::error(Code::BadQuery, format!("`{keyword}` is given twice"))
+            .also(first, "first here")
+            .at(self.file.at(again), "again here")
     }
 
     fn of(&self, name: Span, clauses: &mut Clauses) -> Result<(), Diagnostic> {
@@ -129,9 +137,14 @@ impl Binder<'_> {
             false => vec![self.node(target)?],
         };
         if nodes.is_empty() {
-            let diagnostic = Diagnostic::error(Code::UnknownName, format!("no node has the tag {}", quoted(&word))).at(place.clone(), "unknown tag");
+            let diagnostic = Diagnostic::error(Code::UnknownName, format!("no node has the tag {}", quoted(&word)))
+                .at(place.clone(), "unknown tag");
             return Err(match closest(&word, model.ids().flat_map(|node| model.tags(node)).take(20_000)) {
-                Some(tag) => diagnostic.with_help(format!("did you mean {}?", quoted(&tag))).with_fix(format!("Change to `{tag}`"), place, tag),
+                Some(tag) => diagnostic.with_help(format!("did you mean {}?", quoted(&tag))).with_fix(
+                    format!("Change to `{tag}`"),
+                    place,
+                    tag,
+                ),
                 None => diagnostic,
             });
         }
@@ -141,9 +154,12 @@ impl Binder<'_> {
                 Side::Attacker => (Side::Defender, "a defence is in place unless `without` removes it"),
                 Side::Defender => (Side::Attacker, "use `blocked` to take a step from the attacker"),
             };
-            return Err(Diagnostic::error(Code::WrongSide, format!("`{}` takes {} nodes", fixing.keyword(), side.owner()))
-                .at(place, format!("{} is {}", quoted(&word), other.owner()))
-                .with_help(help));
+            return Err(Diagnostic::error(
+                Code::WrongSide,
+                format!("`{}` takes {} nodes", fixing.keyword(), side.owner()),
+            )
+            .at(place, format!("{} is {}", quoted(&word), other.owner()))
+            .with_help(help));
         }
         clauses.fixed.extend(nodes.into_iter().map(|node| Fixed { node, fixing, place: place.clone() }));
         Ok(())
@@ -181,7 +197,11 @@ impl Binder<'_> {
         Ok(())
     }
 
-    fn limit(&self, (name, comparison, value): (Span, Comparison, Value), clauses: &mut Clauses) -> Result<(), Diagnostic> {
+    fn limit(
+        &self,
+        (name, comparison, value): (Span, Comparison, Value),
+        clauses: &mut Clauses,
+    ) -> Result<(), Diagnostic> {
         let attribute = self.attribute(name)?;
         let declared = &self.model.attributes[attribute];
         if declared.domain.carrier == Carrier::Duration {

@@ -38,7 +38,9 @@ pub(super) fn declare(model: &mut Model, report: &mut Reporter) -> Vec<String> {
             let domain = if file.is_broken_at(item.span) { Err(Vec::new()) } else { read(file, *span, carrier, rules) };
             match domain {
                 Ok(domain) => {
-                    report.sink.extend(domain.properties.not_semiring.iter().map(|breach| not_semiring(file, *span, rules, breach)));
+                    report.sink.extend(
+                        domain.properties.not_semiring.iter().map(|breach| not_semiring(file, *span, rules, breach)),
+                    );
                     model.domains.push(Arc::new(domain));
                 }
                 Err(problems) => {
@@ -61,17 +63,21 @@ fn read(file: &File, name: Span, carrier: &Call, rules: &[Rule]) -> Result<Domai
                 .with_help(format!("add a rule such as `{} = min`", gate.keyword())));
         };
         if let Some(again) = rules.iter().find(|other| other.operator == rule.operator && other.span != rule.span) {
-            return Err(Diagnostic::error(Code::DuplicateName, format!("this domain defines `{}` twice", gate.keyword()))
-                .also(file.at(rule.span), "first here")
-                .at(file.at(again.span), "again here"));
+            return Err(Diagnostic::error(
+                Code::DuplicateName,
+                format!("this domain defines `{}` twice", gate.keyword()),
+            )
+            .also(file.at(rule.span), "first here")
+            .at(file.at(again.span), "again here"));
         }
         read_operator(file, rule, &carrier)
     };
     let has_sand = rules.iter().any(|rule| rule.operator == NodeKind::Sand);
-    let (or, and, sand) = match (operator(Gate::Or), operator(Gate::And), has_sand.then(|| operator(Gate::Sand)).transpose()) {
-        (Ok(or), Ok(and), Ok(sand)) => (or, and.clone(), sand.unwrap_or(and)),
-        (or, and, sand) => return Err([or.err(), and.err(), sand.err()].into_iter().flatten().collect()),
-    };
+    let (or, and, sand) =
+        match (operator(Gate::Or), operator(Gate::And), has_sand.then(|| operator(Gate::Sand)).transpose()) {
+            (Ok(or), Ok(and), Ok(sand)) => (or, and.clone(), sand.unwrap_or(and)),
+            (or, and, sand) => return Err([or.err(), and.err(), sand.err()].into_iter().flatten().collect()),
+        };
     let domain = Domain::new(&file.name(name), carrier, or, and, sand);
     let broken = domain.properties.breaches.iter().map(|breach| {
         let help = match breach.law.starts_with("does not") {
@@ -93,7 +99,14 @@ fn rule_for(rules: &[Rule], gate: Gate) -> Option<&Rule> {
     rules.iter().find(|rule| rule.operator == kind)
 }
 
-fn breach_report(new: fn(Code, String) -> Diagnostic, code: Code, file: &File, name: Span, rules: &[Rule], breach: &Breach) -> Diagnostic {
+fn breach_report(
+    new: fn(Code, String) -> Diagnostic,
+    code: Code,
+    file: &File,
+    name: Span,
+    rules: &[Rule],
+    breach: &Breach,
+) -> Diagnostic {
     let span = rule_for(rules, breach.gate).map_or(name, |rule| rule.span);
     let diagnostic = new(code, format!("in {}, `{}` {}", quoted(file.text(name)), breach.gate.keyword(), breach.law));
     let is_elsewhere = file.source.line_of(span.start) != file.source.line_of(name.start);
@@ -102,24 +115,33 @@ fn breach_report(new: fn(Code, String) -> Diagnostic, code: Code, file: &File, n
 }
 
 fn not_semiring(file: &File, name: Span, rules: &[Rule], breach: &Breach) -> Diagnostic {
-    breach_report(Diagnostic::warning, Code::NotSemiring, file, name, rules, breach)
-        .with_help("this is no semiring, so its metric is found by listing every attack: exact, but only for small models")
+    breach_report(Diagnostic::warning, Code::NotSemiring, file, name, rules, breach).with_help(
+        "this is no semiring, so its metric is found by listing every attack: exact, but only for small models",
+    )
 }
 
 fn read_carrier(file: &File, call: &Call) -> Result<Carrier, Diagnostic> {
-    let bad = |message: &str, help: &str| Diagnostic::error(Code::BadValue, message).at(file.at(call.span), "this carrier").with_help(help);
+    let bad = |message: &str, help: &str| {
+        Diagnostic::error(Code::BadValue, message).at(file.at(call.span), "this carrier").with_help(help)
+    };
     let levels = match (&*file.name(call.name), call.arguments.as_deref()) {
         ("number", None) => return Ok(Carrier::Number),
         ("probability", None) => return Ok(Carrier::Probability),
         ("bool", None) => return Ok(Carrier::Bool),
-        ("number" | "probability" | "bool", Some(_)) => return Err(bad("only `levels` takes a list", "remove the parentheses")),
-        ("levels", None | Some([])) => return Err(bad("`levels` needs its levels", "list them from low to high, as in `levels(low, high)`")),
+        ("number" | "probability" | "bool", Some(_)) => {
+            return Err(bad("only `levels` takes a list", "remove the parentheses"));
+        }
+        ("levels", None | Some([])) => {
+            return Err(bad("`levels` needs its levels", "list them from low to high, as in `levels(low, high)`"));
+        }
         ("levels", Some(levels)) => levels,
         _ => return Err(unknown("carrier", file.at(call.name), ["number", "probability", "bool", "levels"])),
     };
     if levels.len() > MOST_LEVELS {
         let message = format!("a carrier can have at most {MOST_LEVELS} levels");
-        return Err(Diagnostic::error(Code::Limit, message).at(file.at(call.name), format!("this has {}", levels.len())).with_help("use `number`"));
+        return Err(Diagnostic::error(Code::Limit, message)
+            .at(file.at(call.name), format!("this has {}", levels.len()))
+            .with_help("use `number`"));
     }
     let names: Vec<String> = levels.iter().map(|level| file.name(level.span).into_owned()).collect();
     for (again, name) in names.iter().enumerate() {
@@ -143,14 +165,18 @@ fn read_operator(file: &File, rule: &Rule, carrier: &Carrier) -> Result<Operator
             Operation::Literal(value) => instructions.push(operand(file, value, carrier, operations.len() == 1)?),
             Operation::Arithmetic(arithmetic) => instructions.push(arithmetic.into()),
             Operation::Call { name, arguments } => {
-                let operator = Operator::named(file.text(name)).ok_or_else(|| unknown("function", file.at(name), Operator::NAMES))?;
+                let operator = Operator::named(file.text(name))
+                    .ok_or_else(|| unknown("function", file.at(name), Operator::NAMES))?;
                 instructions.extend(std::iter::repeat_n(Instruction::Apply(operator), arguments as usize - 1));
             }
         }
     }
     Expression::operator(instructions).ok_or_else(|| {
-        Diagnostic::error(Code::Limit, format!("an expression can have at most {} operands and operators", Expression::LONGEST))
-            .at(file.at(rule.span), "this is too long")
+        Diagnostic::error(
+            Code::Limit,
+            format!("an expression can have at most {} operands and operators", Expression::LONGEST),
+        )
+        .at(file.at(rule.span), "this is too long")
     })
 }
 
@@ -165,7 +191,11 @@ fn operand(file: &File, value: Value, carrier: &Carrier, is_alone: bool) -> Resu
             let levels = if let Carrier::Levels(levels) = carrier { &levels[..] } else { &[] };
             match is_alone {
                 true => unknown("operator", file.at(value.span), Operator::NAMES),
-                false => unknown("operand", file.at(value.span), ["x", "y"].into_iter().chain(levels.iter().map(String::as_str))),
+                false => unknown(
+                    "operand",
+                    file.at(value.span),
+                    ["x", "y"].into_iter().chain(levels.iter().map(String::as_str)),
+                ),
             }
         })?),
     })

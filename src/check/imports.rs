@@ -37,9 +37,11 @@ pub(super) fn gather(source: Arc<Source>, path: Option<&Path>, disk: &dyn Files,
                 continue;
             }
             let problem = match disk.read(&path) {
-                _ if depth >= DEEPEST => Diagnostic::error(Code::Limit, format!("imports are nested more than {DEEPEST} deep"))
-                    .at(place, "this is one too many")
-                    .with_help("import the files from the first one"),
+                _ if depth >= DEEPEST => {
+                    Diagnostic::error(Code::Limit, format!("imports are nested more than {DEEPEST} deep"))
+                        .at(place, "this is one too many")
+                        .with_help("import the files from the first one")
+                }
                 Ok(bytes) => {
                     let (source, problem) = Source::decode(&path.to_string_lossy(), bytes);
                     sink.extend(problem);
@@ -51,7 +53,10 @@ pub(super) fn gather(source: Arc<Source>, path: Option<&Path>, disk: &dyn Files,
                     let code = if error.kind() == io::ErrorKind::FileTooLarge { Code::Limit } else { Code::BadImport };
                     Diagnostic::error(code, format!("cannot import {}", quoted(&written)))
                         .at(place, crate::diagnostic::wording::reason(&error))
-                        .with_help(format!("the path is relative to the importing file, so it leads to {}", quoted(path.to_string_lossy())))
+                        .with_help(format!(
+                            "the path is relative to the importing file, so it leads to {}",
+                            quoted(path.to_string_lossy())
+                        ))
                 }
             };
             is_complete = false;
@@ -63,6 +68,10 @@ pub(super) fn gather(source: Arc<Source>, path: Option<&Path>, disk: &dyn Files,
 }
 
 fn imports(file: &File) -> Vec<Span> {
-    let paths = file.tree.items.iter().filter_map(|item| if let ItemKind::Import(path) = item.kind { Some(path) } else { None });
+    let paths = file
+        .tree
+        .items
+        .iter()
+        .filter_map(|item| if let ItemKind::Import(path) = item.kind { Some(path) } else { None });
     paths.filter(|&path| !file.is_broken_at(path)).collect()
 }

@@ -18,7 +18,11 @@ pub(crate) fn unknown<T: AsRef<str>>(what: &str, place: Place, known: impl IntoI
     let diagnostic = Diagnostic::error(Code::UnknownName, format!("there is no {what} called {}", quoted(&name)));
     let diagnostic = diagnostic.at(place.clone(), "not declared");
     match closest(&name, &known).map(AsRef::as_ref) {
-        Some(meant) => diagnostic.with_help(format!("did you mean {}?", quoted(meant))).with_fix(format!("Change to `{meant}`"), place, meant),
+        Some(meant) => diagnostic.with_help(format!("did you mean {}?", quoted(meant))).with_fix(
+            format!("Change to `{meant}`"),
+            place,
+            meant,
+        ),
         None if what == "node" || known.is_empty() => diagnostic,
         None => diagnostic.with_help(format!("the choice is {}", listed(known.iter().map(quoted), "or"))),
     }
@@ -45,7 +49,8 @@ impl<'a> Reporter<'a> {
         let mut doubtful = HashSet::new();
         for file in &model.files {
             for text in file.broken_lines.iter().map(|&line| file.text(file.source.line_span(line))) {
-                let words = lex(text).filter(|lexeme| lexeme.token == Token::Name).map(|lexeme| &text[lexeme.span.range()]);
+                let words =
+                    lex(text).filter(|lexeme| lexeme.token == Token::Name).map(|lexeme| &text[lexeme.span.range()]);
                 doubtful.extend(words.map(|word| literal::name(word).into_owned()));
             }
         }

@@ -18,11 +18,13 @@ pub(super) fn declare(model: &mut Model, report: &mut Reporter) {
     }
     model.names = Names::of(model, |first, again| {
         // A gate comes after its members in the arena, but before them in the text.
-        let is_swapped = std::ptr::eq(model.syntax(first).0, model.syntax(again).0) && model.place(again).span < model.place(first).span;
+        let is_swapped = std::ptr::eq(model.syntax(first).0, model.syntax(again).0)
+            && model.place(again).span < model.place(first).span;
         let (first, again) = if is_swapped { (again, first) } else { (first, again) };
         let (file, syntax) = model.syntax(again);
         report.error(file, syntax.heading(), |place| {
-            duplicate("node", model.place(first), place).with_help("to share one node, declare it once and write its bare name elsewhere")
+            duplicate("node", model.place(first), place)
+                .with_help("to share one node, declare it once and write its bare name elsewhere")
         });
     });
     link(model, report);
@@ -36,7 +38,10 @@ fn kind(file: &File, node: &ast::Node, report: &mut Reporter) -> Kind {
         report.error(file, node.heading(), |place| {
             let (label, help) = match members.is_empty() {
                 true => ("nothing in its braces", "add children, or make it a `step` until you refine it"),
-                false => ("only counters in its braces", "add the step that is countered, as in `and { step a, counter defence d }`"),
+                false => (
+                    "only counters in its braces",
+                    "add the step that is countered, as in `and { step a, counter defence d }`",
+                ),
             };
             Diagnostic::error(Code::EmptyGate, "this gate has no children").at(place, label).with_help(help)
         });
@@ -47,14 +52,17 @@ fn kind(file: &File, node: &ast::Node, report: &mut Reporter) -> Kind {
         NodeKind::Or | NodeKind::Broken => Kind::Or,
         NodeKind::And => Kind::And,
         NodeKind::Sand => Kind::Sand,
-        NodeKind::AtLeast => Kind::AtLeast(threshold(file, node.operator, (is_intact && children > 0).then_some(children), report)),
+        NodeKind::AtLeast => {
+            Kind::AtLeast(threshold(file, node.operator, (is_intact && children > 0).then_some(children), report))
+        }
     }
 }
 
 fn threshold(file: &File, operator: Span, children: Option<usize>, report: &mut Reporter) -> u32 {
     let digits = lex(file.text(operator)).last().map_or(0, |number| number.span.start);
     let span = Span { start: operator.start + digits, end: operator.end };
-    let written = literal::number(file.text(span)).filter(|k| k.fract() == 0.0 && *k >= 1.0 && !file.text(span).ends_with('%'));
+    let written =
+        literal::number(file.text(span)).filter(|k| k.fract() == 0.0 && *k >= 1.0 && !file.text(span).ends_with('%'));
     let problem = match (written, children) {
         (None, _) => "a threshold is a whole number, from 1 up".to_owned(),
         (Some(k), Some(children)) if k > children as f64 => {
@@ -73,17 +81,25 @@ fn threshold(file: &File, operator: Span, children: Option<usize>, report: &mut 
 }
 
 fn link(model: &mut Model, report: &mut Reporter) {
-    let (mut graph, mut member_syntax, mut child_counts) = (Graph::default(), Vec::new(), Vec::with_capacity(model.nodes.len()));
+    let (mut graph, mut member_syntax, mut child_counts) =
+        (Graph::default(), Vec::new(), Vec::with_capacity(model.nodes.len()));
     // For each node, the last gate that named it and the member that did.
     let mut named_by: Vec<(NodeId, u32)> = vec![(NodeId::MAX, 0); model.nodes.len()];
     let mut members: Vec<(bool, u32, NodeId)> = Vec::new();
     for (file, &first_id) in model.files.iter().zip(&model.file_starts) {
+        let reference = |(index, member): (u32, &ast::Member)| {
+            if let Target::Named(name) = member.target { Some((index, file.name(name))) } else { None }
+        };
+        let guesses = model.names.guesses(file.tree.members.len(), (0..).zip(&file.tree.members).filter_map(reference));
         for (gate, syntax) in (first_id..).zip(&file.tree.nodes) {
             members.clear();
             for (index, member) in (syntax.body.start..).zip(file.tree.members_of(syntax)) {
                 let target = match member.target {
                     Target::Declared(node) => Some(first_id + node),
-                    Target::Named(name) => resolve(model, file, gate, index, name, report),
+                    Target::Named(name) => model.confirm(&file.name(name), guesses[index as usize]).or_else(|| {
+                        report.unknown(file, name, |place| undeclared(model, file, gate, index as usize, place));
+                        None
+                    }),
                     Target::Broken => None,
                 };
                 let Some(target) = target else { continue };
@@ -103,22 +119,16 @@ fn link(model: &mut Model, report: &mut Reporter) {
     (model.members, model.member_syntax) = (graph, member_syntax);
 }
 
-fn resolve(model: &Model, file: &File, gate: NodeId, index: u32, name: Span, report: &mut Reporter) -> Option<NodeId> {
-    let found = model.node(&file.name(name));
-    if found.is_none() {
-        report.unknown(file, name, |place| undeclared(model, file, gate, index as usize, place));
-    }
-    found
-}
-
 fn undeclared(model: &Model, file: &File, gate: NodeId, index: usize, place: Place) -> Diagnostic {
     // In a huge model, the nodes declared nearby are the likeliest to be meant.
     let nearby = model.ids().skip((gate as usize).saturating_sub(10_000)).filter(|&node| node != gate);
     let diagnostic = unknown("node", place.clone(), nearby.filter_map(|node| model.name(node)));
     let name = file.text(place.span);
     let keyword = if file.tree.members[index].is_counter { "defence" } else { "step" };
-    let previous = (index > model.syntax(gate).1.body.start as usize).then(|| file.tree.member_heading(&file.tree.members[index - 1]));
-    let is_only_spaced = |previous: Span| file.text(Span { start: previous.end, end: place.span.start }).chars().all(|c| c == ' ');
+    let previous = (index > model.syntax(gate).1.body.start as usize)
+        .then(|| file.tree.member_heading(&file.tree.members[index - 1]));
+    let is_only_spaced =
+        |previous: Span| file.text(Span { start: previous.end, end: place.span.start }).chars().all(|c| c == ' ');
     let diagnostic = match previous.filter(|&previous| is_only_spaced(previous)) {
         _ if diagnostic.help().is_some() => diagnostic,
         Some(previous) => diagnostic.with_help(format!(

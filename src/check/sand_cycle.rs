@@ -59,7 +59,8 @@ fn step_count(cycle: &[u32]) -> usize {
 
 /// The cycle with the fewest steps, starting at the start of one of them.
 fn shortest(model: &Model, graph: &Graph, knot: &[u32], allowance: usize) -> Vec<u32> {
-    let mut starts: Vec<u32> = knot.iter().copied().filter(|&v| v.is_multiple_of(2) && model.kind(v / 2) == Kind::Step).collect();
+    let mut starts: Vec<u32> =
+        knot.iter().copied().filter(|&v| v.is_multiple_of(2) && model.kind(v / 2) == Kind::Step).collect();
     // Every cycle passes through a shared node, so when not all steps can be tried, shared ones go first.
     let tries = (allowance / knot.len()).max(1);
     if starts.len() > tries {
@@ -72,12 +73,17 @@ fn shortest(model: &Model, graph: &Graph, knot: &[u32], allowance: usize) -> Vec
 /// Between two steps a cycle climbs through end vertices, crosses to the next child, and descends through starts.
 fn orderings(model: &Model, nodes: &[NodeId], cycle: &[u32]) -> Vec<Ordering> {
     let rotated: Vec<u32> = cycle.iter().skip(1).chain(cycle.first()).copied().collect();
-    let runs: Vec<Vec<NodeId>> = rotated.chunk_by(|a, b| a % 2 == b % 2).take(2 * MOST_LINKS).map(|run| run.iter().map(|v| v / 2).collect()).collect();
+    let runs: Vec<Vec<NodeId>> = rotated
+        .chunk_by(|a, b| a % 2 == b % 2)
+        .take(2 * MOST_LINKS)
+        .map(|run| run.iter().map(|v| v / 2).collect())
+        .collect();
     let sands = || nodes.iter().copied().filter(|&node| model.kind(node) == Kind::Sand);
     let ordering = |pair: &[Vec<NodeId>]| {
         let (before, after): (Vec<NodeId>, _) = (pair[0].iter().rev().copied().collect(), pair[1].clone());
         let neighbours = [*before.first()?, *after.first()?];
-        let (gate, position) = sands().find_map(|gate| Some((gate, model.children(gate).windows(2).position(|w| w == neighbours)?)))?;
+        let (gate, position) =
+            sands().find_map(|gate| Some((gate, model.children(gate).windows(2).position(|w| w == neighbours)?)))?;
         Some(Ordering { gate, position, before, after })
     };
     runs.chunks_exact(2).filter_map(ordering).collect()
@@ -90,15 +96,22 @@ fn report(model: &Model, orderings: &[Ordering], length: usize) -> Diagnostic {
     let message = match length {
         1 => format!("{first} would have to come before itself"),
         2 => format!("{} would each have to come before the other", listed(steps.clone(), "and")),
-        _ if length > steps.len() => format!("{first} would have to come before itself, by way of {} other steps", length - 1),
+        _ if length > steps.len() => {
+            format!("{first} would have to come before itself, by way of {} other steps", length - 1)
+        }
         _ => format!("{first} would have to come before itself, by way of {}", listed(steps[1..].to_vec(), "and")),
     };
     let mut diagnostic = Diagnostic::error(Code::SandCycle, message);
-    let is_claimed = |gate: NodeId, position: usize| orderings.iter().any(|o| o.gate == gate && o.position + 1 == position);
+    let is_claimed =
+        |gate: NodeId, position: usize| orderings.iter().any(|o| o.gate == gate && o.position + 1 == position);
     let mut paths = BTreeMap::new();
     for Ordering { gate, position, before, after } in orderings {
         let [earlier, later] = [0, 1].map(|offset| model.member_place(*gate, position + offset));
-        let label = format!("this puts {} before {}", step(before), if length == 1 { "itself".to_owned() } else { step(after) });
+        let label = format!(
+            "this puts {} before {}",
+            step(before),
+            if length == 1 { "itself".to_owned() } else { step(after) }
+        );
         let line = |place: &Place| {
             let place = place.clone().original();
             place.source.line_of(place.span.start)
@@ -111,7 +124,9 @@ fn report(model: &Model, orderings: &[Ordering], length: usize) -> Diagnostic {
             let verb = if before.len() > 1 { "is in here" } else { "comes here" };
             diagnostic = diagnostic.also(earlier, format!("{} {verb}", step(before))).at(later, label);
         }
-        for path in [before, after].into_iter().filter(|path| path.len() > 2 || model.name(path[0]).is_some() && path.len() > 1) {
+        for path in
+            [before, after].into_iter().filter(|path| path.len() > 2 || model.name(path[0]).is_some() && path.len() > 1)
+        {
             let order = paths.len();
             paths.entry(path).or_insert(order);
         }

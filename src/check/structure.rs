@@ -9,17 +9,23 @@ pub(super) const MOST_LINKS: usize = 10;
 
 /// Gives each gate its side, and says whether the model is free of gate cycles.
 pub(super) fn check(model: &mut Model, report: &mut Reporter) -> bool {
-    let knots = model.members.knots();
-    for knot in &knots {
-        report.sink.error(|| gate_cycle(model, knot));
+    let order = model.members.post_order(model.ids());
+    let mut is_finished = vec![false; model.nodes.len()];
+    let is_acyclic = order.iter().all(|&node| {
+        is_finished[node as usize] = model.members.of(node).iter().all(|&member| is_finished[member as usize]);
+        is_finished[node as usize]
+    });
+    for knot in if is_acyclic { Vec::new() } else { model.members.knots() } {
+        report.sink.error(|| gate_cycle(model, &knot));
     }
     // A side stays unknown after an error, so that the error does not echo up the tree.
     let mut sides: Vec<Option<Side>> = vec![None; model.nodes.len()];
-    for node in model.members.post_order(model.ids()) {
-        sides[node as usize] = if model.kind(node).is_leaf() { Some(model.side(node)) } else { side(model, node, &sides, report) };
+    for node in order {
+        sides[node as usize] =
+            if model.kind(node).is_leaf() { Some(model.side(node)) } else { side(model, node, &sides, report) };
         model.nodes[node as usize].side = sides[node as usize].unwrap_or(Side::Attacker);
     }
-    knots.is_empty()
+    is_acyclic
 }
 
 fn gate_cycle(model: &Model, knot: &[NodeId]) -> Diagnostic {

@@ -10,26 +10,39 @@ use crate::syntax::{File, literal};
 pub(crate) fn read_value(file: &File, value: Value, carrier: &Carrier, owner: &str) -> Result<Datum, Diagnostic> {
     let text = file.text(value.span);
     let number = match (value.kind, carrier) {
-        (ValueKind::Number, Carrier::Number | Carrier::Duration) => Some(read_number(file, value.span)?).filter(|&n| n >= 0.0),
-        (ValueKind::Number, Carrier::Probability) => Some(read_number(file, value.span)?).filter(|n| (0.0..=1.0).contains(n)),
+        (ValueKind::Number, Carrier::Number | Carrier::Duration) => {
+            Some(read_number(file, value.span)?).filter(|&n| n >= 0.0)
+        }
+        (ValueKind::Number, Carrier::Probability) => {
+            Some(read_number(file, value.span)?).filter(|n| (0.0..=1.0).contains(n))
+        }
         (ValueKind::Infinity, Carrier::Number | Carrier::Duration) => Some(f64::INFINITY),
         (ValueKind::Bool(truth), Carrier::Bool) => Some(truth.into()),
         (ValueKind::Name, Carrier::Levels(_)) => carrier.level(&file.name(value.span)),
-        (ValueKind::Call(call), Carrier::Duration) => return distribution(file, &file.tree.calls[call as usize]).map(Datum::Random),
+        (ValueKind::Call(call), Carrier::Duration) => {
+            return distribution(file, &file.tree.calls[call as usize]).map(Datum::Random);
+        }
         _ => None,
     };
     number.map(Datum::Number).ok_or_else(|| {
-        let diagnostic = Diagnostic::error(Code::BadValue, format!("{} is not a value of {}", quoted(text), quoted(owner)))
-            .at(file.at(value.span), format!("expected {}", carrier.describe()));
+        let diagnostic =
+            Diagnostic::error(Code::BadValue, format!("{} is not a value of {}", quoted(text), quoted(owner)))
+                .at(file.at(value.span), format!("expected {}", carrier.describe()));
         let is_percentage = literal::number(text).is_some_and(|n| (2.0..=100.0).contains(&n)) && !text.ends_with('%');
         match (value.kind, carrier) {
-            (ValueKind::Number, Carrier::Probability) if is_percentage => diagnostic.with_help(format!("for a percentage, write `{text}%`")),
+            (ValueKind::Number, Carrier::Probability) if is_percentage => {
+                diagnostic.with_help(format!("for a percentage, write `{text}%`"))
+            }
             (ValueKind::String, _) => diagnostic.with_help("a value takes no quotes"),
-            (ValueKind::Call(_), _) => diagnostic.with_help("only an attribute of the domain `duration` takes distributions"),
+            (ValueKind::Call(_), _) => {
+                diagnostic.with_help("only an attribute of the domain `duration` takes distributions")
+            }
             (ValueKind::Name, Carrier::Levels(levels)) => match closest(text, levels) {
-                Some(level) => diagnostic
-                    .with_help(format!("did you mean {}?", quoted(level)))
-                    .with_fix(format!("Change to `{level}`"), file.at(value.span), level),
+                Some(level) => diagnostic.with_help(format!("did you mean {}?", quoted(level))).with_fix(
+                    format!("Change to `{level}`"),
+                    file.at(value.span),
+                    level,
+                ),
                 None => diagnostic,
             },
             _ => diagnostic,

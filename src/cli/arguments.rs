@@ -5,13 +5,17 @@ use std::time::Duration;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
-use crate::engine::Limits;
+use crate::engine::{Limits, Simulation};
 use crate::formats::Repeats;
 use crate::query::{Algorithm, Evaluator};
 
 /// Checks attack trees, and answers questions about them exactly.
 #[derive(Debug, Parser)]
-#[command(name = "atl", version, max_term_width = 110, after_help = "\
+#[command(
+    name = "atl",
+    version,
+    max_term_width = 110,
+    after_help = "\
 Examples:
   atl init model.atl                        write a starter model
   atl eval model.atl                        every metric, with the attack behind it
@@ -19,7 +23,8 @@ Examples:
   atl check model.atl                       mistakes and failed assertions
   atl report model.atl -o report.html       a page for reviewers
 
-Exit status: 0 fine, 1 an error in the model or query, 2 wrong usage or I/O, 3 a limit was reached.")]
+Exit status: 0 fine, 1 an error in the model or query, 2 wrong usage or I/O, 3 a limit was reached."
+)]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -30,6 +35,13 @@ pub(super) struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub(super) enum Command {
+    /// Write a commented starter model
+    #[command(after_help = "Example:\n  atl init payroll.atl")]
+    Init {
+        /// The file to create; `-` is standard output
+        #[arg(default_value = "model.atl")]
+        file: PathBuf,
+    },
     Check(Check),
     Eval(Eval),
     Repl(Repl),
@@ -42,6 +54,18 @@ pub(super) enum Command {
     Explain {
         /// The code; without one, all are listed
         code: Option<String>,
+    },
+    /// Run the language server, for editors
+    Lsp {
+        /// Accepted because editors pass it; the server always uses standard input and output
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print a script that completes atl's commands in a shell
+    #[command(after_help = "Example:\n  atl completions bash > ~/.local/share/bash-completion/completions/atl")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
     },
 }
 
@@ -242,11 +266,18 @@ pub(super) struct Analysis {
     /// Whether ADTool leaves with the same label are one step
     #[arg(long, value_name = "HOW", default_value = "shared")]
     pub repeats: Repeats,
+    /// How many trials a simulation of durations makes
+    #[arg(long, value_name = "N", default_value_t = Simulation::default().samples as u32, value_parser = clap::value_parser!(u32).range(1..))]
+    samples: u32,
+    /// The seed of a simulation
+    #[arg(long, value_name = "N", default_value_t = Simulation::default().seed)]
+    seed: u64,
 }
 
 impl Analysis {
     pub fn evaluator(&self) -> Evaluator {
-        Evaluator { limits: Limits { time: self.timeout, memory: self.memory }, ..Evaluator::default() }
+        let simulation = Simulation { samples: self.samples as usize, seed: self.seed };
+        Evaluator { limits: Limits { time: self.timeout, memory: self.memory }, simulation, ..Evaluator::default() }
     }
 }
 
@@ -260,10 +291,17 @@ fn quantity(text: &str, units: &[(&[&str], f64)]) -> Option<f64> {
 
 fn time(text: &str) -> Result<Duration, &'static str> {
     let seconds = quantity(text, &[(&["ms"], 1e-3), (&["", "s", "sec"], 1.0), (&["m", "min"], 60.0), (&["h"], 3600.0)]);
-    seconds.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)).ok_or("expected a time above 0, such as 500ms, 10s or 5m")
+    seconds
+        .map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        .ok_or("expected a time above 0, such as 500ms, 10s or 5m")
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {
-    let megabytes = quantity(text, &[(&["k", "kb", "kib"], 1.0 / 1024.0), (&["", "m", "mb", "mib"], 1.0), (&["g", "gb", "gib"], 1024.0)]);
-    megabytes.map(|megabytes| (megabytes * f64::from(1 << 20)) as usize).ok_or("expected a size above 0, such as 500M or 8G")
+    let megabytes = quantity(
+        text,
+        &[(&["k", "kb", "kib"], 1.0 / 1024.0), (&["", "m", "mb", "mib"], 1.0), (&["g", "gb", "gib"], 1024.0)],
+    );
+    megabytes
+        .map(|megabytes| (megabytes * f64::from(1 << 20)) as usize)
+        .ok_or("expected a size above 0, such as 500M or 8G")
 }

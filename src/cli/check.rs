@@ -19,16 +19,23 @@ pub(super) fn run(command: Check, console: &mut Console) -> io::Result<()> {
     let evaluator = command.analysis.evaluator();
     let (mut errors, mut warnings, mut assertions, mut held) = (0, 0, 0, 0);
     for path in &command.files {
-        let found = input::load(path, &evaluator, command.analysis.repeats).map_or_else(|problem| vec![problem], |Loaded { model, mut sink, .. }| {
-            if let Some(model) = model.filter(|_| !sink.has_errors()) {
-                let verdicts = Progress::during(&evaluator.monitor, "checking the model", || evaluator.review(&model, &mut sink));
-                assertions += verdicts.len();
-                held += verdicts.iter().filter(|verdict| verdict.holds).count();
-            }
-            sink.finish()
-        });
+        let found = input::load(path, &evaluator, command.analysis.repeats).map_or_else(
+            |problem| vec![problem],
+            |Loaded { model, mut sink, .. }| {
+                if let Some(model) = model.filter(|_| !sink.has_errors()) {
+                    let verdicts = Progress::during(&evaluator.monitor, "checking the model", || {
+                        evaluator.review(&model, &mut sink)
+                    });
+                    assertions += verdicts.len();
+                    held += verdicts.iter().filter(|verdict| verdict.holds).count();
+                }
+                sink.finish()
+            },
+        );
         let deny = |found: Diagnostic| match found.severity() {
-            Severity::Warning if command.deny.is_some() => found.with_severity(Severity::Error).with_note("`--deny warnings` makes this an error"),
+            Severity::Warning if command.deny.is_some() => {
+                found.with_severity(Severity::Error).with_note("`--deny warnings` makes this an error")
+            }
             _ => found,
         };
         let found: Vec<Diagnostic> = found.into_iter().map(deny).collect();

@@ -24,7 +24,9 @@ pub(super) fn run(command: Eval, console: &mut Console) -> io::Result<()> {
     let mut printer: Box<dyn Printer> = match command.format {
         EvalFormat::Human => Box::new(Text::new(out, console.style(&io::stdout()))),
         EvalFormat::Json => Box::new(Json::new(out)),
-        EvalFormat::Csv => Box::new(Csv::new(out, queries.iter().filter_map(|(_, query)| query.as_ref().ok()))),
+        EvalFormat::Csv => {
+            Box::new(Csv::new(out, queries.iter().filter_map(|(_, query)| model.as_ref().zip(query.as_ref().ok()))))
+        }
     };
     if let Some(model) = &model {
         if queries.is_empty() && command.format != EvalFormat::Json {
@@ -32,7 +34,8 @@ pub(super) fn run(command: Eval, console: &mut Console) -> io::Result<()> {
         }
         for (text, query) in queries {
             let outcome = query.map_err(|mistakes| (mistakes, None)).and_then(|query| {
-                let answer = Progress::during(&evaluator.monitor, "evaluating the model", || evaluator.ask(model, &query));
+                let answer =
+                    Progress::during(&evaluator.monitor, "evaluating the model", || evaluator.ask(model, &query));
                 answer.map_err(|failed| (vec![failed.diagnostic], failed.best_so_far))
             });
             match outcome {
@@ -52,5 +55,9 @@ fn queries(model: &Model, written: &[String]) -> Vec<Asked> {
         return Query::overview(model).map(|query| (query.text.clone(), Ok(query))).collect();
     }
     let name = |index: usize| if written.len() == 1 { "<query>".to_owned() } else { format!("<query {}>", index + 1) };
-    written.iter().enumerate().map(|(index, text)| (text.clone(), Query::parse(model, Source::new(name(index), text), &[]))).collect()
+    written
+        .iter()
+        .enumerate()
+        .map(|(index, text)| (text.clone(), Query::parse(model, Source::new(name(index), text), &[])))
+        .collect()
 }

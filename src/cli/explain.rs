@@ -12,7 +12,8 @@ pub(super) fn run(name: Option<&str>, console: &mut Console) -> io::Result<()> {
         return Code::ALL.iter().try_for_each(|code| writeln!(out, "{:<18}{}", code.name(), code.summary()));
     };
     let Some(code) = Code::ALL.iter().find(|code| code.name().eq_ignore_ascii_case(name.trim())) else {
-        let help = closest(name, Code::ALL.iter().map(|code| code.name())).map_or("`atl explain` lists them".to_owned(), |code| format!("did you mean `{code}`?"));
+        let help = closest(name, Code::ALL.iter().map(|code| code.name()))
+            .map_or("`atl explain` lists them".to_owned(), |code| format!("did you mean `{code}`?"));
         console.say(&format!("error: there is no code {}\n  help: {help}", quoted(name)));
         console.raise(Status::Usage);
         return Ok(());

@@ -22,9 +22,13 @@ pub(super) fn run(command: Export, console: &mut Console) -> io::Result<()> {
         return Ok(());
     }
     let evaluator = command.analysis.evaluator();
-    let Some(model) = input::load_sound(&command.file, &evaluator, command.analysis.repeats, console) else { return Ok(()) };
+    let Some(model) = input::load_sound(&command.file, &evaluator, command.analysis.repeats, console) else {
+        return Ok(());
+    };
     let mut sink = Sink::default();
-    let text = Progress::during(&evaluator.monitor, "exporting the model", || convert(&command, &model, &evaluator, &mut sink));
+    let text = Progress::during(&evaluator.monitor, "exporting the model", || {
+        convert(&command, &model, &evaluator, &mut sink)
+    });
     let text = text.unwrap_or_else(|problems| {
         sink.extend(problems);
         None
@@ -41,17 +45,34 @@ fn part(model: &Model, name: &str) -> Result<Clauses, Vec<Diagnostic>> {
     if cycles.is_empty() { Ok(clauses) } else { Err(cycles) }
 }
 
-fn convert(command: &Export, model: &Model, evaluator: &Evaluator, sink: &mut Sink) -> Result<Option<String>, Vec<Diagnostic>> {
+fn convert(
+    command: &Export,
+    model: &Model,
+    evaluator: &Evaluator,
+    sink: &mut Sink,
+) -> Result<Option<String>, Vec<Diagnostic>> {
     let part = command.of.as_deref().map(|name| part(model, name)).transpose()?.unwrap_or_default();
-    let query = command.highlight.as_deref().map(|text| Query::parse(model, Source::new("<--highlight>", text), &[&part])).transpose()?;
+    let query = command
+        .highlight
+        .as_deref()
+        .map(|text| Query::parse(model, Source::new("<--highlight>", text), &[&part]))
+        .transpose()?;
     let chosen = part.goal.as_ref().or(query.as_ref().and_then(|query| query.clauses.goal.as_ref()));
     let Some(top) = chosen.map(|&(top, _)| top).or(model.goal) else { return Ok(None) };
     let annotate = |nodes: &[NodeId]| {
-        let annotation = query.as_ref().map(|query| Annotation::of_query(evaluator, model, query, &nodes[..nodes.len().min(MOST_DRAWN)]));
+        let annotation = query
+            .as_ref()
+            .map(|query| Annotation::of_query(evaluator, model, query, &nodes[..nodes.len().min(MOST_DRAWN)]));
         annotation.transpose().map(Option::unwrap_or_default).map_err(|problem| vec![problem])
     };
-    if chosen.is_none() && matches!(command.to, Target::Adtool | Target::OpenPsa | Target::Galileo) && model.below(top).len() < model.nodes.len() {
-        sink.push(Diagnostic::warning(Code::Conversion, "nodes that are not below the goal are left out").at(model.place(top), "the goal"));
+    if chosen.is_none()
+        && matches!(command.to, Target::Adtool | Target::OpenPsa | Target::Galileo)
+        && model.below(top).len() < model.nodes.len()
+    {
+        sink.push(
+            Diagnostic::warning(Code::Conversion, "nodes that are not below the goal are left out")
+                .at(model.place(top), "the goal"),
+        );
     }
     Ok(match command.to {
         Target::Adtool => adtool::write(model, top, sink),
@@ -63,7 +84,8 @@ fn convert(command: &Export, model: &Model, evaluator: &Evaluator, sink: &mut Si
         Target::Svg => {
             let figure = Figure::new(model, top, MOST_DRAWN);
             if figure.is_cut() {
-                let problem = Diagnostic::error(Code::Limit, format!("a picture holds at most {MOST_DRAWN} nodes")).at(model.place(top), "there are more below this");
+                let problem = Diagnostic::error(Code::Limit, format!("a picture holds at most {MOST_DRAWN} nodes"))
+                    .at(model.place(top), "there are more below this");
                 return Err(vec![problem.with_help("draw a part with `--of NODE`")]);
             }
             let annotation = annotate(&figure.nodes())?;

@@ -37,7 +37,10 @@ pub(super) fn run(command: Fmt, console: &mut Console) -> io::Result<()> {
 }
 
 /// The file's bytes as they are and as they should be, and its text.
-fn formatted(path: &Path, console: &mut Console) -> Result<(Vec<u8>, Vec<u8>, std::sync::Arc<Source>), Vec<Diagnostic>> {
+fn formatted(
+    path: &Path,
+    console: &mut Console,
+) -> Result<(Vec<u8>, Vec<u8>, std::sync::Arc<Source>), Vec<Diagnostic>> {
     let (name, bytes) = Disk::new(Limits::default()).read_input(path).map_err(|problem| vec![problem])?;
     let (source, problem) = Source::decode(&name, bytes.clone());
     if let Some(error) = problem.clone().filter(Diagnostic::is_error) {

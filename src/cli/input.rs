@@ -13,7 +13,9 @@ use crate::terminal::{Console, Progress};
 pub(super) fn load(path: &Path, evaluator: &Evaluator, repeats: Repeats) -> Result<Loaded, Diagnostic> {
     let disk = Disk::new(evaluator.limits);
     let (name, bytes) = disk.read_input(path)?;
-    Ok(Progress::during(&evaluator.monitor, "reading the model", || Opened::new(&name, bytes, &disk, repeats).check(Some(path), &disk)))
+    Ok(Progress::during(&evaluator.monitor, "reading the model", || {
+        Opened::new(&name, bytes, &disk, repeats).check(Some(path), &disk)
+    }))
 }
 
 /// Reports what is found in the file, and gives its model if that has no errors.

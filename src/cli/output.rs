@@ -12,7 +12,9 @@ pub(super) fn deliver(text: &str, output: Option<&Path>, inputs: &[PathBuf], con
         let mut out = io::stdout().lock();
         return out.write_all(text.as_bytes()).and_then(|()| out.flush());
     };
-    let is_input = output.canonicalize().is_ok_and(|output| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output)));
+    let is_input = output
+        .canonicalize()
+        .is_ok_and(|output| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output)));
     console.report(match is_input {
         true => Some(file_problem("write", output, &io::Error::other("it is the input, which would be lost"))),
         false => write_atomically(output, text.as_bytes()).err(),

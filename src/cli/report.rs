@@ -22,7 +22,13 @@ pub(super) fn run(command: Report, console: &mut Console) -> io::Result<()> {
     let (page, diagnostics) = Progress::during(&evaluator.monitor, "writing the report", || {
         let verdicts = model.as_ref().map(|model| evaluator.review(model, &mut sink)).unwrap_or_default();
         let diagnostics = sink.finish();
-        (report(&Dossier { original: &original, model: model.as_ref(), verdicts: &verdicts, diagnostics: &diagnostics }, &evaluator), diagnostics)
+        (
+            report(
+                &Dossier { original: &original, model: model.as_ref(), verdicts: &verdicts, diagnostics: &diagnostics },
+                &evaluator,
+            ),
+            diagnostics,
+        )
     });
     console.report(diagnostics);
     deliver(&page, command.output.as_deref(), std::slice::from_ref(&command.file), console)

@@ -61,7 +61,8 @@ impl Diagnostic {
         let heading = if colour { heading.fg(tint).to_string() } else { heading };
         let mut out = format!("{heading}: {}\n", printable(self.message()));
         out += &self.snippets(colour, tint);
-        let remarks = self.notes().iter().map(|note| ("note", note.as_str())).chain(self.help().map(|help| ("help", help)));
+        let remarks =
+            self.notes().iter().map(|note| ("note", note.as_str())).chain(self.help().map(|help| ("help", help)));
         for (kind, text) in remarks {
             let kind = if colour { kind.fg(Color::Cyan).to_string() } else { kind.to_owned() };
             out += &format!("  {kind}: {}\n", printable(text));
@@ -74,11 +75,17 @@ impl Diagnostic {
         if excerpts.is_empty() {
             return String::new();
         }
-        let mut report = Report::build(ReportKind::Error, (ExcerptId(0), 0..0)).with_config(Config::new().with_color(colour));
+        let mut report =
+            Report::build(ReportKind::Error, (ExcerptId(0), 0..0)).with_config(Config::new().with_color(colour));
         for (index, excerpt) in excerpts.iter().enumerate() {
             for (label, range) in &excerpt.labels {
-                let drawn = ariadne::Label::new((ExcerptId(index), range.clone())).with_message(printable(&label.message));
-                report.add_label(if colour { drawn.with_color(if label.primary { tint } else { Color::Blue }) } else { drawn });
+                let drawn =
+                    ariadne::Label::new((ExcerptId(index), range.clone())).with_message(printable(&label.message));
+                report.add_label(if colour {
+                    drawn.with_color(if label.primary { tint } else { Color::Blue })
+                } else {
+                    drawn
+                });
             }
         }
         let sources = excerpts.iter().map(|e| ariadne::Source::from(e.text.clone()));
@@ -88,7 +95,11 @@ impl Diagnostic {
         }
         let width = self.labels().iter().map(|label| label.line().to_string().len()).max().unwrap_or(0);
         let mut margin = Margin { excerpts: &excerpts, current: 0, width, tint: if colour { MARGIN } else { "" } };
-        String::from_utf8_lossy(&drawn).lines().skip(1).map(|line| margin.restore(line).trim_end().to_owned() + "\n").collect()
+        String::from_utf8_lossy(&drawn)
+            .lines()
+            .skip(1)
+            .map(|line| margin.restore(line).trim_end().to_owned() + "\n")
+            .collect()
     }
 }
 
@@ -105,7 +116,8 @@ impl Margin<'_> {
         let Some(border) = line.find(['│', '╭', '├', '┆', '╯']) else { return line.to_owned() };
         let (margin, rest) = line.split_at(border);
         let number = margin.rsplit(['m', ' ']).find(|word| !word.is_empty()).filter(|_| margin.ends_with(' '));
-        let number = number.and_then(|number| self.excerpts[self.current].lines.get(number.parse::<usize>().ok()?.checked_sub(1)?));
+        let number = number
+            .and_then(|number| self.excerpts[self.current].lines.get(number.parse::<usize>().ok()?.checked_sub(1)?));
         let margin = match number {
             Some(number) => format!(" {number:>0$} ", self.width),
             None => if rest.starts_with('╯') { "─" } else { " " }.repeat(self.width + 2),
@@ -177,7 +189,8 @@ impl<'a> Excerpt<'a> {
         }
         // A space to underline, for labels at the end of the line.
         self.text.push(' ');
-        let landing = |at: usize| positions.get(positions.partition_point(|&(byte, _)| byte < at)).map_or(position, |p| p.1);
+        let landing =
+            |at: usize| positions.get(positions.partition_point(|&(byte, _)| byte < at)).map_or(position, |p| p.1);
         for (label, range) in labels.iter().zip(marked.iter()) {
             let start = landing(range.start);
             self.labels.push((label, start..landing(range.end).max(start + 1)));

@@ -25,9 +25,9 @@ pub(crate) fn sarif(diagnostics: &[Diagnostic]) -> Value {
 fn result(diagnostic: &Diagnostic) -> Value {
     let notes = diagnostic.notes().iter().map(String::as_str);
     let text: Vec<&str> = [diagnostic.message()].into_iter().chain(notes).chain(diagnostic.help()).collect();
-    let related = diagnostic.labels().iter().enumerate().map(|(id, label)| {
-        json!({ "id": id, "physicalLocation": location(label), "message": { "text": label.message } })
-    });
+    let related = diagnostic.labels().iter().enumerate().map(
+        |(id, label)| json!({ "id": id, "physicalLocation": location(label), "message": { "text": label.message } }),
+    );
     json!({
         "ruleId": diagnostic.code(),
         "level": diagnostic.severity().to_string(),

@@ -45,7 +45,10 @@ impl Sink {
 
     /// Changes the diagnostics of one kind.
     pub fn amend(&mut self, code: Code, change: impl Fn(Diagnostic) -> Diagnostic) {
-        self.kept.iter_mut().filter(|diagnostic| diagnostic.kind() == code).for_each(|diagnostic| *diagnostic = change(diagnostic.clone()));
+        self.kept
+            .iter_mut()
+            .filter(|diagnostic| diagnostic.kind() == code)
+            .for_each(|diagnostic| *diagnostic = change(diagnostic.clone()));
     }
 
     /// The diagnostics in reading order, file by file.

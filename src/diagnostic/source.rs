@@ -47,7 +47,9 @@ impl Place {
     /// The place in the user's own file, if this one is in a translation of it.
     pub fn original(self) -> Place {
         let marks = &self.source.marks;
-        marks[..marks.partition_point(|&(offset, _)| offset <= self.span.start)].last().map_or_else(|| self.clone(), |(_, place)| place.clone())
+        marks[..marks.partition_point(|&(offset, _)| offset <= self.span.start)]
+            .last()
+            .map_or_else(|| self.clone(), |(_, place)| place.clone())
     }
 }
 
@@ -109,10 +111,6 @@ impl Source {
             let ends_line = |i: usize| bytes[i] == b'\n' || (bytes[i] == b'\r' && bytes.get(i + 1) != Some(&b'\n'));
             std::iter::once(0).chain((0..bytes.len()).filter(|&i| ends_line(i)).map(|i| i as u32 + 1)).collect()
         })
-    }
-
-    pub fn line_count(&self) -> usize {
-        self.line_starts().len()
     }
 
     /// The line that holds `offset`, from 0.

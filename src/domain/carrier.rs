@@ -23,10 +23,6 @@ impl Carrier {
         }
     }
 
-    pub fn is_numeric(&self) -> bool {
-        matches!(self, Carrier::Number | Carrier::Probability)
-    }
-
     /// The member that `value` is, allowing for rounding.
     pub fn admit(&self, value: f64) -> Option<f64> {
         let nearest = match self.size() {

@@ -30,7 +30,8 @@ impl Distribution {
 
     /// The distribution that one of the [`FORMS`](Self::FORMS) names, or what its parameters must be.
     pub fn new(name: &str, parameters: &[f64]) -> Result<Distribution, &'static str> {
-        let require = |holds: bool, distribution: Distribution, rule: &'static str| holds.then_some(distribution).ok_or(rule);
+        let require =
+            |holds: bool, distribution: Distribution, rule: &'static str| holds.then_some(distribution).ok_or(rule);
         match (name, parameters) {
             ("exp", &[rate]) => require(rate > 0.0, Self::Exponential { rate }, "the rate must be above 0"),
             ("erlang", &[stages, rate]) => require(
@@ -38,16 +39,24 @@ impl Distribution {
                 Self::Erlang { stages, rate },
                 "k must be a whole number from 1 to a million, and the rate above 0",
             ),
-            ("weibull", &[shape, scale]) => {
-                require(shape > 0.0 && scale > 0.0, Self::Weibull { shape, scale }, "the shape and the scale must be above 0")
-            }
+            ("weibull", &[shape, scale]) => require(
+                shape > 0.0 && scale > 0.0,
+                Self::Weibull { shape, scale },
+                "the shape and the scale must be above 0",
+            ),
             ("lognormal", &[mu, sigma]) => require(sigma > 0.0, Self::LogNormal { mu, sigma }, "sigma must be above 0"),
             ("uniform", &[low, high]) if low == high && low >= 0.0 => Ok(Self::Fixed(low)),
-            ("uniform", &[low, high]) => {
-                require(0.0 <= low && low < high, Self::Uniform { low, high }, "low must be at least 0, and at most high")
-            }
+            ("uniform", &[low, high]) => require(
+                0.0 <= low && low < high,
+                Self::Uniform { low, high },
+                "low must be at least 0, and at most high",
+            ),
             _ => Err("the number of parameters is wrong"),
         }
+    }
+
+    pub fn fixed(self) -> Option<f64> {
+        if let Self::Fixed(time) = self { Some(time) } else { None }
     }
 
     /// The chance of taking at most `time`.

@@ -51,7 +51,8 @@ pub(crate) struct Properties {
 impl Properties {
     pub(super) fn of(domain: &Domain) -> Properties {
         let tester = Tester { domain, samples: samples(domain) };
-        let equal = |a: &Operator, b: &Operator| a == b || tester.pairs().all(|(x, y)| agree(a.apply(x, y), b.apply(x, y)));
+        let equal =
+            |a: &Operator, b: &Operator| a == b || tester.pairs().all(|(x, y)| agree(a.apply(x, y), b.apply(x, y)));
         let is_ordered = !equal(&domain.and, &domain.sand);
         let gates = &[Gate::Or, Gate::And, Gate::Sand][..if domain.and == domain.sand { 2 } else { 3 }];
         let mut breaches: Vec<Breach> = gates.iter().filter_map(|&gate| tester.semigroup(gate)).collect();
@@ -63,7 +64,8 @@ impl Properties {
             () if equal(&domain.or, &Operator::Max) => (Some(Preference::High), Operator::Min),
             () => (None, Operator::Max),
         };
-        let absorbs = |operator: &Operator| tester.pairs().all(|(x, y)| agree(domain.or.apply(x, operator.apply(x, y)), x));
+        let absorbs =
+            |operator: &Operator| tester.pairs().all(|(x, y)| agree(domain.or.apply(x, operator.apply(x, y)), x));
         Properties {
             not_semiring: gates[1..].iter().find_map(|&gate| tester.distributive(gate, Gate::Or)),
             breaches,
@@ -157,7 +159,10 @@ impl Tester<'_> {
         }
         let (x, y, z) = self.triples().find(|&(x, y, z)| !agree(op(op(x, y), z), op(x, op(y, z))))?;
         let [x, y, z, left, right] = self.show([x, y, z, op(op(x, y), z), op(x, op(y, z))]);
-        breach("is not associative", format!("({x} {word} {y}) {word} {z} is {left}, but {x} {word} ({y} {word} {z}) is {right}"))
+        breach(
+            "is not associative",
+            format!("({x} {word} {y}) {word} {z} is {left}, but {x} {word} ({y} {word} {z}) is {right}"),
+        )
     }
 
     fn distributive(&self, gate: Gate, over: Gate) -> Option<Breach> {
@@ -165,7 +170,9 @@ impl Tester<'_> {
         let sides = |(x, y, z): (f64, f64, f64)| [x, y, z, times(x, plus(y, z)), plus(times(x, y), times(x, z))];
         let [x, y, z, left, right] = self.show(self.triples().map(sides).find(|sides| !agree(sides[3], sides[4]))?);
         let (times, plus) = (gate.keyword(), over.keyword());
-        let example = format!("{x} {times} ({y} {plus} {z}) is {left}, but ({x} {times} {y}) {plus} ({x} {times} {z}) is {right}");
+        let example = format!(
+            "{x} {times} ({y} {plus} {z}) is {left}, but ({x} {times} {y}) {plus} ({x} {times} {z}) is {right}"
+        );
         Some(Breach { gate, law: format!("does not distribute over `{plus}`"), example })
     }
 }

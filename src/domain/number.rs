@@ -19,6 +19,18 @@ pub fn rounded(value: f64) -> f64 {
     rounded_to(value, 12)
 }
 
+/// An error bound with two significant digits, and no smaller than it was.
+pub fn rounded_up(error: f64) -> f64 {
+    let nearest = rounded_to(error, 2);
+    if nearest >= error { nearest } else { rounded_to(nearest + 10_f64.powf(error.log10().floor() - 1.0), 2) }
+}
+
+/// An estimate, with as many decimals as its error has.
+pub fn show_estimate(value: f64, error: f64) -> String {
+    let decimals = (1.0 - error.log10().floor()).clamp(0.0, 12.0) as usize;
+    format!("{value:.decimals$} ± {}", show(error))
+}
+
 pub fn show(value: f64) -> String {
     crate::syntax::literal::write_number(rounded(value))
 }

@@ -94,7 +94,12 @@ impl Plan {
 
 impl Diagram {
     /// `low or (input and high)` at each node, over the paths to true.
-    pub(super) fn fold<A: Algebra>(&self, engine: &Engine, algebra: &mut A, inputs: &[Option<A::Value>]) -> Result<Option<A::Value>, Stop> {
+    pub(super) fn fold<A: Algebra>(
+        &self,
+        engine: &Engine,
+        algebra: &mut A,
+        inputs: &[Option<A::Value>],
+    ) -> Result<Option<A::Value>, Stop> {
         engine.budget.reserve(self.nodes.len() * size_of::<Option<A::Value>>())?;
         // The diagram is monotone and not constant, so no low edge leads to true.
         let mut values: Vec<Option<A::Value>> = vec![None; 2];

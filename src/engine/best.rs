@@ -3,7 +3,7 @@
 use super::algebra::{Algebra, Outcome, PlanAlgebra};
 use super::diagram::Form;
 use super::trace::{Trace, Traces};
-use super::{Circuit, Collector, Engine, Family, Metric, Order, Plan, Search, Stop, Top, Var, Winner, race};
+use super::{Circuit, Engine, Family, Metric, Order, Plan, Search, Stop, Top, Var, Winner, race};
 
 #[derive(Debug)]
 pub(crate) struct Best {
@@ -15,7 +15,13 @@ pub(crate) struct Best {
 
 /// The best attack without the step `banned`, in a semiring whose `or` picks an operand. Unless `may_search`, only
 /// knots that a diagram cannot solve are searched.
-pub(crate) fn best(engine: &Engine, plan: &Plan, metric: &Metric, banned: Option<Var>, may_search: bool) -> Result<Best, Stop> {
+pub(crate) fn best(
+    engine: &Engine,
+    plan: &Plan,
+    metric: &Metric,
+    banned: Option<Var>,
+    may_search: bool,
+) -> Result<Best, Stop> {
     let picker = Picker { metric, traces: Traces::default() };
     let mut solver = Solver { engine, picker, banned, may_search, was_searched: false, was_listed: false, stop: None };
     let outcome = match plan.fold(&mut solver)? {
@@ -90,7 +96,10 @@ impl PlanAlgebra for Solver<'_> {
     }
 
     fn knot(&mut self, knot: &Circuit, inputs: &[Option<Pick>]) -> Result<Option<Pick>, Stop> {
-        let metric = self.picker.metric.with_values(inputs.iter().map(|input| input.map_or(0.0, |pick| pick.0)).collect::<Vec<_>>());
+        let metric = self
+            .picker
+            .metric
+            .with_values(inputs.iter().map(|input| input.map_or(0.0, |pick| pick.0)).collect::<Vec<_>>());
         let banned: Vec<Var> = (0..inputs.len() as Var).filter(|&input| inputs[input as usize].is_none()).collect();
         let solved = match self.stop.clone() {
             Some(stop) => Err(Stop { incumbent: None, ..stop }),
@@ -131,10 +140,14 @@ impl Solver<'_> {
                 Ok(top.into_best())
             }
             Winner::Diagram(diagram) => {
-                let usable = |input: Var| banned.binary_search(&input).is_err().then(|| (metric.value(input), Trace::step(input)));
+                let usable = |input: Var| {
+                    banned.binary_search(&input).is_err().then(|| (metric.value(input), Trace::step(input)))
+                };
                 let inputs: Vec<Option<Pick>> = (0..diagram.input_at.len() as Var).map(usable).collect();
                 let mut picker = Picker { metric, traces: Traces::default() };
-                Ok(diagram.fold(engine, &mut picker, &inputs)?.map(|(value, trace)| (value, picker.traces.steps(trace))))
+                Ok(diagram
+                    .fold(engine, &mut picker, &inputs)?
+                    .map(|(value, trace)| (value, picker.traces.steps(trace))))
             }
         }
     }

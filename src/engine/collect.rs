@@ -90,7 +90,10 @@ impl Front {
 }
 
 fn is_no_worse(metrics: &[Metric], a: &Scored, b: &Scored) -> bool {
-    metrics.iter().zip(a.values.iter().zip(&b.values)).all(|(metric, (&a, &b))| number::compare(metric.rank(a), metric.rank(b)).is_le())
+    metrics
+        .iter()
+        .zip(a.values.iter().zip(&b.values))
+        .all(|(metric, (&a, &b))| number::compare(metric.rank(a), metric.rank(b)).is_le())
 }
 
 impl Collector for Front {
@@ -112,7 +115,13 @@ impl Collector for Front {
     }
 
     fn into_attacks(mut self) -> Vec<Scored> {
-        let ranks = |attack: &Scored| self.metrics.iter().zip(&attack.values).map(|(m, &v)| sort_key(m.rank(number::rounded(v)))).collect::<Vec<_>>();
+        let ranks = |attack: &Scored| {
+            self.metrics
+                .iter()
+                .zip(&attack.values)
+                .map(|(m, &v)| sort_key(m.rank(number::rounded(v))))
+                .collect::<Vec<_>>()
+        };
         self.kept.sort_by_cached_key(ranks);
         self.kept
     }

@@ -85,7 +85,10 @@ impl<E: From<Stop>> Hardener<'_, E> {
     /// damage, it hides the other attacks of an `or`.
     fn pruned(&self, purchases: Vec<Purchase>) -> Vec<Purchase> {
         let (empty, others) = purchases.into_iter().partition(|purchase| purchase.remaining == Outcome::EmptyAttack);
-        [empty, others].into_iter().flat_map(|class| undominated(class, |purchase| self.benefit(purchase.remaining))).collect()
+        [empty, others]
+            .into_iter()
+            .flat_map(|class| undominated(class, |purchase| self.benefit(purchase.remaining)))
+            .collect()
     }
 
     fn by_modules(&mut self, circuit: &Circuit) -> Result<Vec<Purchase>, E> {
@@ -98,7 +101,8 @@ impl<E: From<Stop>> Hardener<'_, E> {
         }
         let is_divisible = |gate: u32| {
             let can_break_chain = || circuit.children(gate).iter().any(|&child| can_be_empty[child as usize].1);
-            let is_simple = matches!(circuit.op(gate), Op::And | Op::Or) || circuit.op(gate) == Op::Sand && !can_break_chain();
+            let is_simple =
+                matches!(circuit.op(gate), Op::And | Op::Or) || circuit.op(gate) == Op::Sand && !can_break_chain();
             is_simple && has_defence[gate as usize] && modules.is_plain(circuit, gate)
         };
         let (mut waiting, mut fronts) = (vec![(circuit.root(), false)], Vec::new());
@@ -135,7 +139,10 @@ impl<E: From<Stop>> Hardener<'_, E> {
                 _ => NoAttack,
             };
             self.budget.spend(a.defences.len() + b.defences.len())?;
-            self.budget.push(&mut purchases, Purchase { price: a.price + b.price, defences: [&a.defences[..], &b.defences].concat(), remaining })?;
+            self.budget.push(
+                &mut purchases,
+                Purchase { price: a.price + b.price, defences: [&a.defences[..], &b.defences].concat(), remaining },
+            )?;
         }
         Ok(self.pruned(purchases))
     }
@@ -143,12 +150,17 @@ impl<E: From<Stop>> Hardener<'_, E> {
     /// Where only a few shared defences tie a knot, each choice of them leaves a tree.
     fn by_splitting(&mut self, circuit: &Circuit) -> Result<Vec<Purchase>, E> {
         let modules = Modules::of(circuit);
-        let defence = |gate: u32| if let Op::Input(var) = circuit.op(gate) { Some((var, (self.price_of)(var)?)) } else { None };
-        let shared: Option<Vec<(Var, f64)>> = circuit.gates().filter(|&gate| modules.is_shared(gate)).map(defence).collect();
-        let Some(&(var, price)) = shared.as_ref().filter(|shared| shared.len() <= MOST_SPLITS).and_then(|shared| shared.first()) else {
+        let defence =
+            |gate: u32| if let Op::Input(var) = circuit.op(gate) { Some((var, (self.price_of)(var)?)) } else { None };
+        let shared: Option<Vec<(Var, f64)>> =
+            circuit.gates().filter(|&gate| modules.is_shared(gate)).map(defence).collect();
+        let Some(&(var, price)) =
+            shared.as_ref().filter(|shared| shared.len() <= MOST_SPLITS).and_then(|shared| shared.first())
+        else {
             return self.by_branching(circuit);
         };
-        let [absent, bought] = [true, false].map(|is_absent| circuit.assign_keeping_order(|input| (input == var).then_some(is_absent)));
+        let [absent, bought] =
+            [true, false].map(|is_absent| circuit.assign_keeping_order(|input| (input == var).then_some(is_absent)));
         let mut purchases = self.by_modules(&bought)?;
         for purchase in &mut purchases {
             purchase.price += price;
@@ -158,7 +170,11 @@ impl<E: From<Stop>> Hardener<'_, E> {
         Ok(self.pruned(purchases))
     }
 
-    fn remainder(&mut self, circuit: &Circuit, is_bought: impl Fn(&Var) -> bool) -> Result<(Outcome<f64>, Vec<Var>), E> {
+    fn remainder(
+        &mut self,
+        circuit: &Circuit,
+        is_bought: impl Fn(&Var) -> bool,
+    ) -> Result<(Outcome<f64>, Vec<Var>), E> {
         self.budget.spend(20 * circuit.len())?;
         let rest = circuit.assign_keeping_order(|var| (self.price_of)(var).map(|_| !is_bought(&var)));
         Ok(match (self.attack)(&rest)? {
@@ -171,15 +187,20 @@ impl<E: From<Stop>> Hardener<'_, E> {
     /// Visits choices of defences in order of price. A choice is extended only by defences that bear on the best
     /// attack against it, and each branch rules out the defences of the branches before it.
     fn by_branching(&mut self, circuit: &Circuit) -> Result<Vec<Purchase>, E> {
-        let mut defences: Vec<(Var, f64)> = circuit.vars().filter_map(|var| Some((var, (self.price_of)(var)?))).collect();
+        let mut defences: Vec<(Var, f64)> =
+            circuit.vars().filter_map(|var| Some((var, (self.price_of)(var)?))).collect();
         defences.sort_by_key(|&(var, price)| (sort_key(price), var));
         // Then more defences never help the attacker, so buying all that are not ruled out bounds a branch.
         let is_monotone = self.is_modular && self.metric.properties().is_absorbing;
-        let mut choices: BinaryHeap<Reverse<(i64, Vec<Var>, Vec<Var>)>> = BinaryHeap::from([Reverse((0, Vec::new(), Vec::new()))]);
+        let mut choices: BinaryHeap<Reverse<(i64, Vec<Var>, Vec<Var>)>> =
+            BinaryHeap::from([Reverse((0, Vec::new(), Vec::new()))]);
         let (mut purchases, mut record) = (Vec::new(), (0, 0.0));
         while let Some(Reverse((_, bought, mut ruled_out))) = choices.pop() {
             let price: f64 = bought.iter().filter_map(|&var| (self.price_of)(var)).fold(0.0, |sum, price| sum + price);
-            if is_monotone && !bought.is_empty() && !exceeds(self.remainder(circuit, |var| !ruled_out.contains(var)).map(|r| self.benefit(r.0))?, record) {
+            if is_monotone
+                && !bought.is_empty()
+                && !exceeds(self.remainder(circuit, |var| !ruled_out.contains(var)).map(|r| self.benefit(r.0))?, record)
+            {
                 continue;
             }
             let (remaining, steps) = self.remainder(circuit, |var| bought.contains(var))?;
@@ -193,10 +214,21 @@ impl<E: From<Stop>> Hardener<'_, E> {
                 break;
             }
             let mut harmless = bought.clone();
-            for &(var, own) in defences.iter().rev().filter(|(var, _)| !bought.contains(var) && !ruled_out.contains(var)).collect::<Vec<_>>() {
+            for &(var, own) in defences
+                .iter()
+                .rev()
+                .filter(|(var, _)| !bought.contains(var) && !ruled_out.contains(var))
+                .collect::<Vec<_>>()
+            {
                 self.budget.spend(circuit.len())?;
                 harmless.push(var);
-                if !circuit.holds(|input| if (self.price_of)(input).is_some() { !harmless.contains(&input) } else { steps.binary_search(&input).is_ok() }) {
+                if !circuit.holds(|input| {
+                    if (self.price_of)(input).is_some() {
+                        !harmless.contains(&input)
+                    } else {
+                        steps.binary_search(&input).is_ok()
+                    }
+                }) {
                     harmless.pop();
                     choices.push(Reverse((sort_key(price + own), [&bought[..], &[var]].concat(), ruled_out.clone())));
                     ruled_out.push(var);

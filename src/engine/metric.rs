@@ -25,7 +25,8 @@ impl Metric {
     }
 
     pub fn is_same_as(&self, other: &Metric) -> bool {
-        Arc::ptr_eq(&self.domain, &other.domain) && self.values.iter().zip(&*other.values).all(|(a, b)| a.to_bits() == b.to_bits())
+        Arc::ptr_eq(&self.domain, &other.domain)
+            && self.values.iter().zip(&*other.values).all(|(a, b)| a.to_bits() == b.to_bits())
     }
 
     pub fn properties(&self) -> &Properties {
@@ -84,11 +85,6 @@ impl Metric {
     pub fn better(&self, x: f64, y: f64) -> f64 {
         if self.is_better(y, x) { y } else { x }
     }
-
-    #[inline]
-    pub fn worse(&self, x: f64, y: f64) -> f64 {
-        if self.is_better(x, y) { y } else { x }
-    }
 }
 
 /// One limit of a `where` clause.
@@ -117,7 +113,8 @@ impl Bound {
     pub(super) fn cutoff(&self) -> Option<f64> {
         let rank = self.metric.rank(self.value);
         let is_strict = matches!(self.comparison, Comparison::Less | Comparison::Greater);
-        let prunes = self.metric.properties().is_searchable() && (self.is_ceiling() || self.comparison == Comparison::Same);
+        let prunes =
+            self.metric.properties().is_searchable() && (self.is_ceiling() || self.comparison == Comparison::Same);
         match () {
             () if !prunes => None,
             () if is_strict => Some(rank),

@@ -18,6 +18,7 @@ mod plan;
 mod probability;
 mod race;
 mod search;
+mod time;
 mod trace;
 
 use std::sync::Arc;
@@ -27,7 +28,7 @@ pub(crate) use best::best;
 pub(crate) use budget::{Budget, Limits, Reason, Stop};
 pub(crate) use circuit::{Circuit, Var};
 pub(crate) use collect::{Collector, Front, Scored, Top};
-pub(crate) use diagram::Diagrams;
+pub(crate) use diagram::{Diagrams, STACK_VARIABLE};
 pub(crate) use family::Family;
 pub(crate) use harden::{Remainder, harden};
 pub(crate) use memory::{address_space_limit, usable_memory};
@@ -37,6 +38,7 @@ pub(crate) use plan::Plan;
 pub(crate) use probability::Decisions;
 pub(crate) use race::{Winner, race};
 pub(crate) use search::Search;
+pub(crate) use time::{Course, Forecast, Simulation, Timed};
 
 /// What the algorithms share: the budget of one query, and the diagrams of all queries so far.
 #[derive(Clone)]

@@ -1,7 +1,7 @@
 //! The order within an attack, and an attack's value by the definition.
 
-use super::circuit::{Circuit, Op, Var};
 use super::Metric;
+use super::circuit::{Circuit, Op, Var};
 use crate::model::{Graph, end_of, order_edges, start_of};
 
 /// A circuit's start-and-end graph.
@@ -54,7 +54,11 @@ impl Order {
         let mut inputs = &self.inputs[..];
         for (position, step) in (0..).zip(steps) {
             // Steps usually come in order, so look at the next input before searching.
-            let found = if inputs.first().is_some_and(|next| next.0 == *step) { Ok(self.inputs.len() - inputs.len()) } else { self.inputs.binary_search_by_key(step, |input| input.0) };
+            let found = if inputs.first().is_some_and(|next| next.0 == *step) {
+                Ok(self.inputs.len() - inputs.len())
+            } else {
+                self.inputs.binary_search_by_key(step, |input| input.0)
+            };
             if let Ok(at) = found {
                 step_at[start_of(self.inputs[at].1) as usize] = Some(position);
                 inputs = &self.inputs[at + 1..];
@@ -72,7 +76,9 @@ impl Order {
         }
         let (mut renamed, mut kept) = (vec![OUTSIDE; self.graph.len()], Vec::new());
         for &vertex in self.sequence.iter().rev().filter(|&&vertex| is_between[vertex as usize]) {
-            if step_at[vertex as usize].is_some() || successors(vertex).iter().any(|&next| renamed[next as usize] != OUTSIDE) {
+            if step_at[vertex as usize].is_some()
+                || successors(vertex).iter().any(|&next| renamed[next as usize] != OUTSIDE)
+            {
                 renamed[vertex as usize] = kept.len() as u32;
                 kept.push(vertex);
             }
@@ -82,7 +88,11 @@ impl Order {
             let inside = successors(vertex).iter().map(|&next| renamed[next as usize]).filter(|&next| next != OUTSIDE);
             graph.push(inside.map(|next| kept.len() as u32 - 1 - next));
         }
-        Schedule { graph, step_at: kept.iter().rev().map(|&vertex| step_at[vertex as usize]).collect(), steps: steps.len() }
+        Schedule {
+            graph,
+            step_at: kept.iter().rev().map(|&vertex| step_at[vertex as usize]).collect(),
+            steps: steps.len(),
+        }
     }
 
     /// The attack's value by the definition; none for the empty attack in a domain without a neutral element.
@@ -97,13 +107,22 @@ impl Order {
 
 impl Schedule {
     /// Carries a value along every path. At a step, `visit` turns what arrives into what leaves.
-    fn flow<T: Copy>(&self, arriving: &mut Vec<T>, nothing: T, merge: impl Fn(T, T) -> T, mut visit: impl FnMut(usize, T) -> T) {
+    fn flow<T: Copy>(
+        &self,
+        arriving: &mut Vec<T>,
+        nothing: T,
+        merge: impl Fn(T, T) -> T,
+        mut visit: impl FnMut(usize, T) -> T,
+    ) {
         arriving.clear();
         arriving.resize(self.graph.len(), nothing);
         for vertex in self.graph.vertices() {
             let here = arriving[vertex as usize];
             let leaving = self.step_at[vertex as usize].map_or(here, |step| visit(step as usize, here));
-            self.graph.of(vertex).iter().for_each(|&next| arriving[next as usize] = merge(arriving[next as usize], leaving));
+            self.graph
+                .of(vertex)
+                .iter()
+                .for_each(|&next| arriving[next as usize] = merge(arriving[next as usize], leaving));
         }
     }
 
@@ -139,14 +158,19 @@ impl Schedule {
         // For 64 steps at a time: which reach a vertex directly, and which by way of another step.
         for block in sources.chunks(64) {
             (0..).zip(block).for_each(|(bit, &step)| bit_of[step as usize] = 1 << bit);
-            self.flow(&mut scratch, (0_u64, 0_u64), |a, b| (a.0 | b.0, a.1 | b.1), |step, (direct, indirect)| {
-                let mut covered = direct & !indirect;
-                while covered != 0 {
-                    pairs.push((block[covered.trailing_zeros() as usize], step as u32));
-                    covered &= covered - 1;
-                }
-                (bit_of[step], direct | indirect)
-            });
+            self.flow(
+                &mut scratch,
+                (0_u64, 0_u64),
+                |a, b| (a.0 | b.0, a.1 | b.1),
+                |step, (direct, indirect)| {
+                    let mut covered = direct & !indirect;
+                    while covered != 0 {
+                        pairs.push((block[covered.trailing_zeros() as usize], step as u32));
+                        covered &= covered - 1;
+                    }
+                    (bit_of[step], direct | indirect)
+                },
+            );
             block.iter().for_each(|&step| bit_of[step as usize] = 0);
             if pairs.len() > most {
                 return None;
@@ -159,7 +183,9 @@ impl Schedule {
     /// `and` over the maximal chains, of `sand` along each.
     fn value(&self, values: &[f64], metric: &Metric) -> Option<f64> {
         let and = |a: Option<f64>, b: Option<f64>| a.zip(b).map(|(a, b)| metric.and(a, b)).or(a).or(b);
-        let after = |before: Option<f64>, step: usize| Some(before.map_or(values[step], |before| metric.then(before, values[step])));
+        let after = |before: Option<f64>, step: usize| {
+            Some(before.map_or(values[step], |before| metric.then(before, values[step])))
+        };
         if metric.properties().is_searchable() {
             // Here a chain counts for no more than a longer one, so all chains can stand for the maximal ones.
             let mut total = None;

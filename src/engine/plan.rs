@@ -32,7 +32,8 @@ impl Plan {
             return plan;
         }
         let root = plan.add(circuit, None);
-        if plan.is_shared { plan.trimmed(root) } else { plan }
+        // Simplifying may have shown some parts to be irrelevant.
+        if plan.is_shared { plan.region(root, |_| false) } else { plan }
     }
 
     /// The whole circuit as one knot, for when an algorithm is forced.
@@ -60,6 +61,14 @@ impl Plan {
 
     pub(super) fn ids(&self) -> std::ops::Range<u32> {
         self.graph.vertices()
+    }
+
+    pub(super) fn root(&self) -> u32 {
+        self.parts.len() as u32 - 1
+    }
+
+    pub(super) fn vars(&self) -> impl Iterator<Item = Var> {
+        self.parts.iter().filter_map(|&part| if let Part::Input(var) = part { Some(var) } else { None })
     }
 
     pub(super) fn part(&self, id: u32) -> (Part, &[u32]) {
@@ -93,7 +102,8 @@ impl Plan {
                 let cuts: Vec<u32> = cuts.into_iter().map(|cut| part_of[cut as usize]).collect();
                 self.is_shared = true;
                 let is_final = inputs.is_some() || knot.has_order();
-                part_of[gate as usize] = if is_final { self.push_knot(knot, cuts) } else { self.add(&knot.simplified(), Some(&cuts)) };
+                part_of[gate as usize] =
+                    if is_final { self.push_knot(knot, cuts) } else { self.add(&knot.simplified(), Some(&cuts)) };
                 continue;
             }
             children.clear();
@@ -115,16 +125,22 @@ impl Plan {
         part_of[circuit.root() as usize]
     }
 
-    /// Drops the parts that simplifying has shown to be irrelevant.
-    fn trimmed(mut self, root: u32) -> Plan {
-        let mut plan = Plan { is_shared: true, ..Plan::default() };
-        let mut renamed = vec![0; self.parts.len()];
-        for id in self.graph.post_order([root]) {
-            let children = self.graph.of(id).iter().map(|&child| renamed[child as usize]);
-            renamed[id as usize] = match self.parts[id as usize] {
-                Part::Knot(knot) => plan.push_knot(std::mem::take(&mut self.knots[knot as usize]), children.collect()),
+    /// The plan from `top` down to the parts that `is_cut`, which become inputs whose variables are their ids here.
+    pub(super) fn region(&self, top: u32, is_cut: impl Fn(u32) -> bool) -> Plan {
+        let mut plan = Plan { is_shared: self.is_shared, ..Plan::default() };
+        let (mut waiting, mut copies) = (vec![(top, false)], Vec::new());
+        while let Some((id, are_children_copied)) = waiting.pop() {
+            let (part, children) = if is_cut(id) { (Part::Input(id), &[][..]) } else { self.part(id) };
+            if !are_children_copied {
+                waiting.extend([(id, true)].into_iter().chain(children.iter().rev().map(|&child| (child, false))));
+                continue;
+            }
+            let children = copies.drain(copies.len() - children.len()..);
+            let copy = match part {
+                Part::Knot(knot) => plan.push_knot(self.knots[knot as usize].clone(), children.collect()),
                 part => plan.push(part, children),
             };
+            copies.push(copy);
         }
         plan
     }

@@ -39,15 +39,6 @@ impl Decisions {
         Ok(decisions)
     }
 
-    /// One part of a plan, with its children as the inputs 0, 1, ...
-    pub(super) fn of_part(engine: &Engine, plan: &Plan, id: u32) -> Result<Decisions, Stop> {
-        let (mut decisions, (part, children)) = (Decisions::new(), plan.part(id));
-        let tests = (0..children.len() as Var).map(|input| decisions.add(engine, plan, Part::Input(input), &[]));
-        let tests = tests.collect::<Result<Vec<u32>, Stop>>()?;
-        decisions.root = decisions.add(engine, plan, part, &tests)?;
-        Ok(decisions)
-    }
-
     pub(super) fn len(&self) -> usize {
         self.nodes.len()
     }
@@ -64,7 +55,11 @@ impl Decisions {
                 let mut renamed = vec![FALSE, TRUE];
                 for node in &diagram.nodes[2..] {
                     let test = tests[diagram.input_at[node.level as usize] as usize];
-                    renamed.push(push(Decision::Branch { test, high: renamed[node.high as usize], low: renamed[node.low as usize] })?);
+                    renamed.push(push(Decision::Branch {
+                        test,
+                        high: renamed[node.high as usize],
+                        low: renamed[node.low as usize],
+                    })?);
                 }
                 return Ok(renamed[diagram.root as usize]);
             }

@@ -31,7 +31,17 @@ pub(super) struct Node {
 
 impl Node {
     pub fn new(kind: Kind, place: Place, identifier: Option<String>) -> Node {
-        Node { kind, place, identifier, label: None, description: vec![], values: vec![], tag: None, children: vec![], counters: vec![] }
+        Node {
+            kind,
+            place,
+            identifier,
+            label: None,
+            description: vec![],
+            values: vec![],
+            tag: None,
+            children: vec![],
+            counters: vec![],
+        }
     }
 }
 
@@ -106,7 +116,15 @@ impl<'a> Writer<'a> {
             }
         }
         let marks = vec![(0, original.at(Span::default()))];
-        let mut writer = Writer { draft, namer, names, comments: Vec::new(), is_declared: vec![false; draft.nodes.len()], text: String::new(), marks };
+        let mut writer = Writer {
+            draft,
+            namer,
+            names,
+            comments: Vec::new(),
+            is_declared: vec![false; draft.nodes.len()],
+            text: String::new(),
+            marks,
+        };
         writer.place_comments();
         writer
     }
@@ -116,11 +134,14 @@ impl<'a> Writer<'a> {
             return;
         }
         let position = |place: &Place| (Arc::as_ptr(&place.source), place.span.start);
-        let mut nodes: Vec<_> = self.draft.nodes.iter().enumerate().map(|(id, node)| (position(&node.place), id)).collect();
+        let mut nodes: Vec<_> =
+            self.draft.nodes.iter().enumerate().map(|(id, node)| (position(&node.place), id)).collect();
         nodes.sort_unstable();
         for (comment, place) in &self.draft.comments {
             let next = nodes.partition_point(|&(start, _)| start < position(place));
-            let is_in_file = |index: Option<usize>| index.and_then(|index| nodes.get(index)).filter(|(start, _)| start.0 == position(place).0);
+            let is_in_file = |index: Option<usize>| {
+                index.and_then(|index| nodes.get(index)).filter(|(start, _)| start.0 == position(place).0)
+            };
             match is_in_file(Some(next)).filter(|_| is_in_file(next.checked_sub(1)).is_some()) {
                 Some(&(_, node)) => self.comments.push((node, comment)),
                 None => self.comment("// ", comment),
@@ -155,7 +176,9 @@ impl<'a> Writer<'a> {
             while let Some((gate, position)) = open.pop() {
                 let node = &self.draft.nodes[gate];
                 let is_counter = position >= node.children.len();
-                let Some(&member) = node.children.get(position).or_else(|| node.counters.get(position - node.children.len())) else {
+                let Some(&member) =
+                    node.children.get(position).or_else(|| node.counters.get(position - node.children.len()))
+                else {
                     self.text += "}\n";
                     continue;
                 };

@@ -25,7 +25,13 @@ impl Losses<'_> {
         });
     }
 
-    pub fn warn_at_nodes(&mut self, message: &str, label: &str, nodes: &[NodeId], is_affected: impl Fn(NodeId) -> bool) {
+    pub fn warn_at_nodes(
+        &mut self,
+        message: &str,
+        label: &str,
+        nodes: &[NodeId],
+        is_affected: impl Fn(NodeId) -> bool,
+    ) {
         let model = self.model;
         self.warn(message, label, nodes.iter().filter(|&&node| is_affected(node)).map(|&node| model.place(node)));
     }
@@ -35,13 +41,21 @@ impl Losses<'_> {
     pub fn warn_of_extras(&mut self, nodes: &[NodeId], kept: &[(usize, &str)]) {
         let model = self.model;
         self.warn("has no profiles", "left out", model.profiles.iter().map(|profile| profile.place.clone()));
-        self.warn("has no assertions", "left out", model.root().tree.assertions().map(|(span, _)| model.root().at(span)));
-        self.warn_at_nodes("has no tags", "its tags are left out", nodes, |node| model.tags(node).any(|tag| tag != "@defence"));
+        self.warn(
+            "has no assertions",
+            "left out",
+            model.root().tree.assertions().map(|(span, _)| model.root().at(span)),
+        );
+        self.warn_at_nodes("has no tags", "its tags are left out", nodes, |node| {
+            model.tags(node).any(|tag| tag != "@defence")
+        });
         for (index, attribute) in model.attributes.iter().enumerate() {
             let (name, place) = (quoted(&attribute.name), [attribute.place.clone()]);
             match kept.iter().find(|kept| kept.0 == index) {
                 None => self.warn(&format!("cannot hold the attribute {name}"), "left out", place),
-                Some((_, new)) if *new != attribute.name => self.warn(&format!("has its own name for {name}"), &format!("written as `{new}`"), place),
+                Some((_, new)) if *new != attribute.name => {
+                    self.warn(&format!("has its own name for {name}"), &format!("written as `{new}`"), place)
+                }
                 Some(_) => {}
             }
         }
@@ -49,13 +63,22 @@ impl Losses<'_> {
 
     pub fn warn_of_units(&mut self, kept: &[(usize, &str)]) {
         let attributes = kept.iter().map(|&(index, _)| &self.model.attributes[index]);
-        self.warn("has no units", "its unit is left out", attributes.filter(|attribute| attribute.unit.is_some()).map(|attribute| attribute.place.clone()));
+        self.warn(
+            "has no units",
+            "its unit is left out",
+            attributes.filter(|attribute| attribute.unit.is_some()).map(|attribute| attribute.place.clone()),
+        );
     }
 
     pub fn warn_of_control_characters(&mut self, nodes: &[NodeId]) {
         let model = self.model;
         let is_affected = |node: NodeId| model.label(node).is_some_and(|label| !label.chars().all(xml::is_allowed));
-        self.warn_at_nodes("is XML, which cannot hold control characters", "those in its label become U+FFFD", nodes, is_affected);
+        self.warn_at_nodes(
+            "is XML, which cannot hold control characters",
+            "those in its label become U+FFFD",
+            nodes,
+            is_affected,
+        );
     }
 }
 
@@ -66,7 +89,9 @@ impl Model {
         let wanted = Domain::built_in(domain)?;
         let fits = |&attribute: &usize| {
             let own = &self.attributes[attribute].domain;
-            let is_exponential = |&step: &NodeId| matches!(self.value(attribute, step), None | Some(Datum::Random(Distribution::Exponential { .. })));
+            let is_exponential = |&step: &NodeId| {
+                matches!(self.value(attribute, step), None | Some(Datum::Random(Distribution::Exponential { .. })))
+            };
             (&own.carrier, &own.or, &own.and, &own.sand) == (&wanted.carrier, &wanted.or, &wanted.and, &wanted.sand)
                 && (own.carrier != Carrier::Duration || steps.iter().all(is_exponential))
         };

@@ -58,11 +58,25 @@ impl Format {
 }
 
 /// The model in `source` and `more` as ATL, unless they have errors.
-pub(crate) fn translate(format: Format, source: &Arc<Source>, more: &[Arc<Source>], files: &dyn Files, repeats: Repeats, sink: &mut Sink) -> Option<Arc<Source>> {
-    let document = (format == Format::Xml).then(|| xml::Document::parse(source)).transpose().map_err(|problem| sink.push(problem)).ok()?;
+pub(crate) fn translate(
+    format: Format,
+    source: &Arc<Source>,
+    more: &[Arc<Source>],
+    files: &dyn Files,
+    repeats: Repeats,
+    sink: &mut Sink,
+) -> Option<Arc<Source>> {
+    let document = (format == Format::Xml)
+        .then(|| xml::Document::parse(source))
+        .transpose()
+        .map_err(|problem| sink.push(problem))
+        .ok()?;
     let root = document.as_ref().map(|document| document.root().name().to_lowercase());
     if let Some(second) = more.first().filter(|_| root.as_deref() != Some("opsa-mef")) {
-        sink.push(Diagnostic::error(Code::Unsupported, "only an Open-PSA model can be in several files").at(second.at(Span::default()), "import this file by itself"));
+        sink.push(
+            Diagnostic::error(Code::Unsupported, "only an Open-PSA model can be in several files")
+                .at(second.at(Span::default()), "import this file by itself"),
+        );
         return None;
     }
     let draft = match (format, document, root.as_deref()) {
@@ -72,9 +86,12 @@ pub(crate) fn translate(format: Format, source: &Arc<Source>, more: &[Arc<Source
         (_, Some(document), Some("opsa-mef")) => open_psa::read(document, more, files, sink),
         (_, Some(document), _) => {
             sink.push(
-                Diagnostic::error(Code::Unsupported, format!("atl does not read XML whose root is {}", quoted(document.root().name())))
-                    .at(document.root().place(), "unknown format")
-                    .with_help("ADTool's files start with `adtree` or `sandtree`, and Open-PSA's with `opsa-mef`"),
+                Diagnostic::error(
+                    Code::Unsupported,
+                    format!("atl does not read XML whose root is {}", quoted(document.root().name())),
+                )
+                .at(document.root().place(), "unknown format")
+                .with_help("ADTool's files start with `adtree` or `sandtree`, and Open-PSA's with `opsa-mef`"),
             );
             None
         }

@@ -25,7 +25,11 @@ pub(super) fn name_from(text: &str) -> String {
     }
     let name = literal::name(&name);
     let candidates = [name.to_string(), format!("{name}_"), format!("n_{name}")];
-    candidates.into_iter().filter(|_| !name.is_empty()).find(|name| literal::is_name(name)).unwrap_or_else(|| "unnamed".to_owned())
+    candidates
+        .into_iter()
+        .filter(|_| !name.is_empty())
+        .find(|name| literal::is_name(name))
+        .unwrap_or_else(|| "unnamed".to_owned())
 }
 
 /// The names given out so far, each with the last number that was put after it.
@@ -51,7 +55,8 @@ impl Namer {
 pub(super) fn identifiers(model: &Model, nodes: &[NodeId]) -> Vec<String> {
     let (mut identifiers, mut numbers) = (vec![String::new(); model.nodes.len()], 1..);
     for &node in nodes {
-        let mut fresh = || numbers.by_ref().map(|number: usize| format!("gate_{number}")).find(|name| model.node(name).is_none());
+        let mut fresh =
+            || numbers.by_ref().map(|number: usize| format!("gate_{number}")).find(|name| model.node(name).is_none());
         identifiers[node as usize] = model.name(node).map(Into::into).or_else(&mut fresh).unwrap_or_default();
     }
     identifiers

@@ -66,7 +66,9 @@ impl<'a> Element<'a> {
 
     pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
         let Range { start, end } = self.entry().attributes;
-        self.document.attributes[start as usize..end as usize].iter().map(move |&(name, value)| (self.string(name), self.string(value).trim()))
+        self.document.attributes[start as usize..end as usize]
+            .iter()
+            .map(move |&(name, value)| (self.string(name), self.string(value).trim()))
     }
 
     pub fn attribute(self, name: &str) -> Option<&'a str> {
@@ -102,13 +104,22 @@ impl Document {
     }
 
     pub fn parse(source: &Arc<Source>) -> Result<Document, Diagnostic> {
-        let document = Document { source: source.clone(), entries: vec![], attributes: vec![], strings: String::new(), comments: vec![] };
+        let document = Document {
+            source: source.clone(),
+            entries: vec![],
+            attributes: vec![],
+            strings: String::new(),
+            comments: vec![],
+        };
         let mut parser = Parser { document, open: Vec::new(), text: String::new(), entities: Entities::default() };
         let mut reader = Reader::from_str(source.text());
         loop {
             let start = reader.buffer_position() as usize;
             let event = reader.read_event();
-            let span = Span::new(if event.is_ok() { start } else { reader.error_position() as usize }, reader.buffer_position() as usize);
+            let span = Span::new(
+                if event.is_ok() { start } else { reader.error_position() as usize },
+                reader.buffer_position() as usize,
+            );
             let outcome = match event {
                 Ok(Event::Eof) => break,
                 Ok(event) => parser.take(event, span),
@@ -117,8 +128,12 @@ impl Document {
             outcome.map_err(|problem| malformed(source.at(span), problem))?;
         }
         match parser.open.last() {
-            Some(&(open, _)) => Err(malformed(source.at(parser.document.entries[open].span), "this element is never closed".to_owned())),
-            None if parser.document.entries.is_empty() => Err(malformed(source.at(Span::default()), "there is no element".to_owned())),
+            Some(&(open, _)) => {
+                Err(malformed(source.at(parser.document.entries[open].span), "this element is never closed".to_owned()))
+            }
+            None if parser.document.entries.is_empty() => {
+                Err(malformed(source.at(Span::default()), "there is no element".to_owned()))
+            }
             None => Ok(parser.document),
         }
     }
@@ -126,7 +141,8 @@ impl Document {
 
 fn malformed(place: Place, problem: String) -> Diagnostic {
     let problem = problem.trim_start_matches("ill-formed document: ").trim_start_matches("syntax error: ");
-    Diagnostic::error(Code::Syntax, "this XML cannot be read").at(place, crate::diagnostic::wording::clipped(problem, 200))
+    Diagnostic::error(Code::Syntax, "this XML cannot be read")
+        .at(place, crate::diagnostic::wording::clipped(problem, 200))
 }
 
 struct Parser {
@@ -141,14 +157,22 @@ impl Parser {
     fn take(&mut self, event: Event, span: Span) -> Result<(), String> {
         match event {
             Event::Start(tag) => self.start(tag.local_name().into_inner(), tag.attributes(), span)?,
-            Event::Empty(tag) => self.start(tag.local_name().into_inner(), tag.attributes(), span).map(|()| self.end())?,
-            Event::PI(hint) if hint.target() == "atl" && !self.open.is_empty() => self.start(HINT, hint.attributes(), span).map(|()| self.end())?,
+            Event::Empty(tag) => {
+                self.start(tag.local_name().into_inner(), tag.attributes(), span).map(|()| self.end())?
+            }
+            Event::PI(hint) if hint.target() == "atl" && !self.open.is_empty() => {
+                self.start(HINT, hint.attributes(), span).map(|()| self.end())?
+            }
             Event::End(_) => self.end(),
-            Event::Text(text) if self.open.is_empty() && !text.trim().is_empty() => return Err("this text is outside the root element".to_owned()),
+            Event::Text(text) if self.open.is_empty() && !text.trim().is_empty() => {
+                return Err("this text is outside the root element".to_owned());
+            }
             Event::Text(text) => self.text += &text.xml10_content(),
             Event::CData(text) => self.text += &text.xml10_content(),
             Event::GeneralRef(name) => self.entities.resolve(&name, &mut self.text, 0)?,
-            Event::Comment(text) => self.document.comments.push((text.xml10_content().into_owned(), self.document.source.at(span))),
+            Event::Comment(text) => {
+                self.document.comments.push((text.xml10_content().into_owned(), self.document.source.at(span)))
+            }
             Event::DocType(declarations) => self.entities.declare(&declarations),
             _ => {}
         }
@@ -177,7 +201,13 @@ impl Parser {
         }
         let name = Self::store(&mut document.strings, name);
         self.open.push((document.entries.len(), self.text.len()));
-        document.entries.push(Entry { name, span, end: 0, attributes: first..document.attributes.len() as u32, text: Span::default() });
+        document.entries.push(Entry {
+            name,
+            span,
+            end: 0,
+            attributes: first..document.attributes.len() as u32,
+            text: Span::default(),
+        });
         Ok(())
     }
 
@@ -199,10 +229,15 @@ struct Entities {
 
 impl Entities {
     fn declare(&mut self, doctype: &str) {
-        let uncommented: String = doctype.split("<!--").enumerate().map(|(index, part)| if index == 0 { part } else { part.split_once("-->").map_or("", |parts| parts.1) }).collect();
+        let uncommented: String = doctype
+            .split("<!--")
+            .enumerate()
+            .map(|(index, part)| if index == 0 { part } else { part.split_once("-->").map_or("", |parts| parts.1) })
+            .collect();
         for declaration in uncommented.split("<!ENTITY").skip(1) {
             let Some((name, rest)) = declaration.trim_start().split_once(char::is_whitespace) else { continue };
-            let text = ['"', '\''].into_iter().find_map(|quote| rest.trim_start().strip_prefix(quote)?.split(quote).next());
+            let text =
+                ['"', '\''].into_iter().find_map(|quote| rest.trim_start().strip_prefix(quote)?.split(quote).next());
             self.declared.entry(name.to_owned()).or_insert(text.map(Arc::from));
         }
     }
@@ -223,11 +258,16 @@ impl Entities {
             let known = quick_xml::escape::unescape(&format!("&{name};")).map(Cow::into_owned);
             return known.map(|text| *out += &text).map_err(|_| format!("the entity {} is not declared", quoted(name)));
         };
-        let text = declared.ok_or_else(|| format!("the entity {} is external, and those are never read", quoted(name)))?;
+        let text =
+            declared.ok_or_else(|| format!("the entity {} is external, and those are never read", quoted(name)))?;
         self.expanded += text.len() + 1;
         match () {
-            () if depth >= DEEPEST_ENTITY || self.expanded > MOST_EXPANDED => Err("the entities expand to too much text".to_owned()),
-            () if text.contains('<') => Err(format!("the entity {} holds elements; write them out in its place", quoted(name))),
+            () if depth >= DEEPEST_ENTITY || self.expanded > MOST_EXPANDED => {
+                Err("the entities expand to too much text".to_owned())
+            }
+            () if text.contains('<') => {
+                Err(format!("the entity {} holds elements; write them out in its place", quoted(name)))
+            }
             () => self.expand(&text, out, depth + 1),
         }
     }

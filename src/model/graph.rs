@@ -62,7 +62,9 @@ impl Graph {
     }
 
     pub fn reversed(&self) -> Graph {
-        Graph::from_edges(self.len(), |edge| self.vertices().for_each(|from| self.of(from).iter().for_each(|&to| edge(to, from))))
+        Graph::from_edges(self.len(), |edge| {
+            self.vertices().for_each(|from| self.of(from).iter().for_each(|&to| edge(to, from)))
+        })
     }
 
     /// How many edges lead to each vertex.

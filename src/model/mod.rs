@@ -160,7 +160,8 @@ impl Model {
 
     /// How a message speaks of it.
     pub fn mention(&self, node: NodeId) -> String {
-        self.name(node).map_or_else(|| format!("the `{}` on line {}", self.kind(node).keyword(), self.line(node)), quoted)
+        self.name(node)
+            .map_or_else(|| format!("the `{}` on line {}", self.kind(node).keyword(), self.line(node)), quoted)
     }
 
     pub fn label(&self, node: NodeId) -> Option<Cow<'_, str>> {

@@ -5,6 +5,7 @@ use std::fmt;
 use super::{Query, Term};
 use crate::diagnostic::Diagnostic;
 use crate::domain::{Carrier, number};
+use crate::engine::Course;
 use crate::model::{Model, NodeId};
 
 /// The method behind an answer.
@@ -117,6 +118,10 @@ pub(crate) struct Answer {
     pub stream: Option<Stream>,
     /// The value of a query that has one, before it was rounded.
     pub exact: Option<f64>,
+    /// How far off the chances may be; none if they are exact.
+    pub error: Option<f64>,
+    /// The answer about a duration when no time is given.
+    pub course: Option<Course>,
     /// Why there is no attack, if there is none.
     pub obstacles: Vec<String>,
 }
@@ -134,21 +139,36 @@ impl Answer {
     pub fn take_rows(&mut self) -> impl Iterator<Item = Result<Row, Diagnostic>> + use<> {
         std::mem::take(&mut self.rows).into_iter().map(Ok).chain(self.stream.take().into_iter().flatten())
     }
-}
-
-impl Answer {
-    pub fn margin(&self) -> f64 {
-        0.0
-    }
 
     /// The unit of the values in a column.
     pub fn unit<'m>(&self, model: &'m Model, column: usize) -> Option<&'m str> {
-        let is_chance = matches!(self.query.term, Term::Probability(_) | Term::Birnbaum(_)) || self.query.is_about_duration(model);
+        let is_chance =
+            matches!(self.query.term, Term::Probability(_) | Term::Birnbaum(_)) || self.query.is_about_duration(model);
         model.attributes[*self.query.term.attributes().get(column).filter(|_| !is_chance)?].unit.as_deref()
+    }
+
+    /// The unit of the times on a curve.
+    pub fn time_unit<'m>(&self, model: &'m Model) -> Option<&'m str> {
+        model.attributes[*self.query.term.attributes().first()?].unit.as_deref()
     }
 
     /// The one value of the answer in words, with its unit.
     pub fn headline(&self, model: &Model) -> String {
+        if let Some(Course { median, ninetieth, .. }) = self.course {
+            let (about, unit) = (
+                if self.error.is_some() { "≈ " } else { "" },
+                self.time_unit(model).map(|unit| format!(" {unit}")).unwrap_or_default(),
+            );
+            let time = |time: f64| format!("{about}{}{unit}", number::show(time));
+            return if median.is_infinite() {
+                "never".to_owned()
+            } else {
+                format!("median {}, 90th percentile {}", time(median), time(ninetieth))
+            };
+        }
+        if let (Some(value), Some(error)) = (self.exact, self.error) {
+            return number::show_estimate(value, error);
+        }
         match (self.value(), self.unit(model, 0)) {
             (Some(value), Some(unit)) => format!("{value} {unit}"),
             (Some(value), None) => value.to_string(),

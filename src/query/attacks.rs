@@ -7,7 +7,8 @@ use num_bigint::BigUint;
 use super::Algorithm;
 use super::failure::Failure;
 use crate::engine::{
-    Bound, Circuit, Collector, Engine, Family, Front, Metric, Order, Outcome, Plan, Remainder, Scored, Search, Stop, Top, Var, Winner, best, race,
+    Bound, Circuit, Collector, Engine, Family, Front, Metric, Order, Outcome, Plan, Remainder, Scored, Search, Stop,
+    Top, Var, Winner, best, race,
 };
 
 /// Attacks that are worked out as they are read.
@@ -36,8 +37,23 @@ struct Needs {
 }
 
 impl<'a> Attacks<'a> {
-    pub fn new(engine: &'a Engine, circuit: &'a Circuit, bounds: &'a [Bound], forced: Option<Algorithm>, used: &'a Cell<Algorithm>) -> Self {
-        Attacks { engine, circuit, bounds, forced, used, has_order: circuit.has_order(), unordered: OnceCell::new(), plans: Default::default() }
+    pub fn new(
+        engine: &'a Engine,
+        circuit: &'a Circuit,
+        bounds: &'a [Bound],
+        forced: Option<Algorithm>,
+        used: &'a Cell<Algorithm>,
+    ) -> Self {
+        Attacks {
+            engine,
+            circuit,
+            bounds,
+            forced,
+            used,
+            has_order: circuit.has_order(),
+            unordered: OnceCell::new(),
+            plans: Default::default(),
+        }
     }
 
     fn note(&self, algorithm: Algorithm) {
@@ -45,13 +61,21 @@ impl<'a> Attacks<'a> {
     }
 
     fn circuit(&self, is_ordered: bool) -> &Circuit {
-        if is_ordered || !self.has_order { self.circuit } else { self.unordered.get_or_init(|| self.circuit.assign(|_| None)) }
+        if is_ordered || !self.has_order {
+            self.circuit
+        } else {
+            self.unordered.get_or_init(|| self.circuit.assign(|_| None))
+        }
     }
 
     fn plan(&self, is_ordered: bool) -> &Plan {
         self.plans[usize::from(is_ordered)].get_or_init(|| {
             let plan = Plan::of(self.circuit(is_ordered));
-            if self.forced == Some(Algorithm::Diagram) && !plan.is_shared() { Plan::undivided(self.circuit(is_ordered)) } else { plan }
+            if self.forced == Some(Algorithm::Diagram) && !plan.is_shared() {
+                Plan::undivided(self.circuit(is_ordered))
+            } else {
+                plan
+            }
         })
     }
 
@@ -68,14 +92,24 @@ impl<'a> Attacks<'a> {
         let needs = Needs {
             is_ordered: self.has_order && all().any(|properties| properties.is_ordered),
             are_semirings: all().all(|properties| properties.is_semiring()),
-            is_searchable: !objectives.is_empty() && objectives.iter().all(|metric| metric.properties().is_searchable()),
+            is_searchable: !objectives.is_empty()
+                && objectives.iter().all(|metric| metric.properties().is_searchable()),
         };
         let objection = match self.forced {
+            Some(Algorithm::Convolution | Algorithm::Simulation) => "it cannot be forced, since it is never exact",
             Some(Algorithm::BottomUp | Algorithm::Diagram) if !needs.are_semirings => "the domain is not a semiring",
-            Some(Algorithm::BottomUp) if self.plan(needs.is_ordered).is_shared() => "the model shares nodes, which it would count more than once",
-            Some(Algorithm::Diagram) if needs.is_ordered => "the value depends on the order of steps, which a diagram does not hold",
-            Some(Algorithm::Search) if objectives.is_empty() => "it finds best attacks, and this query asks for something else",
-            Some(Algorithm::Search) if !needs.is_searchable => "it needs a semiring in which a further step never helps the attacker",
+            Some(Algorithm::BottomUp) if self.plan(needs.is_ordered).is_shared() => {
+                "the model shares nodes, which it would count more than once"
+            }
+            Some(Algorithm::Diagram) if needs.is_ordered => {
+                "the value depends on the order of steps, which a diagram does not hold"
+            }
+            Some(Algorithm::Search) if objectives.is_empty() => {
+                "it finds best attacks, and this query asks for something else"
+            }
+            Some(Algorithm::Search) if !needs.is_searchable => {
+                "it needs a semiring in which a further step never helps the attacker"
+            }
             _ => {
                 self.note(self.forced.unwrap_or(Algorithm::BottomUp));
                 return Ok(needs);
@@ -93,11 +127,19 @@ impl<'a> Attacks<'a> {
     }
 
     fn can_fold(&self, needs: Needs) -> bool {
-        needs.are_semirings && !matches!(self.forced, Some(Algorithm::Search | Algorithm::Enumeration)) && !self.plan(needs.is_ordered).has_ordered_knot()
+        needs.are_semirings
+            && !matches!(self.forced, Some(Algorithm::Search | Algorithm::Enumeration))
+            && !self.plan(needs.is_ordered).has_ordered_knot()
     }
 
     /// The attacks within `bounds`, unless that takes more than `allowance` nodes.
-    fn family<'b>(&self, needs: Needs, banned: &[Var], bounds: impl Iterator<Item = &'b Bound>, allowance: Option<usize>) -> Result<Option<Family>, Stop> {
+    fn family<'b>(
+        &self,
+        needs: Needs,
+        banned: &[Var],
+        bounds: impl Iterator<Item = &'b Bound>,
+        allowance: Option<usize>,
+    ) -> Result<Option<Family>, Stop> {
         if !self.engine.can_compile(self.plan(needs.is_ordered), allowance)? {
             return Ok(None);
         }
@@ -109,7 +151,8 @@ impl<'a> Attacks<'a> {
     }
 
     fn whole_family(&self, needs: Needs) -> Result<Family, Stop> {
-        self.family(needs, &[], self.bounds.iter(), None)?.ok_or_else(|| self.engine.budget.stop(crate::engine::Reason::Size))
+        self.family(needs, &[], self.bounds.iter(), None)?
+            .ok_or_else(|| self.engine.budget.stop(crate::engine::Reason::Size))
     }
 
     /// All attacks, bounds or no bounds, for valuing them one by one.
@@ -136,11 +179,20 @@ impl<'a> Attacks<'a> {
         }
         let may_search = needs.is_searchable && matches!(self.forced, None | Some(Algorithm::Search));
         if !may_search && !self.can_fold(needs) {
-            self.unbounded_family(banned)?.list_into(self.engine, &Order::of(self.circuit(needs.is_ordered)), self.bounds, &mut collector)?;
+            self.unbounded_family(banned)?.list_into(
+                self.engine,
+                &Order::of(self.circuit(needs.is_ordered)),
+                self.bounds,
+                &mut collector,
+            )?;
             return Ok(collector.into_attacks());
         }
         let search = || Search::new(self.engine, self.circuit(needs.is_ordered), banned, self.bounds, collector);
-        let winner = if self.can_fold(needs) { race(by_diagram, may_search.then_some(search))? } else { Winner::Search(search()?.finish()?) };
+        let winner = if self.can_fold(needs) {
+            race(by_diagram, may_search.then_some(search))?
+        } else {
+            Winner::Search(search()?.finish()?)
+        };
         Ok(match winner {
             Winner::Diagram(attacks) => attacks,
             Winner::Search(collector) => {
@@ -153,7 +205,10 @@ impl<'a> Attacks<'a> {
     /// The best attack that does not use the step `banned`.
     pub fn best(&self, metric: &Metric, banned: Option<Var>) -> Result<Remainder, Failure> {
         let needs = self.needs(std::slice::from_ref(metric))?;
-        if self.bounds.is_empty() && needs.are_semirings && !matches!(self.forced, Some(Algorithm::Search | Algorithm::Enumeration)) {
+        if self.bounds.is_empty()
+            && needs.are_semirings
+            && !matches!(self.forced, Some(Algorithm::Search | Algorithm::Enumeration))
+        {
             let found = best(self.engine, self.folded_plan(needs.is_ordered), metric, banned, self.forced.is_none())?;
             let methods = [(found.was_searched, Algorithm::Search), (found.was_listed, Algorithm::Enumeration)];
             methods.into_iter().filter(|&(was_used, _)| was_used).for_each(|(_, method)| self.note(method));
@@ -173,7 +228,11 @@ impl<'a> Attacks<'a> {
         // A ceiling on the ranking's own metric only cuts the ranking short.
         let only_cuts = |bound: &&Bound| bound.is_ceiling() && bound.metric.is_same_as(metric);
         let by_diagram = |allowance: Option<usize>| {
-            let Some(family) = self.family(needs, &[], self.bounds.iter().filter(|bound| !only_cuts(bound)), allowance)? else { return Ok(None) };
+            let Some(family) =
+                self.family(needs, &[], self.bounds.iter().filter(|bound| !only_cuts(bound)), allowance)?
+            else {
+                return Ok(None);
+            };
             let mut attacks = family.top(&self.engine.budget, metric, wanted)?;
             attacks.retain(|attack| self.bounds.iter().filter(only_cuts).all(|bound| bound.accepts(attack.values[0])));
             Ok(Some(attacks))
@@ -186,7 +245,11 @@ impl<'a> Attacks<'a> {
         let needs = self.needs(metrics)?;
         let ceilings: Vec<Bound> = self.bounds.iter().filter(|bound| bound.is_ceiling()).cloned().collect();
         let by_diagram = |allowance: Option<usize>| {
-            let Some(family) = self.family(needs, banned, self.bounds.iter().filter(|bound| !bound.is_ceiling()), allowance)? else { return Ok(None) };
+            let Some(family) =
+                self.family(needs, banned, self.bounds.iter().filter(|bound| !bound.is_ceiling()), allowance)?
+            else {
+                return Ok(None);
+            };
             let mut front = Front::new(metrics.to_vec());
             for attack in family.front(&self.engine.budget, metrics, &ceilings)? {
                 self.engine.budget.spend(front.len())?;
@@ -221,14 +284,20 @@ impl<'a> Attacks<'a> {
     /// The attacks, shortest first.
     pub fn listed(&self) -> Result<Listed, Failure> {
         let needs = self.needs(&[])?;
-        Ok(if self.can_fold(needs) { Box::new(self.whole_family(needs)?.listing(self.engine.budget.clone())) } else { self.filtered(needs, false)? })
+        Ok(if self.can_fold(needs) {
+            Box::new(self.whole_family(needs)?.listing(self.engine.budget.clone()))
+        } else {
+            self.filtered(needs, false)?
+        })
     }
 
     /// Lists all attacks, and keeps those whose values by the definition are within the bounds.
     fn filtered(&self, needs: Needs, is_read_to_the_end: bool) -> Result<Listed, Stop> {
         let (family, budget) = (self.unbounded_family(&[])?, self.engine.budget.clone());
-        let listing = if is_read_to_the_end { family.complete_listing(&budget)? } else { family.listing(budget.clone()) };
-        let (order, bounds, work) = (Order::of(self.circuit(needs.is_ordered)), self.bounds.to_vec(), self.circuit.len());
+        let listing =
+            if is_read_to_the_end { family.complete_listing(&budget)? } else { family.listing(budget.clone()) };
+        let (order, bounds, work) =
+            (Order::of(self.circuit(needs.is_ordered)), self.bounds.to_vec(), self.circuit.len());
         let kept = move |steps: Vec<Var>| budget.spend(work).map(|()| order.meets(&steps, &bounds).then_some(steps));
         Ok(Box::new(listing.filter_map(move |steps| steps.and_then(&kept).transpose())))
     }

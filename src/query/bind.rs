@@ -52,7 +52,12 @@ impl Term {
     /// The attributes that it names, in the order of the values in a row.
     pub fn attributes(&self) -> Vec<usize> {
         match *self {
-            Term::Metric(one) | Term::Top(_, one) | Term::Probability(one) | Term::Defend(one) | Term::Importance(one) | Term::Birnbaum(one) => vec![one],
+            Term::Metric(one)
+            | Term::Top(_, one)
+            | Term::Probability(one)
+            | Term::Defend(one)
+            | Term::Importance(one)
+            | Term::Birnbaum(one) => vec![one],
             Term::Pareto(ref axes) => axes.clone(),
             Term::Harden { metric, price } => vec![price, metric],
             Term::Attacks(_) | Term::Count | Term::Succeeds(_) => Vec::new(),
@@ -79,7 +84,8 @@ impl Query {
 
     /// A query that the tool asks by itself, whose problems are reported at `place`.
     pub fn of_term(model: &Model, term: Term, place: Place, clauses: Clauses) -> Query {
-        let names: Vec<&str> = term.attributes().into_iter().map(|attribute| &*model.attributes[attribute].name).collect();
+        let names: Vec<&str> =
+            term.attributes().into_iter().map(|attribute| &*model.attributes[attribute].name).collect();
         let text = match term {
             Term::Top(wanted, _) => format!("top({wanted}, {})", names.concat()),
             Term::Pareto(_) => format!("pareto({})", names.join(", ")),
@@ -96,7 +102,11 @@ impl Query {
     /// The usual question about an attribute: its metric, or for a duration the chance of the goal over time.
     pub fn standard(model: &Model, attribute: usize, clauses: Clauses) -> Query {
         let declared = &model.attributes[attribute];
-        let term = if declared.domain.carrier == Carrier::Duration { Term::Probability(attribute) } else { Term::Metric(attribute) };
+        let term = if declared.domain.carrier == Carrier::Duration {
+            Term::Probability(attribute)
+        } else {
+            Term::Metric(attribute)
+        };
         Query::of_term(model, term, declared.place.clone(), clauses)
     }
 
@@ -105,7 +115,13 @@ impl Query {
         (0..model.attributes.len()).map(|attribute| Query::standard(model, attribute, Clauses::default()))
     }
 
-    pub(super) fn bind(model: &Model, file: &File, written: &ast::Query, text: &str, standing: &[&Clauses]) -> Result<Query, Vec<Diagnostic>> {
+    pub(super) fn bind(
+        model: &Model,
+        file: &File,
+        written: &ast::Query,
+        text: &str,
+        standing: &[&Clauses],
+    ) -> Result<Query, Vec<Diagnostic>> {
         let binder = Binder { model, file };
         let (own, mut problems) = binder.clauses(&written.clauses);
         let term = TermBinder { binder, call: &written.term }.term().map_err(|problem| problems.insert(0, problem));
@@ -122,10 +138,22 @@ impl Query {
     /// A clause that means nothing with this term.
     pub fn misfit(&self, model: &Model, own: &Clauses) -> Option<Diagnostic> {
         let is_timed = self.is_about_duration(model);
-        if let Some(limit) = self.clauses.limits.first().filter(|_| is_timed || matches!(self.term, Term::Probability(_) | Term::Birnbaum(_) | Term::Defend(_))) {
+        if let Some(limit) = self
+            .clauses
+            .limits
+            .first()
+            .filter(|_| is_timed || matches!(self.term, Term::Probability(_) | Term::Birnbaum(_) | Term::Defend(_)))
+        {
             return Some(
                 Diagnostic::error(Code::BadQuery, "`where` has no meaning in this query")
-                    .also(self.place.clone(), if is_timed { "this is about random times" } else { "this is about all ways to the goal at once" })
+                    .also(
+                        self.place.clone(),
+                        if is_timed {
+                            "this is about random times"
+                        } else {
+                            "this is about all ways to the goal at once"
+                        },
+                    )
                     .at(limit.place.clone(), "this selects single attacks")
                     .with_help("to rule steps out, use `blocked`"),
             );
@@ -150,22 +178,30 @@ impl TermBinder<'_> {
         let name = file.name(self.call.name);
         let function = FUNCTIONS.iter().find(|function| function.0 == name);
         let misused = |label: &str| {
-            let diagnostic = Diagnostic::error(Code::BadQuery, format!("{} is not written like this", quoted(&name))).at(file.at(self.call.span), label);
-            function.into_iter().fold(diagnostic, |diagnostic, (_, example, meaning)| diagnostic.with_help(format!("`{example}` gives {meaning}")))
+            let diagnostic = Diagnostic::error(Code::BadQuery, format!("{} is not written like this", quoted(&name)))
+                .at(file.at(self.call.span), label);
+            function.into_iter().fold(diagnostic, |diagnostic, (_, example, meaning)| {
+                diagnostic.with_help(format!("`{example}` gives {meaning}"))
+            })
         };
         let Some(arguments) = &self.call.arguments else {
             return match (self.binder.attribute(self.call.name), model.node(&name)) {
                 (Err(_), _) if function.is_some() => Err(misused("a function needs parentheses")),
                 (Err(problem), Some(_)) => {
                     let example = model.attributes.first().map_or("count()", |attribute| &attribute.name);
-                    Err(problem.with_help(format!("this is a node; ask about it with {}", quoted(format!("{example} of {name}")))))
+                    Err(problem.with_help(format!(
+                        "this is a node; ask about it with {}",
+                        quoted(format!("{example} of {name}"))
+                    )))
                 }
                 (attribute, _) => attribute.map(Term::Metric),
             };
         };
         Ok(match (&*name, &arguments[..]) {
             ("top", &[count, attribute]) => Term::Top(self.count(count, MOST_RANKED)?, self.ranked(attribute)?),
-            ("pareto", axes) if (1..=MOST_AXES).contains(&axes.len()) => Term::Pareto(axes.iter().map(|&axis| self.ranked(axis)).collect::<Result<_, _>>()?),
+            ("pareto", axes) if (1..=MOST_AXES).contains(&axes.len()) => {
+                Term::Pareto(axes.iter().map(|&axis| self.ranked(axis)).collect::<Result<_, _>>()?)
+            }
             ("attacks", &[]) => Term::Attacks(None),
             ("attacks", &[count]) => Term::Attacks(Some(self.count(count, usize::MAX)?)),
             ("count", &[]) => Term::Count,
@@ -183,11 +219,13 @@ impl TermBinder<'_> {
 
     fn wrong(&self, argument: ast::Value, wanted: &str, label: impl Into<String>) -> Diagnostic {
         let file = self.binder.file;
-        Diagnostic::error(Code::BadQuery, format!("{} needs {wanted} here", quoted(file.text(self.call.name)))).at(file.at(argument.span), label)
+        Diagnostic::error(Code::BadQuery, format!("{} needs {wanted} here", quoted(file.text(self.call.name))))
+            .at(file.at(argument.span), label)
     }
 
     fn count(&self, argument: ast::Value, most: usize) -> Result<usize, Diagnostic> {
-        let number = literal::number(self.binder.file.text(argument.span)).filter(|_| argument.kind == ValueKind::Number);
+        let number =
+            literal::number(self.binder.file.text(argument.span)).filter(|_| argument.kind == ValueKind::Number);
         match number.filter(|number| number.fract() == 0.0) {
             Some(count) if count as usize <= most => Ok(count as usize),
             Some(_) => Err(Diagnostic::error(Code::Limit, format!("at most {most} attacks can be ranked"))
@@ -201,16 +239,29 @@ impl TermBinder<'_> {
         if argument.kind != ValueKind::Name {
             return Err(self.wrong(argument, "an attribute", "this is a number"));
         }
-        self.binder.attribute(argument.span).map(|attribute| (attribute, &*self.binder.model.attributes[attribute].domain))
+        self.binder
+            .attribute(argument.span)
+            .map(|attribute| (attribute, &*self.binder.model.attributes[attribute].domain))
     }
 
     fn ranked(&self, argument: ast::Value) -> Result<usize, Diagnostic> {
         match self.attribute(argument)? {
             (_, domain) if domain.carrier == Carrier::Duration => Err(self
-                .wrong(argument, "an attribute that ranks attacks", "a duration is random, so an attack has no one value for it")
-                .with_help(format!("`{} at 30` gives the attack most likely to be done in time", self.binder.file.text(argument.span)))),
+                .wrong(
+                    argument,
+                    "an attribute that ranks attacks",
+                    "a duration is random, so an attack has no one value for it",
+                )
+                .with_help(format!(
+                    "`{} at 30` gives the attack most likely to be done in time",
+                    self.binder.file.text(argument.span)
+                ))),
             (_, domain) if domain.properties.preference.is_none() => Err(self
-                .wrong(argument, "an attribute that ranks attacks", format!("in {}, `or` does not pick one of its operands", quoted(&domain.name)))
+                .wrong(
+                    argument,
+                    "an attribute that ranks attacks",
+                    format!("in {}, `or` does not pick one of its operands", quoted(&domain.name)),
+                )
                 .with_help("only a domain whose `or` is `min` or `max` has a best attack")),
             (attribute, _) => Ok(attribute),
         }
@@ -243,8 +294,12 @@ impl TermBinder<'_> {
         let node = self.binder.node(argument.span)?;
         match self.binder.model.kind(node) {
             Kind::Step => Ok(node),
-            Kind::Defence => Err(self.wrong(argument, "a step", "this is a defence").with_help("remove a defence with `without`")),
-            _ => Err(self.wrong(argument, "a step", "this is a gate").with_help("grant the attacker a whole gate with `given`")),
+            Kind::Defence => {
+                Err(self.wrong(argument, "a step", "this is a defence").with_help("remove a defence with `without`"))
+            }
+            _ => Err(self
+                .wrong(argument, "a step", "this is a gate")
+                .with_help("grant the attacker a whole gate with `given`")),
         }
     }
 }

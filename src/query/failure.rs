@@ -45,10 +45,18 @@ impl From<Diagnostic> for Failed {
 pub(super) fn limit_report(stop: &Stop, place: Place) -> Diagnostic {
     const SMALLER: &str = "ask about a part of the model with `of NODE`, or narrow it with `given` and `blocked`";
     let (message, help) = match stop.reason {
-        Reason::Time(limit) => (format!("no answer within the time limit of {} s", limit.as_secs_f64()), format!("raise `--timeout`, or {SMALLER}")),
-        Reason::Memory(bytes) => (format!("no answer within the memory limit of {} MB", bytes >> 20), format!("raise `--memory` if the system has more, or {SMALLER}")),
+        Reason::Time(limit) => (
+            format!("no answer within the time limit of {} s", limit.as_secs_f64()),
+            format!("raise `--timeout`, or {SMALLER}"),
+        ),
+        Reason::Memory(bytes) => (
+            format!("no answer within the memory limit of {} MB", bytes >> 20),
+            format!("raise `--memory` if the system has more, or {SMALLER}"),
+        ),
         Reason::Size => ("this query is too large to answer exactly".to_owned(), SMALLER.to_owned()),
-        Reason::Interrupted => return Diagnostic::error(Code::Limit, "interrupted").at(place, format!("stopped while {}", stop.activity)),
+        Reason::Interrupted => {
+            return Diagnostic::error(Code::Limit, "interrupted").at(place, format!("stopped while {}", stop.activity));
+        }
     };
     Diagnostic::error(Code::Limit, message).at(place, format!("stopped while {}", stop.activity)).with_help(help)
 }
@@ -72,7 +80,8 @@ impl Scene<'_> {
                     let steps = row.attack.as_ref().map_or(&row.nodes, |attack| &attack.steps);
                     let steps = listed(steps.iter().map(|&step| self.model.mention(step)), "and");
                     let value = row.value().map(Value::to_string).unwrap_or_default();
-                    diagnostic = diagnostic.with_note(format!("the best found so far, not proven best, has the value {value}: {steps}"));
+                    diagnostic = diagnostic
+                        .with_note(format!("the best found so far, not proven best, has the value {value}: {steps}"));
                 }
                 Failed { diagnostic, best_so_far }
             }
@@ -84,7 +93,11 @@ impl Scene<'_> {
         match self.query.term {
             Term::Defend(_) => {
                 let metric = self.metric_in(Arc::new(Domain::least_sum()), attribute, steps.iter().copied()).ok()?;
-                Some(Row { values: vec![Order::default().value(&steps, &metric).map(Value::number)], attack: None, nodes: steps })
+                Some(Row {
+                    values: vec![Order::default().value(&steps, &metric).map(Value::number)],
+                    attack: None,
+                    nodes: steps,
+                })
             }
             Term::Metric(_) | Term::Top(..) | Term::Pareto(_) => {
                 let metric = self.metric(attribute, &self.circuit).ok()?;
@@ -98,9 +111,18 @@ impl Scene<'_> {
     /// An expression passed the checker on sample values. This catches it leaving the carrier on the model's own.
     pub fn audit_operators(&self) -> Result<(), Diagnostic> {
         let metrics = self.metrics.borrow();
-        let Some((domain, (gate, x, y))) = metrics.iter().find_map(|metric| Some((&metric.domain, metric.escape()?))) else { return Ok(()) };
+        let Some((domain, (gate, x, y))) = metrics.iter().find_map(|metric| Some((&metric.domain, metric.escape()?)))
+        else {
+            return Ok(());
+        };
         let [x, y] = [x, y].map(|value| domain.carrier.show(value));
-        Err(Diagnostic::error(Code::DomainLaw, format!("in {}, `{}` leaves its carrier", quoted(&domain.name), gate.keyword()))
-            .at(self.query.place.clone(), format!("this needs {x} {} {y}, which is not {}", gate.keyword(), domain.carrier.describe())))
+        Err(Diagnostic::error(
+            Code::DomainLaw,
+            format!("in {}, `{}` leaves its carrier", quoted(&domain.name), gate.keyword()),
+        )
+        .at(
+            self.query.place.clone(),
+            format!("this needs {x} {} {y}, which is not {}", gate.keyword(), domain.carrier.describe()),
+        ))
     }
 }

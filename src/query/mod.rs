@@ -3,6 +3,7 @@
 mod answer;
 mod attacks;
 mod bind;
+mod duration;
 mod failure;
 mod obstacles;
 mod review;
@@ -18,7 +19,7 @@ pub(crate) use bind::{FUNCTIONS, Query, Term};
 pub(crate) use failure::Failed;
 pub(crate) use review::Verdict;
 
-use crate::engine::{Budget, Diagrams, Engine, Limits};
+use crate::engine::{Budget, Diagrams, Engine, Limits, Simulation};
 use crate::model::{Clauses, Model, NodeId, Side};
 
 /// Lets another thread watch the running query, and stop it.
@@ -39,6 +40,7 @@ impl Monitor {
 pub(crate) struct Evaluator {
     pub limits: Limits,
     pub forced: Option<Algorithm>,
+    pub simulation: Simulation,
     pub monitor: Arc<Monitor>,
     pub diagrams: Arc<Diagrams>,
 }
@@ -57,7 +59,7 @@ impl Evaluator {
     }
 
     fn ask_within(&self, engine: Engine, model: &Model, query: &Query) -> Result<Answer, Failed> {
-        let scene = scene::Scene::new(engine, self.forced, model, query)?;
+        let scene = scene::Scene::new(engine, self, model, query)?;
         scene.run().map_err(|failure| scene.explain(failure))
     }
 

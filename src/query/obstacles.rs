@@ -9,10 +9,12 @@ impl Scene<'_> {
     pub fn obstacles(&self) -> Vec<String> {
         let model = self.model;
         if self.circuit.constant() != Some(false) {
-            let limits = self.query.clauses.limits.iter().map(|limit| quoted(limit.place.source.slice(limit.place.span)));
+            let limits =
+                self.query.clauses.limits.iter().map(|limit| quoted(limit.place.source.slice(limit.place.span)));
             return vec![format!("no attack keeps within {}", listed(limits, "and"))];
         }
-        let (defences, blocked): (Vec<NodeId>, Vec<NodeId>) = self.culprits().into_iter().partition(|&node| model.side(node) == Side::Defender);
+        let (defences, blocked): (Vec<NodeId>, Vec<NodeId>) =
+            self.culprits().into_iter().partition(|&node| model.side(node) == Side::Defender);
         let names = |nodes: &[NodeId]| listed(nodes.iter().map(|&node| model.mention(node)), "and");
         let mut sentences = Vec::new();
         match defences.len() {

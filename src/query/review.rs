@@ -42,7 +42,8 @@ impl Evaluator {
 
     fn warn_of_redundant_steps(&self, model: &Model, sink: &mut Sink) {
         let Some(goal) = model.goal else { return };
-        let undefended = Circuit::of(model, goal, |node| (model.side(node) == Side::Defender).then_some(false)).assign(|_| None);
+        let undefended =
+            Circuit::of(model, goal, |node| (model.side(node) == Side::Defender).then_some(false)).assign(|_| None);
         let Ok(relevant) = self.engine().relevant_inputs(&Plan::of(&undefended), LINT_ALLOWANCE) else { return };
         let mut has_a_use = vec![false; model.nodes.len()];
         let defences = model.below(goal).into_iter().filter(|&node| model.side(node) == Side::Defender);
@@ -66,7 +67,12 @@ impl Evaluator {
         verdict.holds = match (answer.value(), answer.exact) {
             (Some(Value::Count(count)), _) => accepts(compare_count(count, file.text(assertion.value.span), expected)),
             (Some(Value::Bool(truth)), _) => accepts(number::compare(f64::from(*truth), expected)),
-            (_, Some(exact)) => [-1.0, 1.0].iter().all(|sign| accepts(number::compare(exact + sign * answer.margin(), expected))),
+            (_, Some(exact)) => [-1.0, 1.0].iter().all(|sign| {
+                accepts(number::compare(
+                    answer.error.map_or(exact, |error| (exact + sign * error).clamp(0.0, 1.0)),
+                    expected,
+                ))
+            }),
             // No price is high enough to stop the empty attack.
             (_, None) if matches!(query.term, Term::Defend(_)) => accepts(number::compare(f64::INFINITY, expected)),
             (_, None) => answer.attack().is_none(),
@@ -81,7 +87,11 @@ fn expected_value(model: &Model, file: &File, query: &Query, assertion: &Asserti
     let is_timed = query.is_about_duration(model);
     let carrier = match query.term {
         _ if query.term.is_table() || is_timed && query.clauses.time.is_none() => {
-            let help = if is_timed { "add `at TIME`" } else { "assert an attribute, `count()`, `probability`, `defend` or `succeeds`" };
+            let help = if is_timed {
+                "add `at TIME`"
+            } else {
+                "assert an attribute, `count()`, `probability`, `defend` or `succeeds`"
+            };
             return Err(Diagnostic::error(Code::BadQuery, "an assertion needs a query with one value")
                 .at(query.place.clone(), if is_timed { "this gives a curve" } else { "this gives a table" })
                 .with_help(help));
@@ -98,7 +108,9 @@ fn expected_value(model: &Model, file: &File, query: &Query, assertion: &Asserti
 fn compare_count(count: &str, written: &str, value: f64) -> Ordering {
     let digits = written.replace('_', "").parse().or_else(|_| format!("{:.0}", value.floor()).parse());
     match (count.parse::<num_bigint::BigUint>(), digits) {
-        (Ok(count), Ok(whole)) => count.cmp(&whole).then(if value.fract() > 0.0 { Ordering::Less } else { Ordering::Equal }),
+        (Ok(count), Ok(whole)) => {
+            count.cmp(&whole).then(if value.fract() > 0.0 { Ordering::Less } else { Ordering::Equal })
+        }
         _ => Ordering::Less,
     }
 }
@@ -115,16 +127,26 @@ fn failure(model: &Model, answer: &Answer, place: Place, actual: &str) -> Diagno
     for (position, &step) in steps.iter().enumerate().take(MOST_LABELLED_STEPS) {
         let value = answer.query.term.attributes().first().and_then(|&attribute| {
             let declared = &model.attributes[attribute];
-            Some(format!(": {} = {}", declared.name, declared.show(answer.query.clauses.value(model, attribute, step)?)))
+            Some(format!(
+                ": {} = {}",
+                declared.name,
+                declared.show(answer.query.clauses.value(model, attribute, step)?)
+            ))
         });
-        diagnostic = diagnostic.also(model.place(step), format!("step {} {role}{}", position + 1, value.unwrap_or_default()));
+        diagnostic =
+            diagnostic.also(model.place(step), format!("step {} {role}{}", position + 1, value.unwrap_or_default()));
     }
     if steps.len() > MOST_LABELLED_STEPS {
-        diagnostic = diagnostic.with_note(format!("{} are not shown", counted(steps.len() - MOST_LABELLED_STEPS, "more step")));
+        diagnostic =
+            diagnostic.with_note(format!("{} are not shown", counted(steps.len() - MOST_LABELLED_STEPS, "more step")));
     }
     match answer.attack() {
-        Some(attack) if attack.steps.is_empty() => diagnostic.with_note("what is `given` reaches the goal without any step"),
-        _ if answer.margin() > 0.0 => diagnostic.with_note("an assertion about an estimate must hold over its whole margin of error"),
+        Some(attack) if attack.steps.is_empty() => {
+            diagnostic.with_note("what is `given` reaches the goal without any step")
+        }
+        _ if answer.error.is_some() => {
+            diagnostic.with_note("an assertion about an estimate must hold over its whole margin of error")
+        }
         _ => diagnostic,
     }
 }

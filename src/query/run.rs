@@ -15,10 +15,22 @@ use crate::model::{Kind, NodeId};
 impl Scene<'_> {
     pub fn run(&self) -> Result<Answer, Failure> {
         let (query, algorithm) = (self.query.clone(), self.algorithm.get());
-        let mut answer = Answer { query, goal: self.goal, algorithm, rows: Vec::new(), stream: None, exact: None, obstacles: Vec::new() };
+        let mut answer = Answer {
+            query,
+            goal: self.goal,
+            algorithm,
+            rows: Vec::new(),
+            stream: None,
+            exact: None,
+            error: None,
+            course: None,
+            obstacles: Vec::new(),
+        };
         let mut is_unreachable = self.circuit.constant() == Some(false);
         match self.query.term {
-            _ if self.query.is_about_duration(self.model) => return Err(Failure::Refused("todo")),
+            _ if self.query.is_about_duration(self.model) => {
+                self.over_time(self.query.term.attributes()[0], &mut answer)?
+            }
             Term::Metric(attribute) => is_unreachable = !self.metric_value(attribute, &mut answer)?,
             Term::Top(wanted, attribute) => answer.rows = self.ranked(&[attribute], Some(wanted))?,
             Term::Pareto(ref axes) => answer.rows = self.ranked(axes, None)?,
@@ -45,7 +57,8 @@ impl Scene<'_> {
         }
         self.audit_operators()?;
         answer.algorithm = self.algorithm.get();
-        let lists_attacks = matches!(self.query.term, Term::Top(1.., _) | Term::Pareto(_) | Term::Attacks(None | Some(1..)));
+        let lists_attacks =
+            matches!(self.query.term, Term::Top(1.., _) | Term::Pareto(_) | Term::Attacks(None | Some(1..)));
         if is_unreachable || lists_attacks && answer.rows.is_empty() && answer.stream.is_none() {
             answer.obstacles = self.obstacles();
         }
@@ -83,17 +96,30 @@ impl Scene<'_> {
 
     /// The `wanted` best attacks under one attribute, or else the front under all of them.
     fn ranked(&self, attributes: &[usize], wanted: Option<usize>) -> Result<Vec<Row>, Failure> {
-        let metrics = attributes.iter().map(|&attribute| self.metric(attribute, &self.circuit)).collect::<Result<Vec<Metric>, _>>()?;
+        let metrics = attributes
+            .iter()
+            .map(|&attribute| self.metric(attribute, &self.circuit))
+            .collect::<Result<Vec<Metric>, _>>()?;
         let bounds = self.bounds(&self.circuit)?;
         let attacks = self.attacks(&self.circuit, &bounds);
         let found = wanted.map_or_else(|| attacks.pareto(&metrics, &[]), |wanted| attacks.top(&metrics[0], wanted))?;
         if attacks.is_empty_attack() && wanted != Some(0) {
-            let values = metrics.iter().map(|metric| metric.properties().neutral.map(|value| Value::of(&metric.domain.carrier, value)));
-            return Ok(vec![Row { values: values.collect(), attack: Some(self.attack(Vec::new())), nodes: Vec::new() }]);
+            let values = metrics
+                .iter()
+                .map(|metric| metric.properties().neutral.map(|value| Value::of(&metric.domain.carrier, value)));
+            return Ok(vec![Row {
+                values: values.collect(),
+                attack: Some(self.attack(Vec::new())),
+                nodes: Vec::new(),
+            }]);
         }
         let row = |Scored { values, steps }: Scored| {
             self.engine.budget.spend(steps.len() + self.order().size())?;
-            let values = metrics.iter().zip(values).map(|(metric, value)| Some(Value::of(&metric.domain.carrier, value))).collect();
+            let values = metrics
+                .iter()
+                .zip(values)
+                .map(|(metric, value)| Some(Value::of(&metric.domain.carrier, value)))
+                .collect();
             Ok(Row { values, attack: Some(self.attack(steps)), nodes: Vec::new() })
         };
         found.into_iter().map(row).collect()
@@ -101,7 +127,8 @@ impl Scene<'_> {
 
     /// None if there are no rows.
     fn stream(&self, most: Option<usize>) -> Result<Option<Stream>, Failure> {
-        let mut listed = self.attacks(&self.circuit, &self.bounds(&self.circuit)?).listed()?.take(most.unwrap_or(usize::MAX));
+        let mut listed =
+            self.attacks(&self.circuit, &self.bounds(&self.circuit)?).listed()?.take(most.unwrap_or(usize::MAX));
         let Some(first) = listed.next().transpose()? else { return Ok(None) };
         let (order, budget, place) = (self.order().clone(), self.engine.budget.clone(), self.query.place.clone());
         let mut listed = std::iter::once(Ok(first)).chain(listed);
@@ -116,11 +143,15 @@ impl Scene<'_> {
     /// The model's decisions, and each input's chances of being true and false.
     fn decisions(&self, attribute: usize) -> Result<(Decisions, Vec<(f64, f64)>), Failure> {
         let is_defence = |node: NodeId| self.model.kind(node) == Kind::Defence;
-        let circuit = self.open.assign(|node| (is_defence(node) && self.query.clauses.value(self.model, attribute, node).is_none()).then_some(false));
+        let circuit = self.open.assign(|node| {
+            (is_defence(node) && self.query.clauses.value(self.model, attribute, node).is_none()).then_some(false)
+        });
         let chances = self.values(attribute, circuit.vars(), |datum| datum.number().unwrap_or(f64::NAN))?;
         let mut odds = vec![(0.0, 1.0); chances.len()];
         for node in circuit.vars() {
-            let chance = chances[node as usize].filter(|&chance| chance <= 1.0).ok_or_else(|| self.not_a_chance(attribute, node))?;
+            let chance = chances[node as usize]
+                .filter(|&chance| chance <= 1.0)
+                .ok_or_else(|| self.not_a_chance(attribute, node))?;
             odds[node as usize] = if is_defence(node) { (1.0 - chance, chance) } else { (chance, 1.0 - chance) };
         }
         Ok((Decisions::of(&self.engine, self.attacks(&circuit, &[]).plan_of_all()?)?, odds))
@@ -129,16 +160,29 @@ impl Scene<'_> {
     fn not_a_chance(&self, attribute: usize, node: NodeId) -> Diagnostic {
         let declared = &self.model.attributes[attribute];
         let value = self.query.clauses.value(self.model, attribute, node).unwrap_or(Datum::Number(f64::NAN));
-        Diagnostic::error(Code::BadValue, format!("{} is used as a probability, but is above 1 for {}", quoted(&declared.name), self.model.mention(node)))
-            .at(self.model.place(node), format!("this has {}", declared.show(value)))
+        Diagnostic::error(
+            Code::BadValue,
+            format!(
+                "{} is used as a probability, but is above 1 for {}",
+                quoted(&declared.name),
+                self.model.mention(node)
+            ),
+        )
+        .at(self.model.place(node), format!("this has {}", declared.show(value)))
     }
 
     pub fn sensitivities(&self, decisions: &Decisions, odds: &[(f64, f64)]) -> Vec<Row> {
         let mut gains = vec![0.0; self.model.nodes.len()];
-        decisions.sensitivities(|node| odds[node as usize]).into_iter().for_each(|(node, gain)| gains[node as usize] = number::rounded(gain));
+        decisions
+            .sensitivities(|node| odds[node as usize])
+            .into_iter()
+            .for_each(|(node, gain)| gains[node as usize] = number::rounded(gain));
         let mut steps = self.free_steps();
         steps.sort_by(|&a, &b| gains[b as usize].total_cmp(&gains[a as usize]));
-        steps.into_iter().map(|step| Row { nodes: vec![step], ..Row::of(Some(Value::Number(gains[step as usize]))) }).collect()
+        steps
+            .into_iter()
+            .map(|step| Row { nodes: vec![step], ..Row::of(Some(Value::Number(gains[step as usize]))) })
+            .collect()
     }
 
     fn defend(&self, price: usize, answer: &mut Answer) -> Result<(), Failure> {
@@ -165,7 +209,8 @@ impl Scene<'_> {
                 Outcome::EmptyAttack => (metric.properties().neutral, Some(Attack::default())),
                 Outcome::NoAttack => (None, None),
             };
-            let values = vec![Some(Value::number(purchase.price)), value.map(|value| Value::of(&metric.domain.carrier, value))];
+            let values =
+                vec![Some(Value::number(purchase.price)), value.map(|value| Value::of(&metric.domain.carrier, value))];
             Row { values, attack, nodes: purchase.defences }
         });
         Ok(rows.collect())
@@ -179,14 +224,23 @@ impl Scene<'_> {
         let mut remaining: Vec<(NodeId, Option<f64>)> = Vec::new();
         for step in self.free_steps() {
             let value = match best.as_ref().is_some_and(|best| best.binary_search(&step).is_ok()) {
-                true => self.engine.budget.spend(self.circuit.len()).map_err(Failure::from).and_then(|()| attacks.best(&metric, Some(step))).map(|rest| Self::witnessed(&metric, rest).0)?,
+                true => self
+                    .engine
+                    .budget
+                    .spend(self.circuit.len())
+                    .map_err(Failure::from)
+                    .and_then(|()| attacks.best(&metric, Some(step)))
+                    .map(|rest| Self::witnessed(&metric, rest).0)?,
                 false => unblocked,
             };
             remaining.push((step, value.map(number::rounded)));
         }
         let benefit = |value: Option<f64>| (value.is_none(), value.map_or(0.0, |value| metric.rank(value)));
         remaining.sort_by(|a, b| benefit(b.1).partial_cmp(&benefit(a.1)).unwrap_or(std::cmp::Ordering::Equal));
-        let row = |(step, value): (NodeId, Option<f64>)| Row { nodes: vec![step], ..Row::of(value.map(|value| Value::of(&metric.domain.carrier, value))) };
+        let row = |(step, value): (NodeId, Option<f64>)| Row {
+            nodes: vec![step],
+            ..Row::of(value.map(|value| Value::of(&metric.domain.carrier, value)))
+        };
         Ok(remaining.into_iter().map(row).collect())
     }
 

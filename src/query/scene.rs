@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use super::attacks::Attacks;
 use super::failure::{Failed, Failure};
-use super::{Algorithm, Attack, Query};
+use super::{Algorithm, Attack, Evaluator, Query};
 use crate::check::sand_cycles;
 use crate::diagnostic::wording::{counted, quoted};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::domain::{Datum, Domain};
-use crate::engine::{Bound, Circuit, Engine, Metric, Order};
+use crate::engine::{Bound, Circuit, Engine, Metric, Order, Simulation};
 use crate::model::{Kind, Model, NodeId};
 use crate::syntax::ast::Fixing;
 
@@ -22,6 +22,7 @@ const MOST_LABELS: usize = 8;
 pub(super) struct Scene<'a> {
     pub engine: Engine,
     pub forced: Option<Algorithm>,
+    pub simulation: Simulation,
     pub model: &'a Model,
     pub query: &'a Query,
     pub goal: NodeId,
@@ -37,9 +38,15 @@ pub(super) struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(engine: Engine, forced: Option<Algorithm>, model: &'a Model, query: &'a Query) -> Result<Scene<'a>, Failed> {
+    pub fn new(
+        engine: Engine,
+        &Evaluator { forced, simulation, .. }: &Evaluator,
+        model: &'a Model,
+        query: &'a Query,
+    ) -> Result<Scene<'a>, Failed> {
         let Some(goal) = query.clauses.goal.as_ref().map(|&(node, _)| node).or(model.goal) else {
-            let problem = Diagnostic::error(Code::NoGoal, "the model has no goal yet").at(query.place.clone(), "this needs one");
+            let problem =
+                Diagnostic::error(Code::NoGoal, "the model has no goal yet").at(query.place.clone(), "this needs one");
             return Err(problem.with_help("declare one with `goal NAME`, or add `of NAME` to the query").into());
         };
         // The checker has vouched only for what is below the model's own goal.
@@ -49,7 +56,19 @@ impl<'a> Scene<'a> {
         let open = Circuit::of(model, goal, |node| query.clauses.fixing(node).map(|fixing| fixing == Fixing::Given));
         let circuit = open.assign_keeping_order(|node| (model.kind(node) == Kind::Defence).then_some(false));
         let algorithm = Cell::new(Algorithm::BottomUp);
-        Ok(Scene { engine, forced, model, query, goal, open, circuit, order: OnceCell::new(), algorithm, metrics: RefCell::default() })
+        Ok(Scene {
+            engine,
+            forced,
+            simulation,
+            model,
+            query,
+            goal,
+            open,
+            circuit,
+            order: OnceCell::new(),
+            algorithm,
+            metrics: RefCell::default(),
+        })
     }
 
     pub fn used(&self, algorithm: Algorithm) {
@@ -72,12 +91,29 @@ impl<'a> Scene<'a> {
     }
 
     /// Each node's value, through `convert`. It is an error if one of the `needed` nodes has none.
-    pub fn values<T: Copy>(&self, attribute: usize, needed: impl Iterator<Item = NodeId>, convert: impl Fn(Datum) -> T) -> Result<Vec<Option<T>>, Diagnostic> {
+    pub fn values<T: Copy>(
+        &self,
+        attribute: usize,
+        needed: impl Iterator<Item = NodeId>,
+        convert: impl Fn(Datum) -> T,
+    ) -> Result<Vec<Option<T>>, Diagnostic> {
         let declared = &self.model.attributes[attribute];
         let default = declared.default.map(&convert);
-        let mut values: Vec<Option<T>> = self.model.nodes.iter().map(|node| default.filter(|_| node.kind == Kind::Step)).collect();
-        let overrides = self.query.clauses.overrides.iter().filter(|entry| entry.attribute == attribute).map(|entry| (entry.node, entry.value));
-        declared.values.iter().copied().chain(overrides).for_each(|(node, datum)| values[node as usize] = Some(convert(datum)));
+        let mut values: Vec<Option<T>> =
+            self.model.nodes.iter().map(|node| default.filter(|_| node.kind == Kind::Step)).collect();
+        let overrides = self
+            .query
+            .clauses
+            .overrides
+            .iter()
+            .filter(|entry| entry.attribute == attribute)
+            .map(|entry| (entry.node, entry.value));
+        declared
+            .values
+            .iter()
+            .copied()
+            .chain(overrides)
+            .for_each(|(node, datum)| values[node as usize] = Some(convert(datum)));
         let missing: Vec<NodeId> = needed.filter(|&node| values[node as usize].is_none()).collect();
         if missing.is_empty() { Ok(values) } else { Err(self.missing(attribute, missing)) }
     }
@@ -86,9 +122,15 @@ impl<'a> Scene<'a> {
         nodes.sort_unstable();
         let (model, name) = (self.model, quoted(&self.model.attributes[attribute].name));
         let kind = model.kind(nodes[0]);
-        let subject = if let [only] = nodes[..] { format!("{} has", model.mention(only)) } else { format!("{} have", counted(nodes.len(), &kind.keyword())) };
+        let subject = if let [only] = nodes[..] {
+            format!("{} has", model.mention(only))
+        } else {
+            format!("{} have", counted(nodes.len(), &kind.keyword()))
+        };
         let diagnostic = Diagnostic::error(Code::MissingValue, format!("{subject} no value for {name}"));
-        let diagnostic = nodes.iter().take(MOST_LABELS).fold(diagnostic, |diagnostic, &node| diagnostic.at(model.place(node), format!("needs a value for {name}")));
+        let diagnostic = nodes.iter().take(MOST_LABELS).fold(diagnostic, |diagnostic, &node| {
+            diagnostic.at(model.place(node), format!("needs a value for {name}"))
+        });
         diagnostic.with_help(match kind {
             Kind::Step => "give each step a value, or the attribute a `default`",
             _ => "give each defence a value, or remove it with `without`; a `default` is for steps only",
@@ -96,9 +138,15 @@ impl<'a> Scene<'a> {
     }
 
     /// The attribute's values under `domain`. The `needed` nodes must have one.
-    pub fn metric_in(&self, domain: Arc<Domain>, attribute: usize, needed: impl Iterator<Item = NodeId>) -> Result<Metric, Failure> {
+    pub fn metric_in(
+        &self,
+        domain: Arc<Domain>,
+        attribute: usize,
+        needed: impl Iterator<Item = NodeId>,
+    ) -> Result<Metric, Failure> {
         let values = self.values(attribute, needed, |datum| datum.number().unwrap_or(f64::NAN))?;
-        let metric = Metric::new(domain, values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect::<Arc<[f64]>>());
+        let metric =
+            Metric::new(domain, values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect::<Arc<[f64]>>());
         self.metrics.borrow_mut().push(metric.clone());
         Ok(metric)
     }
@@ -111,7 +159,15 @@ impl<'a> Scene<'a> {
 
     pub fn bounds(&self, circuit: &Circuit) -> Result<Vec<Bound>, Failure> {
         let limits = self.query.clauses.limits.iter();
-        limits.map(|limit| Ok(Bound { metric: self.metric(limit.attribute, circuit)?, comparison: limit.comparison, value: limit.bound })).collect()
+        limits
+            .map(|limit| {
+                Ok(Bound {
+                    metric: self.metric(limit.attribute, circuit)?,
+                    comparison: limit.comparison,
+                    value: limit.bound,
+                })
+            })
+            .collect()
     }
 
     pub fn attack(&self, steps: Vec<NodeId>) -> Attack {

@@ -40,7 +40,10 @@ fn line(attack: &Attack, call: &dyn Fn(NodeId) -> String) -> String {
     let parts = parts.iter().map(|part| {
         series(part, &before, &name).unwrap_or_else(|| {
             let inside = pairs.iter().filter(|pair| part.contains(&(pair.0 as usize)));
-            inside.map(|&(a, b)| format!("{} → {}", name(a as usize), name(b as usize))).collect::<Vec<String>>().join(", ")
+            inside
+                .map(|&(a, b)| format!("{} → {}", name(a as usize), name(b as usize)))
+                .collect::<Vec<String>>()
+                .join(", ")
         })
     });
     parts.collect::<Vec<String>>().join(", ")
@@ -70,7 +73,10 @@ fn series(steps: &[usize], before: &[u64], name: &dyn Fn(usize) -> String) -> Op
     }
     let stages = Some(split(steps, &|a, b| !is_ordered(before, a, b))).filter(|stages| stages.len() > 1)?;
     let stage = |stage: &Vec<usize>| {
-        let parts = split(stage, &|a, b| is_ordered(before, a, b)).iter().map(|part| series(part, before, name)).collect::<Option<Vec<String>>>()?;
+        let parts = split(stage, &|a, b| is_ordered(before, a, b))
+            .iter()
+            .map(|part| series(part, before, name))
+            .collect::<Option<Vec<String>>>()?;
         Some(if stage.len() == 1 { parts.concat() } else { format!("({})", parts.join(", ")) })
     };
     Some(stages.iter().map(stage).collect::<Option<Vec<String>>>()?.join(" → "))

@@ -25,15 +25,27 @@ pub(super) fn headings(model: &Model, answer: &Answer) -> Vec<(String, Align)> {
         Term::Attacks(_) => &[("steps", Align::Right), ("attack", Align::Left)],
         _ => &[("attack", Align::Left)],
     };
-    [("#".to_owned(), Align::Right)].into_iter().chain(values).chain(rest.iter().map(|&(heading, align)| (heading.to_owned(), align))).collect()
+    [("#".to_owned(), Align::Right)]
+        .into_iter()
+        .chain(values)
+        .chain(rest.iter().map(|&(heading, align)| (heading.to_owned(), align)))
+        .collect()
 }
 
 /// `describe` puts an attack into words.
-pub(super) fn cells(model: &Model, term: &Term, number: usize, row: &Row, describe: fn(&Model, &Attack) -> String) -> Vec<String> {
+pub(super) fn cells(
+    model: &Model,
+    term: &Term,
+    number: usize,
+    row: &Row,
+    describe: fn(&Model, &Attack) -> String,
+) -> Vec<String> {
     let missing = if row.attack.is_some() { "no value" } else { "no attack" };
     let values = row.values.iter().map(|value| value.as_ref().map_or(missing.to_owned(), ToString::to_string));
     let rest = match (term, &row.attack, &row.nodes[..]) {
-        (Term::Importance(_) | Term::Birnbaum(_), _, &[step]) => vec![model.title(step).into_owned(), model.label(step).unwrap_or_default().into_owned()],
+        (Term::Importance(_) | Term::Birnbaum(_), _, &[step]) => {
+            vec![model.title(step).into_owned(), model.label(step).unwrap_or_default().into_owned()]
+        }
         (Term::Harden { .. }, _, []) => vec!["(none)".to_owned()],
         (Term::Attacks(_), Some(attack), _) => vec![attack.steps.len().to_string(), describe(model, attack)],
         (Term::Harden { .. }, _, nodes) | (_, None, nodes) => vec![names(model, nodes)],

@@ -67,14 +67,18 @@ impl<W: Write> Json<W> {
         let attack = row.attack.as_ref().map(|attack| Named(model, attack));
         match term {
             Term::Attacks(_) => return self.field(separator, "attack", &attack),
-            Term::Pareto(_) | Term::Harden { .. } => self.field(separator, "values", &row.values.iter().map(|v| value(v.as_ref())).collect::<Vec<_>>())?,
+            Term::Pareto(_) | Term::Harden { .. } => {
+                self.field(separator, "values", &row.values.iter().map(|v| value(v.as_ref())).collect::<Vec<_>>())?
+            }
             _ => self.field(separator, "value", &value(row.value()))?,
         }
         match term {
             Term::Metric(_) | Term::Top(..) | Term::Pareto(_) => self.field(",", "attack", &attack),
             Term::Defend(_) => self.field(",", "steps", &row.value().map(|_| Names(model, &row.nodes))),
             Term::Harden { .. } => self.field(",", "defences", &Names(model, &row.nodes)),
-            Term::Importance(_) | Term::Birnbaum(_) => self.field(",", "step", &row.nodes.first().map(|&step| model.title(step))),
+            Term::Importance(_) | Term::Birnbaum(_) => {
+                self.field(",", "step", &row.nodes.first().map(|&step| model.title(step)))
+            }
             _ => Ok(()),
         }
     }
@@ -86,6 +90,18 @@ impl<W: Write> Printer for Json<W> {
         self.field(",", "algorithm", &answer.algorithm.to_string())?;
         if !answer.obstacles.is_empty() {
             self.field(",", "reason", &answer.obstacles.join(", and "))?;
+        }
+        answer.error.map_or(Ok(()), |error| self.field(",", "error", &error))?;
+        if let Some(course) = &answer.course {
+            let number = |number: f64| value(Some(&Value::Number(number)));
+            let points = course
+                .points
+                .iter()
+                .map(|&(time, chance)| serde_json::json!({ "time": number(time), "value": number(chance) }));
+            self.field(",", "median", &number(course.median))?;
+            self.field(",", "p90", &number(course.ninetieth))?;
+            self.field(",", "points", &points.collect::<Vec<_>>())?;
+            return write!(self.out, "}}").map(|()| None);
         }
         let (term, mut stop) = (answer.query.term.clone(), None);
         let rows = answer.take_rows().map_while(|row| row.map_err(|diagnostic| stop = Some(diagnostic)).ok());

@@ -21,7 +21,8 @@ pub(crate) fn model_json(model: &Model, top: NodeId) -> String {
     let nodes = model.below(top);
     let mut position = vec![0; model.nodes.len()];
     nodes.iter().enumerate().for_each(|(index, &node)| position[node as usize] = index);
-    let positions = |members: &[NodeId]| members.iter().map(|&member| position[member as usize]).collect::<Vec<usize>>();
+    let positions =
+        |members: &[NodeId]| members.iter().map(|&member| position[member as usize]).collect::<Vec<usize>>();
     let node = |&node: &NodeId| {
         let own = |attribute: &Attribute| Some((attribute.name.clone(), datum(attribute, attribute.own_value(node)?)));
         json!({
@@ -42,7 +43,9 @@ pub(crate) fn model_json(model: &Model, top: NodeId) -> String {
         let default = attribute.default.map(|default| datum(attribute, default));
         json!({ "name": attribute.name, "domain": attribute.domain.name, "unit": attribute.unit, "default": default })
     };
-    let lines = |items: &mut dyn Iterator<Item = serde_json::Value>| items.map(|item| format!("\n{item}")).collect::<Vec<String>>().join(",");
+    let lines = |items: &mut dyn Iterator<Item = serde_json::Value>| {
+        items.map(|item| format!("\n{item}")).collect::<Vec<String>>().join(",")
+    };
     let (attributes, listed) = (lines(&mut model.attributes.iter().map(attribute)), lines(&mut nodes.iter().map(node)));
     format!("{{\"goal\":{},\"attributes\":[{attributes}\n],\"nodes\":[{listed}\n]}}\n", nodes.len() - 1)
 }

@@ -6,8 +6,6 @@ pub(crate) struct Style {
 }
 
 impl Style {
-    pub const PLAIN: Style = Style { colour: false };
-
     /// `code` is an ANSI graphic rendition.
     pub fn paint(self, code: &str, text: &str) -> String {
         if self.colour && !text.is_empty() { format!("\x1b[{code}m{text}\x1b[0m") } else { text.to_owned() }

@@ -26,14 +26,24 @@ pub(crate) fn shape(model: &Model, top: NodeId) -> String {
         (Visit::First, Kind::Defence) => counts[1] += 1,
         (Visit::First, _) => counts[2] += 1,
     });
-    let counts = counts.into_iter().zip(["step", "defence", "gate"]).filter(|&(count, _)| count > 0).map(|(count, noun)| counted(count, noun));
-    format!("{} {}: {}", if is_dynamic { "dynamic" } else { "static" }, if is_shared { "DAG" } else { "tree" }, counts.collect::<Vec<String>>().join(", "))
+    let counts = counts
+        .into_iter()
+        .zip(["step", "defence", "gate"])
+        .filter(|&(count, _)| count > 0)
+        .map(|(count, noun)| counted(count, noun));
+    format!(
+        "{} {}: {}",
+        if is_dynamic { "dynamic" } else { "static" },
+        if is_shared { "DAG" } else { "tree" },
+        counts.collect::<Vec<String>>().join(", ")
+    )
 }
 
 /// `step phish "Phish a login" @T1566`
 pub(crate) fn heading(model: &Model, node: NodeId) -> String {
     let label = model.label(node).map(|label| crate::syntax::literal::write_string(&label).into());
-    let words = [Some(model.kind(node).keyword()), model.name(node), label].into_iter().flatten().chain(model.tags(node));
+    let words =
+        [Some(model.kind(node).keyword()), model.name(node), label].into_iter().flatten().chain(model.tags(node));
     words.collect::<Vec<_>>().join(" ")
 }
 
@@ -58,7 +68,9 @@ pub(crate) fn values(evaluator: &Evaluator, model: &Model, node: NodeId, clauses
 
 /// Where a node stands in the model.
 pub(crate) fn relations(model: &Model, node: NodeId) -> Vec<Fact> {
-    let gates = |members: &dyn Fn(NodeId) -> bool| names(model, &model.ids().filter(|&gate| members(gate)).collect::<Vec<NodeId>>());
+    let gates = |members: &dyn Fn(NodeId) -> bool| {
+        names(model, &model.ids().filter(|&gate| members(gate)).collect::<Vec<NodeId>>())
+    };
     let place = model.place(node).original();
     let facts = [
         ("side", if model.side(node) == Side::Attacker { "attacker" } else { "defender" }.to_owned()),
@@ -78,10 +90,15 @@ pub(crate) fn overview(model: &Model) -> Vec<Fact> {
     facts.extend(model.files[1..].iter().map(|file| ("imports".to_owned(), file.source.name().to_owned())));
     facts.extend(model.attributes.iter().map(|attribute| {
         let unit = attribute.unit.as_ref().map(|unit| format!(", in {unit}")).unwrap_or_default();
-        let default = attribute.default.map(|default| format!(", default {}", attribute.domain.carrier.show_datum(default))).unwrap_or_default();
+        let default = attribute
+            .default
+            .map(|default| format!(", default {}", attribute.domain.carrier.show_datum(default)))
+            .unwrap_or_default();
         ("attribute".to_owned(), format!("{}: {}{unit}{default}", attribute.name, attribute.domain.name))
     }));
-    facts.extend(model.profiles.iter().map(|profile| ("profile".to_owned(), format!("{}  {}", profile.name, profile.label.as_deref().unwrap_or_default()))));
+    facts.extend(model.profiles.iter().map(|profile| {
+        ("profile".to_owned(), format!("{}  {}", profile.name, profile.label.as_deref().unwrap_or_default()))
+    }));
     facts.push(("assertions".to_owned(), model.root().tree.assertions().count().to_string()));
     facts
 }
@@ -92,11 +109,22 @@ pub(crate) fn order(model: &Model, top: NodeId) -> String {
     if gates.is_empty() {
         return "no `sand` gate orders any steps\n".to_owned();
     }
-    gates.sort_by_cached_key(|&gate| (model.file_starts.partition_point(|&start| start <= gate), model.syntax(gate).1.span));
+    gates.sort_by_cached_key(|&gate| {
+        (model.file_starts.partition_point(|&start| start <= gate), model.syntax(gate).1.span)
+    });
     let mut out = String::new();
     for &gate in gates.iter().take(MOST_SHOWN) {
-        let stage = |(position, &child): (usize, &NodeId)| (if position == 0 { "first" } else { "then" }.to_owned(), names(model, &model.below_of_kind(child, Kind::Step)));
-        out += &format!("{}\n{}", printable(&model.title(gate)), aligned(model.children(gate).iter().enumerate().take(MOST_SHOWN).map(stage).collect()));
+        let stage = |(position, &child): (usize, &NodeId)| {
+            (
+                if position == 0 { "first" } else { "then" }.to_owned(),
+                names(model, &model.below_of_kind(child, Kind::Step)),
+            )
+        };
+        out += &format!(
+            "{}\n{}",
+            printable(&model.title(gate)),
+            aligned(model.children(gate).iter().enumerate().take(MOST_SHOWN).map(stage).collect())
+        );
     }
     if gates.len() > MOST_SHOWN {
         out += &format!("… and {}\n", counted(gates.len() - MOST_SHOWN, "more `sand` gate"));

@@ -28,7 +28,9 @@ impl Columns {
     /// One indented line. Columns that have been empty throughout take no room.
     pub fn line(&self, row: &[String]) -> String {
         let mut line = String::new();
-        for ((cell, &width), &align) in row.iter().zip(&self.widths).zip(&self.aligns).filter(|((cell, width), _)| **width > 0 || !cell.is_empty()) {
+        for ((cell, &width), &align) in
+            row.iter().zip(&self.widths).zip(&self.aligns).filter(|((cell, width), _)| **width > 0 || !cell.is_empty())
+        {
             let cell = printable(cell);
             let padding = " ".repeat(width.saturating_sub(cell.width()));
             line.extend(if align == Align::Left { ["  ", &cell, &padding] } else { ["  ", &padding, &cell] });

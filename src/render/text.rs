@@ -9,8 +9,9 @@ use super::table::{Align, Columns, table};
 use super::{Printer, Style};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::wording::{clipped, counted, printable};
+use crate::domain::number;
 use crate::model::{Model, NodeId};
-use crate::query::{Answer, Row, Term};
+use crate::query::{Algorithm, Answer, Row, Term};
 
 /// A stream's columns are as wide as its first rows need.
 const ROWS_MEASURED: usize = 100;
@@ -53,7 +54,8 @@ impl<W: Write> Text<W> {
     }
 
     fn legend(&mut self, model: &Model, nodes: BTreeSet<NodeId>) -> io::Result<()> {
-        let entry = |node: NodeId| Some(vec![model.title(node).into_owned(), clipped(&model.label(node)?, LONGEST_LABEL)]);
+        let entry =
+            |node: NodeId| Some(vec![model.title(node).into_owned(), clipped(&model.label(node)?, LONGEST_LABEL)]);
         match &nodes.into_iter().filter_map(entry).collect::<Vec<_>>()[..] {
             [] => Ok(()),
             entries => write!(self.out, "\n{}", table(&[Align::Left; 2], entries)),
@@ -63,11 +65,19 @@ impl<W: Write> Text<W> {
 
 /// The steps behind a single value: an attack's, numbered and with their order, or those that `defend` blocks.
 pub(super) fn step_rows(model: &Model, answer: &Answer, row: &Row) -> Vec<Vec<String>> {
-    let (steps, order) = row.attack.as_ref().map_or((&row.nodes, None), |attack| (&attack.steps, attack.order.as_ref()));
+    let (steps, order) =
+        row.attack.as_ref().map_or((&row.nodes, None), |attack| (&attack.steps, attack.order.as_ref()));
     let attribute = answer.query.term.attributes().first().copied();
     let line = |(position, &step): (u32, &NodeId)| {
-        let value = attribute.and_then(|attribute| Some(model.attributes[attribute].show(answer.query.clauses.value(model, attribute, step)?)));
-        let after: Vec<String> = order.into_iter().flatten().filter(|pair| pair.1 == position).map(|pair| (pair.0 + 1).to_string()).collect();
+        let value = attribute.and_then(|attribute| {
+            Some(model.attributes[attribute].show(answer.query.clauses.value(model, attribute, step)?))
+        });
+        let after: Vec<String> = order
+            .into_iter()
+            .flatten()
+            .filter(|pair| pair.1 == position)
+            .map(|pair| (pair.0 + 1).to_string())
+            .collect();
         vec![
             if row.attack.is_some() { format!("{}.", position + 1) } else { "block".to_owned() },
             model.title(step).into_owned(),
@@ -84,6 +94,16 @@ pub(super) fn remarks(answer: &Answer) -> Vec<String> {
     let mut remarks = Vec::new();
     if !answer.obstacles.is_empty() {
         remarks.push(format!("because {}", answer.obstacles.join(", and ")));
+    }
+    match (answer.error.map(number::show), answer.algorithm, &answer.course) {
+        (Some(error), Algorithm::Simulation, Some(_)) => {
+            remarks.push(format!("an estimate: each chance is within ± {error}, with 95% confidence"))
+        }
+        (Some(_), Algorithm::Simulation, None) => {
+            remarks.push("an estimate, with the half-width of its 95% confidence interval".to_owned())
+        }
+        (Some(error), _, Some(_)) => remarks.push(format!("computed numerically: each chance is within ± {error}")),
+        _ => {}
     }
     let Some(row) = answer.rows.first().filter(|_| !answer.query.term.is_table()) else { return remarks };
     let steps = row.attack.as_ref().map_or(&row.nodes, |attack| &attack.steps).len();
@@ -106,21 +126,33 @@ impl<W: Write> Printer for Text<W> {
         }
         let (query, is_table) = (printable(&answer.query.text), answer.query.term.is_table());
         let headline = match is_table {
-            true if answer.rows.is_empty() && answer.stream.is_none() && !answer.obstacles.is_empty() => format!("{query}: no attack"),
+            true if answer.rows.is_empty() && answer.stream.is_none() && !answer.obstacles.is_empty() => {
+                format!("{query}: no attack")
+            }
             true => query,
             false if answer.value().is_none() => format!("{query}: {}", answer.headline(model)),
             false => format!("{query} = {}", printable(&answer.headline(model))),
         };
-        writeln!(self.out, "{}  {}", self.style.strong(&headline), self.style.faint(&format!("({})", answer.algorithm)))?;
+        writeln!(
+            self.out,
+            "{}  {}",
+            self.style.strong(&headline),
+            self.style.faint(&format!("({})", answer.algorithm))
+        )?;
         let remarks = remarks(answer);
+        if let Some(course) = answer.course.as_ref().filter(|course| course.points.len() > 2) {
+            write!(self.out, "{}", super::curve::plot(course, answer.time_unit(model)))?;
+        }
         let stop = match answer.rows.first().filter(|_| !is_table) {
             Some(row) => {
                 use Align::{Left, Right};
-                write!(self.out, "{}", table(&[Right, Left, Left, Right, Left], &step_rows(model, answer, row))).map(|()| None)?
+                write!(self.out, "{}", table(&[Right, Left, Left, Right, Left], &step_rows(model, answer, row)))
+                    .map(|()| None)?
             }
             None => self.table(model, answer)?,
         };
-        let preface = if is_table && matches!(answer.query.term, Term::Importance(_)) { "there is no attack, " } else { "" };
+        let preface =
+            if is_table && matches!(answer.query.term, Term::Importance(_)) { "there is no attack, " } else { "" };
         remarks.iter().try_for_each(|remark| writeln!(self.out, "  {preface}{remark}"))?;
         self.out.flush().map(|()| stop)
     }

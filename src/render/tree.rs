@@ -22,24 +22,38 @@ struct Line {
 fn lines(model: &Model, top: NodeId) -> Vec<Line> {
     let (mut lines, mut is_drawn) = (Vec::new(), vec![false; model.nodes.len()]);
     let mut waiting = vec![(top, false, String::new(), "", "")];
-    while let Some((node, is_counter, indent, branch, continuation)) = waiting.pop().filter(|_| lines.len() <= MOST_LINES) {
+    while let Some((node, is_counter, indent, branch, continuation)) =
+        waiting.pop().filter(|_| lines.len() <= MOST_LINES)
+    {
         let is_repeat = std::mem::replace(&mut is_drawn[node as usize], true);
         lines.push(Line { node, branches: format!("{indent}{branch}"), is_counter, is_repeat });
         let members = if is_repeat { &[] } else { model.members.of(node) };
         for (position, &member) in members.iter().enumerate().take(MOST_LINES).rev() {
             let (branch, below) = if position + 1 == members.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
-            waiting.push((member, position >= model.children(node).len(), format!("{indent}{continuation}"), branch, below));
+            waiting.push((
+                member,
+                position >= model.children(node).len(),
+                format!("{indent}{continuation}"),
+                branch,
+                below,
+            ));
         }
     }
     lines
 }
 
 /// Draws the tree below `top`. `annotate` is given the nodes that will be shown.
-pub(crate) fn tree(model: &Model, top: NodeId, style: Style, annotate: impl FnOnce(&[NodeId]) -> Result<Annotation, Diagnostic>) -> Result<String, Diagnostic> {
+pub(crate) fn tree(
+    model: &Model,
+    top: NodeId,
+    style: Style,
+    annotate: impl FnOnce(&[NodeId]) -> Result<Annotation, Diagnostic>,
+) -> Result<String, Diagnostic> {
     let mut lines = lines(model, top);
     let is_cut = lines.len() > MOST_LINES;
     lines.truncate(MOST_LINES);
-    let annotation = annotate(&lines.iter().filter(|line| !line.is_repeat).map(|line| line.node).collect::<Vec<NodeId>>())?;
+    let annotation =
+        annotate(&lines.iter().filter(|line| !line.is_repeat).map(|line| line.node).collect::<Vec<NodeId>>())?;
     let uses = model.uses(&model.below(top));
     let value = |node: NodeId| annotation.values.get(&node).map_or(String::new(), |value| printable(value));
     let width = lines.iter().map(|line| value(line.node).width()).max().unwrap_or(0);
@@ -53,7 +67,8 @@ pub(crate) fn tree(model: &Model, top: NodeId, style: Style, annotate: impl FnOn
             Side::Attacker if is_marked => style.paint("1;31", &heading),
             Side::Attacker => heading,
         };
-        let label = model.label(node).map(|label| format!("  {}", style.faint(&printable(&clipped(&label, LONGEST_LABEL)))));
+        let label =
+            model.label(node).map(|label| format!("  {}", style.faint(&printable(&clipped(&label, LONGEST_LABEL)))));
         let flag = match (uses[node as usize] > 1, is_repeat) {
             (_, true) => "  [shared, see above]",
             (true, _) => "  [shared]",
@@ -61,7 +76,12 @@ pub(crate) fn tree(model: &Model, top: NodeId, style: Style, annotate: impl FnOn
         };
         let margin = match width {
             0 => String::new(),
-            _ => format!("{}{} {} ", " ".repeat(width - value(node).width()), value(node), if is_marked { '●' } else { ' ' }),
+            _ => format!(
+                "{}{} {} ",
+                " ".repeat(width - value(node).width()),
+                value(node),
+                if is_marked { '●' } else { ' ' }
+            ),
         };
         out += &format!("{margin}{branches}{heading}{}{}\n", label.unwrap_or_default(), style.paint("36", flag));
     }

@@ -33,7 +33,10 @@ pub(super) const COMMANDS: [(&str, &str, &str); 12] = [
 fn path(argument: &str) -> PathBuf {
     let unquoted = ['"', '\''].into_iter().find_map(|quote| argument.strip_prefix(quote)?.strip_suffix(quote));
     let plain = unquoted.map_or_else(|| argument.replace("\\ ", " "), str::to_owned);
-    plain.strip_prefix("~/").zip(std::env::home_dir()).map_or_else(|| PathBuf::from(&plain), |(rest, home)| home.join(rest))
+    plain
+        .strip_prefix("~/")
+        .zip(std::env::home_dir())
+        .map_or_else(|| PathBuf::from(&plain), |(rest, home)| home.join(rest))
 }
 
 fn words(argument: &str) -> Vec<Place> {
@@ -57,7 +60,11 @@ impl Session {
         let Some(&(command, usage, _)) = COMMANDS.iter().find(|command| command.0 == wanted) else {
             return Err(unknown("command", name_place(), COMMANDS.map(|command| command.0)).into());
         };
-        if self.document.is_modified && self.is_interactive && !was_warned && matches!(command, "load" | "reload" | "quit") {
+        if self.document.is_modified
+            && self.is_interactive
+            && !was_warned
+            && matches!(command, "load" | "reload" | "quit")
+        {
             self.was_warned = true;
             writeln!(out, "there are unsaved declarations: `:save` keeps them, and `:{command}` once more drops them")?;
             return Ok(Vec::new());
@@ -67,7 +74,9 @@ impl Session {
             ("load", file) if !file.is_empty() => return Ok(self.load(&path(file))?),
             ("reload", "") => return self.reload(),
             ("check", "") => return self.review(out),
-            ("save", file) => format!("saved {}\n", self.document.save((!file.is_empty()).then(|| path(file)).as_deref())?.display()),
+            ("save", file) => {
+                format!("saved {}\n", self.document.save((!file.is_empty()).then(|| path(file)).as_deref())?.display())
+            }
             ("tree", _) if words(argument).len() <= 2 => self.tree(words(argument))?,
             ("show", _) if words(argument).len() == 1 => self.show(self.node(&words(argument)[0])?),
             ("order", _) if words(argument).len() <= 1 => summary::order(&model, self.top(words(argument).first())?),
@@ -90,8 +99,11 @@ impl Session {
                 String::new()
             }
             _ => {
-                let problem = Diagnostic::error(Code::BadQuery, format!("`:{command}` is not used like this")).at(name_place(), "wrong arguments");
-                return Err(problem.with_help(format!("write {}", quoted(format!(":{command} {usage}").trim_end()))).into());
+                let problem = Diagnostic::error(Code::BadQuery, format!("`:{command}` is not used like this"))
+                    .at(name_place(), "wrong arguments");
+                return Err(problem
+                    .with_help(format!("write {}", quoted(format!(":{command} {usage}").trim_end())))
+                    .into());
             }
         };
         out.write_all(text.as_bytes())?;
@@ -99,13 +111,19 @@ impl Session {
     }
 
     fn reload(&mut self) -> Outcome {
-        let path = self.document.path().ok_or_else(|| Diagnostic::error(Code::Io, "this model has no file").with_help("read one with `:load FILE`"))?;
+        let path = self.document.path().ok_or_else(|| {
+            Diagnostic::error(Code::Io, "this model has no file").with_help("read one with `:load FILE`")
+        })?;
         let texts: Vec<String> = self.assumptions.iter().map(|(text, _)| text.clone()).collect();
         let mut diagnostics = self.load(&path.to_owned())?;
         for text in texts {
             match assumption(&self.document.model, &text) {
                 Ok(kept) => self.assumptions.push(kept),
-                Err(problems) => diagnostics.extend(problems.into_iter().map(|problem| problem.with_severity(Severity::Warning).with_note("this assumption is dropped"))),
+                Err(problems) => {
+                    diagnostics.extend(problems.into_iter().map(|problem| {
+                        problem.with_severity(Severity::Warning).with_note("this assumption is dropped")
+                    }))
+                }
             }
         }
         Ok(diagnostics)
@@ -115,7 +133,12 @@ impl Session {
         let mut sink = Sink::default();
         sink.extend(self.document.warnings.iter().cloned());
         let verdicts = self.watched(|| self.evaluator.review(&self.document.model, &mut sink));
-        writeln!(out, "{} of {} held", verdicts.iter().filter(|verdict| verdict.holds).count(), counted(verdicts.len(), "assertion"))?;
+        writeln!(
+            out,
+            "{} of {} held",
+            verdicts.iter().filter(|verdict| verdict.holds).count(),
+            counted(verdicts.len(), "assertion")
+        )?;
         Ok(sink.finish())
     }
 
@@ -125,13 +148,18 @@ impl Session {
 
     fn node(&self, word: &Place) -> Result<NodeId, Diagnostic> {
         let model = &self.document.model;
-        model.node(&name(word)).ok_or_else(|| unknown("node", word.clone(), model.ids().filter_map(|node| model.name(node))))
+        model
+            .node(&name(word))
+            .ok_or_else(|| unknown("node", word.clone(), model.ids().filter_map(|node| model.name(node))))
     }
 
     /// The node that `word` names, or else the goal.
     fn top(&self, word: Option<&Place>) -> Result<NodeId, Diagnostic> {
         let goal = self.clauses().goal.map(|(goal, _)| goal).or(self.document.model.goal);
-        let no_goal = || Diagnostic::error(Code::NoGoal, "the model has no goal yet").with_help("name a node, or declare `goal NAME`");
+        let no_goal = || {
+            Diagnostic::error(Code::NoGoal, "the model has no goal yet")
+                .with_help("name a node, or declare `goal NAME`")
+        };
         word.map_or_else(|| goal.ok_or_else(no_goal), |word| self.node(word))
     }
 
@@ -142,14 +170,20 @@ impl Session {
         let top = self.top(words.first())?;
         let clauses = Clauses { goal: Some((top, model.place(top))), ..self.clauses() };
         let names = || model.attributes.iter().map(|attribute| &attribute.name);
-        let chosen = attribute.map(|word| model.attribute(&name(&word)).ok_or_else(|| unknown("attribute", word, names()))).transpose()?;
+        let chosen = attribute
+            .map(|word| model.attribute(&name(&word)).ok_or_else(|| unknown("attribute", word, names())))
+            .transpose()?;
         let annotate = |nodes: &[NodeId]| {
-            let annotated = |attribute: usize| Annotation::of_query(&self.evaluator, model, &Query::standard(model, attribute, clauses.clone()), nodes);
+            let annotated = |attribute: usize| {
+                Annotation::of_query(&self.evaluator, model, &Query::standard(model, attribute, clauses.clone()), nodes)
+            };
             match chosen.filter(|_| model.side(top) == Side::Attacker) {
                 Some(attribute) => annotated(attribute),
                 // Unless one was asked for, an attribute that fails does not keep the tree from being seen.
                 None => {
-                    let first = (model.side(top) == Side::Attacker && !model.attributes.is_empty()).then(|| annotated(0).ok()).flatten();
+                    let first = (model.side(top) == Side::Attacker && !model.attributes.is_empty())
+                        .then(|| annotated(0).ok())
+                        .flatten();
                     Ok(first.unwrap_or_else(|| Annotation::of_clauses(&clauses)))
                 }
             }
@@ -163,15 +197,28 @@ impl Session {
         facts.extend(Annotation::of_clauses(&clauses).values.remove(&node).map(|word| ("assumed".to_owned(), word)));
         facts.extend(sand_cycles(model, node).pop().map(|cycle| ("ill-formed".to_owned(), cycle.message().to_owned())));
         facts.extend(self.watched(|| summary::values(&self.evaluator, model, node, &clauses)));
-        let description: String = model.description(node).unwrap_or_default().lines().map(|line| format!("  {}\n", printable(line))).collect();
-        format!("{}\n{description}{}", self.style.strong(&printable(&summary::heading(model, node))), summary::aligned(facts))
+        let description: String = model
+            .description(node)
+            .unwrap_or_default()
+            .lines()
+            .map(|line| format!("  {}\n", printable(line)))
+            .collect();
+        format!(
+            "{}\n{description}{}",
+            self.style.strong(&printable(&summary::heading(model, node))),
+            summary::aligned(facts)
+        )
     }
 }
 
 fn help() -> String {
-    let queries = [("cost", "an attribute's metric, and an attack that has it")].into_iter().chain(FUNCTIONS.map(|(_, example, meaning)| (example, meaning)));
-    let queries = summary::aligned(queries.map(|(example, meaning)| (example.to_owned(), meaning.to_owned())).collect());
-    let commands = summary::aligned(COMMANDS.map(|(name, usage, job)| (format!(":{name} {usage}"), job.to_owned())).to_vec());
+    let queries = [("cost", "an attribute's metric, and an attack that has it")]
+        .into_iter()
+        .chain(FUNCTIONS.map(|(_, example, meaning)| (example, meaning)));
+    let queries =
+        summary::aligned(queries.map(|(example, meaning)| (example.to_owned(), meaning.to_owned())).collect());
+    let commands =
+        summary::aligned(COMMANDS.map(|(name, usage, job)| (format!(":{name} {usage}"), job.to_owned())).to_vec());
     format!(
         "Queries\n{queries}\nClauses, after a query\n  of NODE   given NODE   blocked @TAG   without DEFENCE   with STEP.cost = 5\n  \
          where cost <= 1000   as PROFILE   at TIME\n\nA declaration adds to the model, or replaces the one of the same name.\n\nCommands\n{commands}"

@@ -8,7 +8,8 @@ use crate::syntax::{File, parse};
 pub(super) fn merge(model: &Source, entry: &File) -> String {
     let mut text = Text::of(model.text().to_owned());
     let nodes = entry.tree.top_nodes.iter().map(|&node| (entry.tree.nodes[node as usize].span, None));
-    let mut declarations: Vec<(Span, Option<&Item>)> = nodes.chain(entry.tree.items.iter().map(|item| (item.span, Some(item)))).collect();
+    let mut declarations: Vec<(Span, Option<&Item>)> =
+        nodes.chain(entry.tree.items.iter().map(|item| (item.span, Some(item)))).collect();
     declarations.sort_by_key(|&(span, _)| span);
     let mut previous_end = 0;
     for (index, &(span, item)) in declarations.iter().enumerate() {
@@ -17,11 +18,22 @@ pub(super) fn merge(model: &Source, entry: &File) -> String {
         let written = entry.text(Span { start: previous_end, end }).trim();
         previous_end = span.end;
         let old = match item {
-            Some(item) => text.0.tree.items.iter().find(|old| key(&text.0, old).is_some_and(|old| Some(old) == key(entry, item))).map(|old| old.span),
+            Some(item) => text
+                .0
+                .tree
+                .items
+                .iter()
+                .find(|old| key(&text.0, old).is_some_and(|old| Some(old) == key(entry, item)))
+                .map(|old| old.span),
             None => text.make_room(entry, span),
         };
         match old {
-            Some(old) => text.replace(old, written, entry.description(span.start).is_some(), end > span.end && written.len() > entry.text(span).len()),
+            Some(old) => text.replace(
+                old,
+                written,
+                entry.description(span.start).is_some(),
+                end > span.end && written.len() > entry.text(span).len(),
+            ),
             None => text.append(written),
         }
     }
@@ -54,13 +66,17 @@ impl Text {
     }
 
     fn find(&self, name: &str) -> Option<(u32, Node)> {
-        (0..).zip(self.0.tree.nodes.iter().copied()).find(|(_, node)| node.name().is_some_and(|own| self.0.name(own) == name))
+        (0..)
+            .zip(self.0.tree.nodes.iter().copied())
+            .find(|(_, node)| node.name().is_some_and(|own| self.0.name(own) == name))
     }
 
     /// From the declaration's first `///` line, unless something else stands in between.
     fn with_description(&self, span: Span) -> Span {
         let lines = self.0.tree.descriptions.iter().rev().filter(|&&(offset, _)| offset == span.start);
-        lines.fold(span, |span, &(_, line)| if self.0.text(Span { start: line.end, end: span.start }).trim().is_empty() { line.to(span) } else { span })
+        lines.fold(span, |span, &(_, line)| {
+            if self.0.text(Span { start: line.end, end: span.start }).trim().is_empty() { line.to(span) } else { span }
+        })
     }
 
     fn append(&mut self, declaration: &str) {
@@ -87,7 +103,10 @@ impl Text {
             self.hoist_members(&name);
             match self.find(&name) {
                 Some((_, old)) if node.span == span => replaced = Some(old.span),
-                Some((id, old)) => self.splice(self.with_description(old.span), if self.0.tree.top_nodes.contains(&id) { "" } else { &name }),
+                Some((id, old)) => self.splice(
+                    self.with_description(old.span),
+                    if self.0.tree.top_nodes.contains(&id) { "" } else { &name },
+                ),
                 None => {}
             }
         }
@@ -114,7 +133,9 @@ impl Text {
             kept.extend([source.slice(Span { start: done, end: span.start }), source.slice(name)]);
             done = span.end;
             let indentation = source.indentation(span.start);
-            moved.extend(source.slice(span).lines().map(|line| line.strip_prefix(indentation).unwrap_or(line).to_owned()));
+            moved.extend(
+                source.slice(span).lines().map(|line| line.strip_prefix(indentation).unwrap_or(line).to_owned()),
+            );
         }
         if !moved.is_empty() {
             self.splice(Span { start: gate.span.start, end: done }, &kept);

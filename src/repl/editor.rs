@@ -24,7 +24,12 @@ use crate::terminal::Console;
 
 pub(super) fn run(session: &mut Session, out: &mut dyn Write, console: &mut Console) -> io::Result<()> {
     let colours = if session.style.colour { ColorMode::Forced } else { ColorMode::Disabled };
-    let config = Config::builder().completion_type(CompletionType::List).color_mode(colours).max_history_size(1000).map_err(io::Error::other)?.build();
+    let config = Config::builder()
+        .completion_type(CompletionType::List)
+        .color_mode(colours)
+        .max_history_size(1000)
+        .map_err(io::Error::other)?
+        .build();
     let mut editor: Editor<Assistant, FileHistory> = Editor::with_config(config).map_err(io::Error::other)?;
     // A session works without history, and without Ctrl-C.
     let history = history_file();
@@ -117,7 +122,8 @@ impl Completer for Assistant {
         let as_end_of = |query: &str, argument: &str| {
             let (start, suggestions) = complete(&self.model, &format!("{query}{argument}"), true);
             let suffix = |category: Category| if category == Category::Function { "(" } else { "" };
-            let pairs: Vec<Pair> = suggestions.iter().map(|suggestion| pair(&suggestion.text, suffix(suggestion.category))).collect();
+            let pairs: Vec<Pair> =
+                suggestions.iter().map(|suggestion| pair(&suggestion.text, suffix(suggestion.category))).collect();
             (position - (query.len() + argument.len() - start).min(argument.len()), pairs)
         };
         let word = before.rsplit(char::is_whitespace).next().unwrap_or_default();
@@ -127,11 +133,18 @@ impl Completer for Assistant {
             (start, pairs)
         };
         Ok(match Entry::of(before) {
-            Entry::Command { name, .. } if word.starts_with(':') => {
-                (position - name.len(), COMMANDS.iter().filter(|command| command.0.starts_with(name)).map(|command| pair(command.0, if command.1.is_empty() { "" } else { " " })).collect())
-            }
+            Entry::Command { name, .. } if word.starts_with(':') => (
+                position - name.len(),
+                COMMANDS
+                    .iter()
+                    .filter(|command| command.0.starts_with(name))
+                    .map(|command| pair(command.0, if command.1.is_empty() { "" } else { " " }))
+                    .collect(),
+            ),
             Entry::Command { name: "load" | "save", .. } => FilenameCompleter::new().complete_path(line, position)?,
-            Entry::Command { name: "assume", .. } => as_end_of("count() ", before.trim_start().trim_start_matches(":assume")),
+            Entry::Command { name: "assume", .. } => {
+                as_end_of("count() ", before.trim_start().trim_start_matches(":assume"))
+            }
             Entry::Command { name: "tree", .. } => either("count() of ", "count() where "),
             Entry::Command { name: "show" | "order", .. } => either("count() of ", "count() without "),
             Entry::Command { .. } => (position, Vec::new()),

@@ -18,7 +18,9 @@ impl Entry<'_> {
         }
         match lex(text).map(|lexeme| lexeme.token).find(|token| !token.is_comment()) {
             None => Entry::Blank,
-            Some(token) if token.starts_node() || token.is_top_level() || token == Token::Counter => Entry::Declarations,
+            Some(token) if token.starts_node() || token.is_top_level() || token == Token::Counter => {
+                Entry::Declarations
+            }
             Some(_) => Entry::Query,
         }
     }
@@ -60,7 +62,16 @@ mod tests {
         for text in ["or top {", "or top", "step a [cost = 1,", "/// About", "cost blocked a,", "/* note", "top(3,"] {
             assert!(!is_complete(text), "{text}");
         }
-        for text in ["", "cost", "or top { a }", "// {", ":load a{b", "step a \"{\"", "or { step a [cost = 1 }", "cost where a < 1 and b < 2"] {
+        for text in [
+            "",
+            "cost",
+            "or top { a }",
+            "// {",
+            ":load a{b",
+            "step a \"{\"",
+            "or { step a [cost = 1 }",
+            "cost where a < 1 and b < 2",
+        ] {
             assert!(is_complete(text), "{text}");
         }
     }

@@ -19,7 +19,12 @@ use crate::terminal::{Console, Status};
 /// A piped line is cut here, so that endless input cannot fill the memory.
 const LONGEST_LINE: u64 = 64 << 20;
 
-pub(crate) fn run(file: Option<&Path>, evaluator: Evaluator, repeats: Repeats, console: &mut Console) -> io::Result<()> {
+pub(crate) fn run(
+    file: Option<&Path>,
+    evaluator: Evaluator,
+    repeats: Repeats,
+    console: &mut Console,
+) -> io::Result<()> {
     let is_interactive = io::stdin().is_terminal();
     let mut session = Session::new(evaluator, repeats, console.style(&io::stdout()), is_interactive);
     let mut out = io::BufWriter::new(io::stdout());

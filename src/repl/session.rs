@@ -74,13 +74,26 @@ pub(super) fn assumption(model: &Model, text: &str) -> Result<(String, Clauses),
 
 impl Session {
     pub fn new(evaluator: Evaluator, repeats: Repeats, style: Style, is_interactive: bool) -> Session {
-        Session { document: Document::empty(), assumptions: Vec::new(), evaluator, style, flow: Flow::Continue, is_interactive, was_warned: false, repeats }
+        Session {
+            document: Document::empty(),
+            assumptions: Vec::new(),
+            evaluator,
+            style,
+            flow: Flow::Continue,
+            is_interactive,
+            was_warned: false,
+            repeats,
+        }
     }
 
     pub fn prompt(&self) -> String {
         let texts: Vec<&str> = self.assumptions.iter().rev().map(|(text, _)| text.as_str()).collect();
         let modified = if self.document.is_modified { "*" } else { "" };
-        if texts.is_empty() { format!("atl{modified}> ") } else { format!("atl{modified} [{}]> ", clipped(&texts.join(" "), 50)) }
+        if texts.is_empty() {
+            format!("atl{modified}> ")
+        } else {
+            format!("atl{modified} [{}]> ", clipped(&texts.join(" "), 50))
+        }
     }
 
     /// Carries out one entry. Answers go to `out`.
@@ -129,9 +142,11 @@ impl Session {
             return Err(sink.finish().into());
         }
         let (old, new) = (&self.document, self.document.with(&entry, self.evaluator.limits)?);
-        let assumptions = self.assumptions.iter().map(|(text, _)| assumption(&new.model, text)).collect::<Result<_, _>>()?;
+        let assumptions =
+            self.assumptions.iter().map(|(text, _)| assumption(&new.model, text)).collect::<Result<_, _>>()?;
         let added = new.model.root().tree.assertions().skip(old.model.root().tree.assertions().count());
-        let verdicts: Vec<_> = self.watched(|| added.map(|assertion| self.evaluator.verdict(&new.model, assertion, &mut sink)).collect());
+        let verdicts: Vec<_> =
+            self.watched(|| added.map(|assertion| self.evaluator.verdict(&new.model, assertion, &mut sink)).collect());
         if sink.has_errors() {
             return Err(sink.finish().into());
         }

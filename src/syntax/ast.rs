@@ -84,6 +84,13 @@ impl Node {
         self.name().unwrap_or(self.operator)
     }
 
+    /// Where its keyword, name, label and tags end.
+    pub fn heading_end(&self, tree: &Tree) -> u32 {
+        tree.tags[self.tags.range()]
+            .last()
+            .map_or(self.operator.end.max(self.name.end).max(self.label.end), |tag| tag.end)
+    }
+
     pub fn is_leaf(&self) -> bool {
         matches!(self.kind, NodeKind::Step | NodeKind::Defence)
     }
@@ -259,7 +266,9 @@ impl Tree {
     }
 
     pub fn assertions(&self) -> impl Iterator<Item = (Span, &Assertion)> {
-        self.items.iter().filter_map(|item| if let ItemKind::Assert(assertion) = &item.kind { Some((item.span, &**assertion)) } else { None })
+        self.items.iter().filter_map(|item| {
+            if let ItemKind::Assert(assertion) = &item.kind { Some((item.span, &**assertion)) } else { None }
+        })
     }
 
     pub fn members_of(&self, node: &Node) -> &[Member] {

@@ -22,7 +22,8 @@ pub(super) fn balance(tokens: Vec<Lexeme>, mistakes: &mut Mistakes) -> (Vec<Lexe
         }
         // The layout shows where a missing brace belongs: before the first line that is no longer indented under it.
         while let Some(&(brace, opened_at)) = open.last().filter(|_| missing > 0) {
-            let is_outdented = indentation < opened_at || (indentation == opened_at && lexeme.token != Token::CloseBrace);
+            let is_outdented =
+                indentation < opened_at || (indentation == opened_at && lexeme.token != Token::CloseBrace);
             if !(lexeme.token.is_top_level() || starts_line && is_outdented) {
                 break;
             }
@@ -60,14 +61,17 @@ pub(super) fn balance(tokens: Vec<Lexeme>, mistakes: &mut Mistakes) -> (Vec<Lexe
 fn misplaced(keyword: Lexeme, mistakes: &mut Mistakes) {
     let message = format!("{} cannot stand inside braces", quoted(mistakes.source.slice(keyword.span)));
     mistakes.report(keyword.span, |place| {
-        Diagnostic::error(Code::Syntax, message).at(place, "inside a block").with_help("move it to the top level of the file")
+        Diagnostic::error(Code::Syntax, message)
+            .at(place, "inside a block")
+            .with_help("move it to the top level of the file")
     });
 }
 
 /// Reports the bracket at `opening` as unclosed, and closes it after the last token so far.
 fn close(opening: Span, tokens: &mut Vec<Lexeme>, mistakes: &mut Mistakes) {
     let source = mistakes.source;
-    let (token, closer) = if source.slice(opening) == "[" { (Token::CloseBracket, ']') } else { (Token::CloseBrace, '}') };
+    let (token, closer) =
+        if source.slice(opening) == "[" { (Token::CloseBracket, ']') } else { (Token::CloseBrace, '}') };
     let span = Span::point(tokens.last().map_or(opening.end, |last| last.span.end));
     mistakes.report_once(opening, |place| {
         Diagnostic::error(Code::Syntax, format!("this {} is never closed", quoted(source.slice(opening))))

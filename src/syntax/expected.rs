@@ -25,11 +25,14 @@ pub(super) fn report(error: &ParseError<u32, Token, ()>, tokens: &[Lexeme], whol
     let wanted = describe(&expected, whole);
     // What is missing at the end of a line is reported there, and not on the innocent line after it.
     let is_unfinished = !expected.contains(&"step") && !expected.contains(&"given");
-    let unfinished = before.last().filter(|&&last| found.is_none_or(|found| is_unfinished && !mistakes.on_one_line(last, found)));
+    let unfinished =
+        before.last().filter(|&&last| found.is_none_or(|found| is_unfinished && !mistakes.on_one_line(last, found)));
     let span = unfinished.map(|last| Span::point(last.span.end)).or(found.map(|found| found.span)).unwrap_or_default();
     mistakes.report_once(span, |place| {
         let message = match (found, unfinished) {
-            (Some(found), None) if found.span.start < found.span.end => format!("expected {wanted}, but found {}", name(found, source)),
+            (Some(found), None) if found.span.start < found.span.end => {
+                format!("expected {wanted}, but found {}", name(found, source))
+            }
             (_, Some(last)) => format!("expected {wanted} after {}", quoted(source.slice(last.span))),
             _ => format!("expected {wanted}"),
         };
@@ -86,7 +89,8 @@ fn advice(found: Option<Lexeme>, before: &[Lexeme], expected: &[&str], source: &
     let previous = before.last().map(|lexeme| lexeme.token);
     let found = found?;
     // `stpe a [cost = 1]` goes wrong at its first word at the top level, but only at the bracket inside a gate.
-    let suspects = before.iter().rev().take(2).take_while(|lexeme| lexeme.token == Token::Name).filter(|_| has("counter"));
+    let suspects =
+        before.iter().rev().take(2).take_while(|lexeme| lexeme.token == Token::Name).filter(|_| has("counter"));
     let keywords = || KEYWORDS.iter().map(|&(word, _)| word).filter(|word| has(word));
     let mut words = std::iter::once(&found).filter(|found| found.token == Token::Name).chain(suspects.skip(1));
     if let Some(keyword) = words.find_map(|word| closest(source.slice(word.span), keywords())) {
@@ -98,13 +102,19 @@ fn advice(found: Option<Lexeme>, before: &[Lexeme], expected: &[&str], source: &
         Token::OpenBracket if has("{") || previous == Some(Token::CloseBrace) => {
             "only steps and defences have values; a gate's are worked out from its children"
         }
-        Token::OpenBrace if has("step") => "only a gate has members, and it starts with `or`, `and`, `sand` or `atleast`",
+        Token::OpenBrace if has("step") => {
+            "only a gate has members, and it starts with `or`, `and`, `sand` or `atleast`"
+        }
         Token::OpenBracket | Token::String | Token::Tag if has("counter") && previous == Some(Token::Name) => {
             "a bare name refers to a node declared elsewhere; to declare one here, start with `step` or `defence`"
         }
-        Token::String | Token::Tag if has("step") => "a node is written `step name \"Label\" @tag [values]`, in that order",
+        Token::String | Token::Tag if has("step") => {
+            "a node is written `step name \"Label\" @tag [values]`, in that order"
+        }
         Token::String if expected == ["name"] => "a name comes before the label, as in `step phish \"Phish a user\"`",
-        Token::Name if has("]") && has(",") => "separate values with commas; a unit goes on the attribute, as `[unit = \"min\"]`",
+        Token::Name if has("]") && has(",") => {
+            "separate values with commas; a unit goes on the attribute, as `[unit = \"min\"]`"
+        }
         Token::Counter if has("attribute") => "a counter is a member of the gate that it counters",
         Token::And if has("given") => "separate several limits or names with commas",
         Token::Name if has("attribute") => {

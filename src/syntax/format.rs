@@ -23,7 +23,16 @@ pub(crate) fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
     }
     let tokens: Vec<Lexeme> = lex(source.text()).collect();
     let out = String::with_capacity(source.text().len());
-    let mut printer = Printer { source, roles: roles(&file), out, depth: 0, newline: source.newline(), in_domain: false, last: None, gap: Gap::default() };
+    let mut printer = Printer {
+        source,
+        roles: roles(&file),
+        out,
+        depth: 0,
+        newline: source.newline(),
+        in_domain: false,
+        last: None,
+        gap: Gap::default(),
+    };
     let mut rest = &tokens[..];
     while !rest.is_empty() {
         rest = &rest[printer.print(rest)..];
@@ -58,7 +67,9 @@ fn roles(file: &File) -> Vec<Role> {
         mark(item.span.start, Role::Item);
         match &item.kind {
             ItemKind::Domain { rules, .. } => rules.iter().for_each(|rule| mark(rule.span.start, Role::Listed)),
-            ItemKind::Profile { clauses, .. } => clauses.iter().for_each(|clause| mark(clause.span.start, Role::Clause)),
+            ItemKind::Profile { clauses, .. } => {
+                clauses.iter().for_each(|clause| mark(clause.span.start, Role::Clause))
+            }
             _ => {}
         }
     }
@@ -127,7 +138,8 @@ impl Printer<'_> {
     fn is_dropped(&self, rest: &[Lexeme]) -> bool {
         rest[0].token == Token::Comma
             && rest[1..].iter().find(|next| !next.token.is_comment()).is_none_or(|&next| {
-                self.role(next) != Role::Nothing || matches!(next.token, Token::CloseBrace | Token::CloseBracket | Token::CloseParen)
+                self.role(next) != Role::Nothing
+                    || matches!(next.token, Token::CloseBrace | Token::CloseBracket | Token::CloseParen)
             })
     }
 
@@ -142,7 +154,8 @@ impl Printer<'_> {
         while length < rest.len() && (rest[length].token.is_comment() || self.is_dropped(&rest[length..])) {
             length += 1;
         }
-        let is_between_lines = rest.get(length).is_none_or(|&next| self.role(next) != Role::Nothing || next.token == Token::CloseBrace);
+        let is_between_lines =
+            rest.get(length).is_none_or(|&next| self.role(next) != Role::Nothing || next.token == Token::CloseBrace);
         for &comment in rest[..length].iter().filter(|lexeme| lexeme.token.is_comment()) {
             let breaks = self.breaks_before(comment);
             if breaks > 0 {
@@ -151,14 +164,19 @@ impl Printer<'_> {
                 self.out.push(' ');
             }
             self.out += self.source.slice(comment.span).trim_end();
-            self.gap = Gap { start: comment.span.end, after_line_comment: comment.token == Token::LineComment, after_comment: true };
+            self.gap = Gap {
+                start: comment.span.end,
+                after_line_comment: comment.token == Token::LineComment,
+                after_comment: true,
+            };
         }
         length
     }
 
     /// Prints a short block without comments or declarations up to its `}`, and says how many tokens that took.
     fn block_on_one_line(&mut self, rest: &[Lexeme]) -> Option<usize> {
-        let is_plain = |l: &Lexeme| !l.token.is_comment() && l.token != Token::CloseBrace && self.role(*l) != Role::Nested;
+        let is_plain =
+            |l: &Lexeme| !l.token.is_comment() && l.token != Token::CloseBrace && self.role(*l) != Role::Nested;
         let length = rest.iter().take(2 * WIDTH).take_while(|lexeme| is_plain(lexeme)).count();
         let close = *rest.get(length).filter(|lexeme| lexeme.token == Token::CloseBrace)?;
         if rest[..length].iter().filter(|&&lexeme| self.role(lexeme) == Role::Clause).count() > 1 {

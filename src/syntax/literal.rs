@@ -10,7 +10,11 @@ use crate::diagnostic::wording::is_unprintable;
 
 /// A name as it is compared: in NFC.
 pub fn name(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() || unicode_normalization::is_nfc(text) { Cow::Borrowed(text) } else { Cow::Owned(text.nfc().collect()) }
+    if text.is_ascii() || unicode_normalization::is_nfc(text) {
+        Cow::Borrowed(text)
+    } else {
+        Cow::Owned(text.nfc().collect())
+    }
 }
 
 /// Whether `text` is one name, and not a reserved word.

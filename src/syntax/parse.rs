@@ -98,7 +98,8 @@ pub(crate) fn parse(source: Arc<Source>, sink: &mut Sink) -> File {
     let (tokens, mut shape_is_guessed) = brackets::balance(tokens, &mut mistakes);
     let mut tree = Tree { descriptions, ..Tree::default() };
     let errors = RefCell::new(Vec::new());
-    let stream = tokens.iter().map(|&lexeme| if errors.borrow().len() < MOST_RECOVERIES { Ok(triple(lexeme)) } else { Err(()) });
+    let stream =
+        tokens.iter().map(|&lexeme| if errors.borrow().len() < MOST_RECOVERIES { Ok(triple(lexeme)) } else { Err(()) });
     let fatal = FileParser::new().parse(&mut tree, &errors, stream).err();
     shape_is_guessed |= fatal.is_some();
     for error in errors.into_inner().into_iter().map(|recovery| recovery.error).chain(fatal) {
@@ -148,7 +149,9 @@ fn parse_fragment<T>(
     let parsed = parser(&mut tree, tokens.iter().map(|&lexeme| triple(lexeme)).collect::<Vec<_>>().into_iter());
     let parsed = parsed.map_err(|error| expected::report(&error, &tokens, whole, &mut mistakes));
     match parsed {
-        Ok(parsed) if !sink.has_errors() => Ok((File { source, tree, broken_lines: BTreeSet::new(), shape_is_guessed: false }, parsed)),
+        Ok(parsed) if !sink.has_errors() => {
+            Ok((File { source, tree, broken_lines: BTreeSet::new(), shape_is_guessed: false }, parsed))
+        }
         _ => Err(sink.finish()),
     }
 }

@@ -81,11 +81,15 @@ impl Mender<'_, '_> {
         let opening = |length: u32| Span { start: span.start, end: span.start + length };
         match token {
             Token::HashComment => {
-                self.complain(opening(1), "comments start with `//`, not `#`", "not a comment", |_| "replace `#` with `//`".into());
+                self.complain(opening(1), "comments start with `//`, not `#`", "not a comment", |_| {
+                    "replace `#` with `//`".into()
+                });
                 Some((None, 1))
             }
             Token::UnclosedComment => {
-                self.complain(opening(2), "this comment is never closed", "it starts here", |_| "end it with `*/`".into());
+                self.complain(opening(2), "this comment is never closed", "it starts here", |_| {
+                    "end it with `*/`".into()
+                });
                 Some((None, 1))
             }
             Token::UnclosedString => {
@@ -98,7 +102,8 @@ impl Mender<'_, '_> {
                 Some((Some(Token::String), 1))
             }
             Token::WronglyQuoted => {
-                let kind = if self.mistakes.source.slice(span).starts_with('\'') { "single quotes" } else { "curly quotes" };
+                let kind =
+                    if self.mistakes.source.slice(span).starts_with('\'') { "single quotes" } else { "curly quotes" };
                 self.complain(span, "strings take straight double quotes", &format!("these are {kind}"), |text| {
                     format!("write `\"{}\"`", text.trim_matches(['“', '”', '„', '‘', '’', '«', '»', '\'', '"']))
                 });
@@ -117,39 +122,64 @@ impl Mender<'_, '_> {
     }
 
     fn stray_characters(&mut self, rest: &[Lexeme]) -> Mended {
-        let length = 1 + rest.windows(2).take_while(|pair| pair[1].token == Token::Unknown && touch(pair[0], pair[1])).count();
+        let length =
+            1 + rest.windows(2).take_while(|pair| pair[1].token == Token::Unknown && touch(pair[0], pair[1])).count();
         let span = rest[0].span.to(rest[length - 1].span);
         let c = self.mistakes.source.slice(self.mistakes.source.at(span).span).chars().next().unwrap_or_default();
         let help = match c {
             ';' => "leave it out: a line break or a comma is all that separates things",
             '@' => "a tag is `@` and then letters, digits, `_`, `.` or `-`, with no space between",
-            '€' | '$' | '£' | '¥' => "write the bare number, and give the unit once: `attribute cost: min_cost [unit = \"EUR\"]`",
+            '€' | '$' | '£' | '¥' => {
+                "write the bare number, and give the unit once: `attribute cost: min_cost [unit = \"EUR\"]`"
+            }
             '%' => "write `%` straight after its number, as in `35%`",
             '≤' | '≥' | '≠' => "write `<=`, `>=` or `!=`",
             '–' | '—' | '−' => "this is a typographic dash; a minus sign is `-`",
             _ => "remove it, or put it in a label between double quotes",
         };
         self.mistakes.report_once(span, |place| {
-            let shown = if c.is_ascii_graphic() { quoted(c.to_string()) } else { format!("{} (U+{:04X})", quoted(c.to_string()), c as u32) };
-            Diagnostic::error(Code::Syntax, format!("the character {shown} has no meaning here")).at(place, "unexpected").with_help(help)
+            let shown = if c.is_ascii_graphic() {
+                quoted(c.to_string())
+            } else {
+                format!("{} (U+{:04X})", quoted(c.to_string()), c as u32)
+            };
+            Diagnostic::error(Code::Syntax, format!("the character {shown} has no meaning here"))
+                .at(place, "unexpected")
+                .with_help(help)
         });
         (if c == ';' { None } else { Some(Token::Unknown) }, length)
     }
 
     fn number(&mut self, rest: &[Lexeme]) -> Option<Mended> {
         let is_digit_group = |three: &[Lexeme]| {
-            three[1].token == Token::Comma && three[2].token == Token::Number && touch(three[0], three[1]) && touch(three[1], three[2])
+            three[1].token == Token::Comma
+                && three[2].token == Token::Number
+                && touch(three[0], three[1])
+                && touch(three[1], three[2])
         };
-        let groups = if self.parens.last() == Some(&false) { 0 } else { rest.windows(3).step_by(2).take_while(|w| is_digit_group(w)).count() };
+        let groups = if self.parens.last() == Some(&false) {
+            0
+        } else {
+            rest.windows(3).step_by(2).take_while(|w| is_digit_group(w)).count()
+        };
         if groups > 0 {
-            self.complain(rest[0].span.to(rest[2 * groups].span), "a number cannot contain a comma", "a comma separates values", |text| {
-                let (decimal, grouped) = (text.replace(',', "."), text.replace(',', "_"));
-                match text.split(',').skip(1).all(|group| group.split('.').next().is_some_and(|digits| digits.len() == 3)) {
-                    true if groups > 1 || text.contains('.') => format!("write `{grouped}`"),
-                    true => format!("write `{grouped}` for thousands, or `{decimal}` for a decimal"),
-                    false => format!("write `{decimal}`"),
-                }
-            });
+            self.complain(
+                rest[0].span.to(rest[2 * groups].span),
+                "a number cannot contain a comma",
+                "a comma separates values",
+                |text| {
+                    let (decimal, grouped) = (text.replace(',', "."), text.replace(',', "_"));
+                    match text
+                        .split(',')
+                        .skip(1)
+                        .all(|group| group.split('.').next().is_some_and(|digits| digits.len() == 3))
+                    {
+                        true if groups > 1 || text.contains('.') => format!("write `{grouped}`"),
+                        true => format!("write `{grouped}` for thousands, or `{decimal}` for a decimal"),
+                        false => format!("write `{decimal}`"),
+                    }
+                },
+            );
             return Some((Some(Token::Number), 2 * groups + 1));
         }
         let word = *rest.get(1).filter(|&&next| next.token == Token::Name && touch(rest[0], next))?;
@@ -157,19 +187,33 @@ impl Mender<'_, '_> {
             return None;
         }
         let span = rest[0].span.to(word.span);
-        if self.in_domain || self.in_values || matches!(self.previous(0), Some(t) if t == Token::At || t == Token::Equals || t.is_comparison()) {
-            let help = if self.in_domain { "write a product with `*`" } else { "write the bare number; an attribute's `unit` says what it counts" };
+        if self.in_domain
+            || self.in_values
+            || matches!(self.previous(0), Some(t) if t == Token::At || t == Token::Equals || t.is_comparison())
+        {
+            let help = if self.in_domain {
+                "write a product with `*`"
+            } else {
+                "write the bare number; an attribute's `unit` says what it counts"
+            };
             self.complain(span, "a number cannot end in letters", "not a number", |_| help.into());
             return Some((Some(Token::Number), 2));
         }
-        self.complain(span, "a name cannot start with a digit", "not a name", |text| format!("write `_{text}`, or start with a letter"));
+        self.complain(span, "a name cannot start with a digit", "not a name", |text| {
+            format!("write `_{text}`, or start with a letter")
+        });
         Some((Some(Token::Name), 2))
     }
 
     fn bare_point(&mut self, rest: &[Lexeme]) -> Option<Mended> {
         let digits = rest.get(1).filter(|&&next| next.token == Token::Number && touch(rest[0], next))?;
         self.previous(0).filter(|&token| token != Token::Number && token != Token::Name)?;
-        self.complain(rest[0].span.to(digits.span), "a number cannot start with a point", "no digit before the point", |text| format!("write `0{text}`"));
+        self.complain(
+            rest[0].span.to(digits.span),
+            "a number cannot start with a point",
+            "no digit before the point",
+            |text| format!("write `0{text}`"),
+        );
         Some((Some(Token::Number), 2))
     }
 
@@ -187,14 +231,19 @@ impl Mender<'_, '_> {
         if paren.token == Token::CloseParen {
             return self.parens.pop()?.then_some((Some(Token::CloseBrace), 1));
         }
-        let heading = self.mended.iter().rev().take(4).find(|l| !matches!(l.token, Token::Name | Token::Number | Token::String));
-        let operator = heading.map(|lexeme| lexeme.token).filter(|token| token.is_operator() && !self.in_domain && !self.in_values);
+        let heading =
+            self.mended.iter().rev().take(4).find(|l| !matches!(l.token, Token::Name | Token::Number | Token::String));
+        let operator = heading
+            .map(|lexeme| lexeme.token)
+            .filter(|token| token.is_operator() && !self.in_domain && !self.in_values);
         self.parens.push(operator.is_some());
         let operator = match operator? {
             Token::AtLeast => "atleast 2",
             token => token.spelling()?,
         };
-        self.complain(paren.span, "a gate's members go in braces, not parentheses", "expected `{`", |_| format!("write `{operator} {{ a, b }}`"));
+        self.complain(paren.span, "a gate's members go in braces, not parentheses", "expected `{`", |_| {
+            format!("write `{operator} {{ a, b }}`")
+        });
         Some((Some(Token::OpenBrace), 1))
     }
 
@@ -206,44 +255,68 @@ impl Mender<'_, '_> {
                 && touch(three[0], three[1])
                 && touch(three[1], three[2])
         };
-        let hyphens = if self.in_domain { 0 } else { rest.windows(3).step_by(2).take_while(|w| is_hyphenated(w)).count() };
-        let (length, culprit) = if hyphens > 0 { (2 * hyphens + 1, "hyphens") } else { (self.spaced_name(rest)?, "spaces") };
-        self.complain(rest[0].span.to(rest[length - 1].span), &format!("a name cannot contain {culprit}"), "not one name", |text| {
-            let words: Vec<&str> = text.split(|c: char| c == '-' || c.is_whitespace()).filter(|word| !word.is_empty()).collect();
-            format!("write `{}`; free text goes in a label after the name, between double quotes", words.join("_"))
-        });
+        let hyphens =
+            if self.in_domain { 0 } else { rest.windows(3).step_by(2).take_while(|w| is_hyphenated(w)).count() };
+        let (length, culprit) =
+            if hyphens > 0 { (2 * hyphens + 1, "hyphens") } else { (self.spaced_name(rest)?, "spaces") };
+        self.complain(
+            rest[0].span.to(rest[length - 1].span),
+            &format!("a name cannot contain {culprit}"),
+            "not one name",
+            |text| {
+                let words: Vec<&str> =
+                    text.split(|c: char| c == '-' || c.is_whitespace()).filter(|word| !word.is_empty()).collect();
+                format!("write `{}`; free text goes in a label after the name, between double quotes", words.join("_"))
+            },
+        );
         Some((Some(Token::Name), length))
     }
 
     fn spaced_name(&self, rest: &[Lexeme]) -> Option<usize> {
-        let keyword = *self.mended.last().filter(|l| l.token.starts_node() || matches!(l.token, Token::Attribute | Token::Profile))?;
+        let keyword = *self
+            .mended
+            .last()
+            .filter(|l| l.token.starts_node() || matches!(l.token, Token::Attribute | Token::Profile))?;
         let is_part = |token: Token| token == Token::Name || token == Token::Number || token.starts_clause();
-        let length = rest.iter().take(20).take_while(|&&next| is_part(next.token) && self.mistakes.on_one_line(keyword, next)).count();
+        let length = rest
+            .iter()
+            .take(20)
+            .take_while(|&&next| is_part(next.token) && self.mistakes.on_one_line(keyword, next))
+            .count();
         // `step a b` could be a step and a reference, but a reference takes no label, tag or values.
         let follows = rest.get(length)?.token;
-        let is_declaration = matches!(follows, Token::String | Token::Tag | Token::OpenBracket | Token::OpenBrace | Token::Colon);
+        let is_declaration =
+            matches!(follows, Token::String | Token::Tag | Token::OpenBracket | Token::OpenBrace | Token::Colon);
         (length > 1 && is_declaration).then_some(length)
     }
 
     fn reserved_word(&mut self, rest: &[Lexeme]) -> Option<Mended> {
         let word = *rest.first().filter(|word| word.token.is_keyword())?;
         let next = rest.get(1).map(|lexeme| lexeme.token);
-        let previous = self.mended.last().filter(|&&previous| self.mistakes.on_one_line(previous, word)).map(|l| l.token);
+        let previous =
+            self.mended.last().filter(|&&previous| self.mistakes.on_one_line(previous, word)).map(|l| l.token);
         let is_value = matches!(word.token, Token::Inf | Token::True | Token::False);
         let is_declared = match previous {
-            Some(Token::Step | Token::Defence | Token::Attribute | Token::Domain | Token::Profile | Token::Goal) => true,
-            Some(token) if token.is_operator() && !self.in_domain => matches!(next, Some(Token::OpenBrace | Token::String | Token::Tag)),
+            Some(Token::Step | Token::Defence | Token::Attribute | Token::Domain | Token::Profile | Token::Goal) => {
+                true
+            }
+            Some(token) if token.is_operator() && !self.in_domain => {
+                matches!(next, Some(Token::OpenBrace | Token::String | Token::Tag))
+            }
             _ => false,
         };
         let is_referred_to = match next {
             Some(Token::Equals) => self.in_values,
-            Some(Token::Comma | Token::CloseBrace) => !is_value && matches!(self.previous(0), Some(Token::Comma | Token::OpenBrace)),
+            Some(Token::Comma | Token::CloseBrace) => {
+                !is_value && matches!(self.previous(0), Some(Token::Comma | Token::OpenBrace))
+            }
             _ => false,
         };
         if !is_declared && !is_referred_to {
             return None;
         }
-        let message = format!("{} is a reserved word, so it cannot be a name", quoted(self.mistakes.source.slice(word.span)));
+        let message =
+            format!("{} is a reserved word, so it cannot be a name", quoted(self.mistakes.source.slice(word.span)));
         self.complain(word.span, &message, "reserved", |text| format!("choose another name, such as `{text}_`"));
         Some((Some(Token::Name), 1))
     }

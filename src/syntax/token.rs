@@ -130,7 +130,11 @@ pub(crate) fn keyword(word: &str) -> Option<Token> {
     if word.len() > 9 || !word.as_bytes().last()?.is_ascii_alphabetic() {
         return None;
     }
-    KEYWORDS.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(word)).map(|&(_, token)| token)
+    let initial = word.as_bytes()[0].to_ascii_lowercase();
+    KEYWORDS
+        .iter()
+        .find(|(spelling, _)| spelling.as_bytes()[0] == initial && spelling.eq_ignore_ascii_case(word))
+        .map(|&(_, token)| token)
 }
 
 impl Token {
@@ -241,7 +245,8 @@ fn block_comment(lexer: &mut Lexer<Token>) {
 }
 
 fn wrongly_quoted(lexer: &mut Lexer<Token>) {
-    let closers: &[char] = if matches!(lexer.slice(), "'" | "‘" | "’") { &['\'', '’'] } else { &['"', '”', '“', '»'] };
+    let closers: &[char] =
+        if matches!(lexer.slice(), "'" | "‘" | "’") { &['\'', '’'] } else { &['"', '”', '“', '»'] };
     let mut line = lexer.remainder().char_indices().take(500).take_while(|&(_, c)| c != '\n' && c != '\r');
     if let Some((end, c)) = line.find(|(_, c)| closers.contains(c)) {
         lexer.bump(end + c.len_utf8());

@@ -16,7 +16,9 @@ pub(crate) struct Progress(Option<(mpsc::Sender<()>, JoinHandle<()>)>);
 impl Progress {
     /// Does `work`, and shows what the query under `monitor` is doing, or else `otherwise`, once it takes a while.
     pub fn during<T>(monitor: &Arc<Monitor>, otherwise: &'static str, work: impl FnOnce() -> T) -> T {
-        let _progress = Progress((io::stderr().is_terminal() && !super::is_dumb()).then(|| start(monitor.clone(), otherwise)).flatten());
+        let _progress = Progress(
+            (io::stderr().is_terminal() && !super::is_dumb()).then(|| start(monitor.clone(), otherwise)).flatten(),
+        );
         work()
     }
 }

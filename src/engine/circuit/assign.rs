@@ -19,7 +19,9 @@ impl Circuit {
     fn constants(&self, value: impl Fn(Var) -> Option<bool>) -> Vec<Option<bool>> {
         let mut constants: Vec<Option<bool>> = Vec::with_capacity(self.len());
         for gate in self.gates() {
-            let count = |wanted: Option<bool>| self.children(gate).iter().filter(|&&child| constants[child as usize] == wanted).count() as u32;
+            let count = |wanted: Option<bool>| {
+                self.children(gate).iter().filter(|&&child| constants[child as usize] == wanted).count() as u32
+            };
             let (sure, threshold) = (count(Some(true)), self.threshold(gate));
             constants.push(match self.op(gate) {
                 Op::Input(var) => value(var),
@@ -40,7 +42,9 @@ impl Circuit {
         is_live[self.root() as usize] = true;
         for gate in self.gates().rev() {
             if is_live[gate as usize] {
-                self.children(gate).iter().for_each(|&child| is_live[child as usize] = constants[child as usize].is_none());
+                self.children(gate)
+                    .iter()
+                    .for_each(|&child| is_live[child as usize] = constants[child as usize].is_none());
             }
         }
         let (mut result, mut renamed) = (Circuit::default(), vec![DROPPED; self.len()]);
@@ -61,7 +65,8 @@ impl Circuit {
                     children.push(result.push(Op::Fixed(true), []));
                 }
             }
-            let granted = old.iter().filter(|&&child| !is_kept(child) && constants[child as usize] == Some(true)).count() as u32;
+            let granted =
+                old.iter().filter(|&&child| !is_kept(child) && constants[child as usize] == Some(true)).count() as u32;
             let op = match op {
                 Op::Input(_) => op,
                 _ if is_sequence => Op::Sand,

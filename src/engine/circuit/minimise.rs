@@ -36,10 +36,14 @@ impl Circuit {
             }
             if told < fallen.len() {
                 is_needed[input as usize] = true;
-                fallen[..told].iter().flat_map(|&gate| parents.of(gate)).for_each(|&parent| tally[parent as usize].0 += 1);
+                fallen[..told]
+                    .iter()
+                    .flat_map(|&gate| parents.of(gate))
+                    .for_each(|&parent| tally[parent as usize].0 += 1);
             }
         }
-        let mut needed: Vec<Var> = chosen.iter().filter(|&&gate| is_needed[gate as usize]).filter_map(|&gate| var_of(gate)).collect();
+        let mut needed: Vec<Var> =
+            chosen.iter().filter(|&&gate| is_needed[gate as usize]).filter_map(|&gate| var_of(gate)).collect();
         needed.sort_unstable();
         needed
     }

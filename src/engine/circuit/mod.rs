@@ -101,7 +101,10 @@ impl Circuit {
         let mut tally: Vec<(u32, bool)> = Vec::with_capacity(self.len());
         for gate in self.gates() {
             let count = self.children(gate).iter().filter(|&&child| tally[child as usize].1).count() as u32;
-            tally.push((count, if let Op::Input(var) = self.op(gate) { is_true(var) } else { count >= self.threshold(gate) }));
+            tally.push((
+                count,
+                if let Op::Input(var) = self.op(gate) { is_true(var) } else { count >= self.threshold(gate) },
+            ));
         }
         tally
     }
@@ -151,7 +154,8 @@ impl Circuit {
     pub(super) fn trimmed(&self, top: u32) -> Circuit {
         let (mut part, mut renamed) = (Circuit::default(), vec![0; self.len()]);
         for gate in self.graph.post_order([top]) {
-            renamed[gate as usize] = part.push(self.op(gate), self.children(gate).iter().map(|&child| renamed[child as usize]));
+            renamed[gate as usize] =
+                part.push(self.op(gate), self.children(gate).iter().map(|&child| renamed[child as usize]));
         }
         part
     }

@@ -59,7 +59,8 @@ impl Modules {
 
     /// Whether the gate is a module whose children are independent of each other.
     pub fn is_plain(&self, circuit: &Circuit, gate: u32) -> bool {
-        self.is_module(gate) && circuit.children(gate).iter().all(|&child| self.is_module(child) && !self.is_shared(child))
+        self.is_module(gate)
+            && circuit.children(gate).iter().all(|&child| self.is_module(child) && !self.is_shared(child))
     }
 
     pub fn is_shared(&self, gate: u32) -> bool {

@@ -72,9 +72,12 @@ impl Builder {
             _ => Op::needing(threshold as u32, children.len()),
         };
         // The hash ignores the order of the children, which is kept as a hint for the order of variables.
-        let hash = FxBuildHasher.hash_one((op, children.iter().fold(0_u64, |sum, &child| sum.wrapping_add(scrambled(child)))));
+        let hash =
+            FxBuildHasher.hash_one((op, children.iter().fold(0_u64, |sum, &child| sum.wrapping_add(scrambled(child)))));
         let circuit = &mut self.circuit;
-        let is_same = |&(known, gate): &(u64, u32)| known == hash && circuit.op(gate) == op && sorted(circuit.children(gate)) == sorted(&children);
+        let is_same = |&(known, gate): &(u64, u32)| {
+            known == hash && circuit.op(gate) == op && sorted(circuit.children(gate)) == sorted(&children)
+        };
         self.known.entry(hash, is_same, |&(hash, _)| hash).or_insert_with(|| (hash, circuit.push(op, children))).get().1
     }
 }
@@ -86,7 +89,12 @@ fn scrambled(gate: u32) -> u64 {
 
 /// Rebuilds each gate with `rebuild`, which is given the new ids of all earlier gates.
 fn rewrite(circuit: &Circuit, mut rebuild: impl FnMut(&mut Builder, u32, &[u32]) -> u32) -> Circuit {
-    let mut builder = Builder { circuit: Circuit::default(), known: HashTable::with_capacity(circuit.len()), listed_in: Vec::new(), lists: 0 };
+    let mut builder = Builder {
+        circuit: Circuit::default(),
+        known: HashTable::with_capacity(circuit.len()),
+        listed_in: Vec::new(),
+        lists: 0,
+    };
     builder.circuit.push(Op::Fixed(false), []);
     builder.circuit.push(Op::Fixed(true), []);
     let mut renamed = Vec::with_capacity(circuit.len());
@@ -145,7 +153,9 @@ fn use_context(circuit: &Circuit) -> Option<Circuit> {
         while let Some((gate, is_entering)) = waiting.pop() {
             let (op, edges) = (circuit.op(gate), circuit.graph.edges_of(gate).zip(circuit.children(gate)));
             if !is_entering {
-                edges.filter(|&(edge, _)| replaced[edge].is_none()).for_each(|(_, &child)| assumed[child as usize] = None);
+                edges
+                    .filter(|&(edge, _)| replaced[edge].is_none())
+                    .for_each(|(_, &child)| assumed[child as usize] = None);
                 continue;
             }
             waiting.push((gate, false));
@@ -161,7 +171,10 @@ fn use_context(circuit: &Circuit) -> Option<Circuit> {
     replaced.iter().any(Option::is_some).then(|| {
         rewrite(circuit, |builder, gate, renamed| {
             let edges = circuit.graph.edges_of(gate).zip(circuit.children(gate));
-            builder.gate(circuit.op(gate), edges.map(|(edge, &child)| replaced[edge].map_or(renamed[child as usize], u32::from)).collect())
+            builder.gate(
+                circuit.op(gate),
+                edges.map(|(edge, &child)| replaced[edge].map_or(renamed[child as usize], u32::from)).collect(),
+            )
         })
     })
 }
@@ -172,7 +185,10 @@ fn group_companions(circuit: &Circuit) -> Option<Circuit> {
     let mut groups: FxHashMap<&[u32], Vec<u32>> = FxHashMap::default();
     for gate in circuit.gates() {
         let above = parents.of(gate);
-        if above.len() > 1 && opposite(circuit.op(above[0])).is_some() && above.iter().all(|&p| circuit.op(p) == circuit.op(above[0])) {
+        if above.len() > 1
+            && opposite(circuit.op(above[0])).is_some()
+            && above.iter().all(|&p| circuit.op(p) == circuit.op(above[0]))
+        {
             groups.entry(above).or_default().push(gate);
         }
     }
@@ -197,8 +213,11 @@ fn group_companions(circuit: &Circuit) -> Option<Circuit> {
 /// `or(and(x, a), and(x, b))` to `and(x, or(a, b))`, and its dual, where nothing else uses the inner gates.
 fn factor(circuit: &Circuit) -> Option<Circuit> {
     let parents = circuit.graph.in_degrees();
-    let plans: FxHashMap<u32, Vec<(u32, Vec<u32>)>> =
-        circuit.gates().map(|gate| (gate, common_factors(circuit, gate, &parents))).filter(|(_, plan)| !plan.is_empty()).collect();
+    let plans: FxHashMap<u32, Vec<(u32, Vec<u32>)>> = circuit
+        .gates()
+        .map(|gate| (gate, common_factors(circuit, gate, &parents)))
+        .filter(|(_, plan)| !plan.is_empty())
+        .collect();
     (!plans.is_empty()).then(|| {
         let mut is_taken = vec![false; circuit.len()];
         rewrite(circuit, |builder, gate, renamed| {
@@ -206,14 +225,18 @@ fn factor(circuit: &Circuit) -> Option<Circuit> {
             let mut factored = FxHashMap::default();
             for (common, terms) in plans.get(&gate).into_iter().flatten() {
                 let inner = circuit.op(terms[0]);
-                let rests = terms.iter().map(|&term| builder.gate(inner, rename(circuit.children(term).iter().filter(|&c| c != common), renamed)));
+                let rests = terms.iter().map(|&term| {
+                    builder.gate(inner, rename(circuit.children(term).iter().filter(|&c| c != common), renamed))
+                });
                 let rests = rests.collect();
                 let rest = builder.gate(op, rests);
                 factored.insert(terms[0], builder.gate(inner, vec![renamed[*common as usize], rest]));
                 terms.iter().for_each(|&term| is_taken[term as usize] = true);
             }
             let children = circuit.children(gate).iter();
-            let children = children.filter_map(|child| if is_taken[*child as usize] { factored.get(child) } else { renamed.get(*child as usize) });
+            let children = children.filter_map(|child| {
+                if is_taken[*child as usize] { factored.get(child) } else { renamed.get(*child as usize) }
+            });
             builder.gate(op, children.copied().collect())
         })
     })
@@ -223,7 +246,9 @@ fn factor(circuit: &Circuit) -> Option<Circuit> {
 fn common_factors(circuit: &Circuit, gate: u32, parents: &[u32]) -> Vec<(u32, Vec<u32>)> {
     let Some(inner) = opposite(circuit.op(gate)) else { return Vec::new() };
     let terms = circuit.children(gate).iter().filter(|&&term| parents[term as usize] == 1 && circuit.op(term) == inner);
-    let shared_of = |&term: &u32| circuit.children(term).iter().filter(|&&node| parents[node as usize] > 1).map(move |&node| (node, term));
+    let shared_of = |&term: &u32| {
+        circuit.children(term).iter().filter(|&&node| parents[node as usize] > 1).map(move |&node| (node, term))
+    };
     let mut uses: Vec<(u32, u32)> = terms.flat_map(shared_of).collect();
     uses.sort_unstable();
     let mut candidates: Vec<&[(u32, u32)]> = uses.chunk_by(|a, b| a.0 == b.0).filter(|uses| uses.len() > 1).collect();
@@ -251,7 +276,8 @@ fn isolate(circuit: &Circuit) -> Option<Circuit> {
         let clusters = clusters(children, &modules);
         let (mut private, mut entangled) = (Vec::new(), Vec::new());
         for cluster in clusters.vertices().map(|cluster| clusters.of(cluster)) {
-            let period = cluster.iter().map(|&child| modules.reach[child as usize]).reduce(Period::join).unwrap_or_default();
+            let period =
+                cluster.iter().map(|&child| modules.reach[child as usize]).reduce(Period::join).unwrap_or_default();
             match period.is_inside(modules.stay[gate as usize]) {
                 true => private.push(builder.gate(op, rename(cluster, renamed))),
                 false => entangled.extend(cluster),

@@ -3,15 +3,31 @@
 use std::cmp::Reverse;
 
 use oxidd::bdd::{BDDFunction, BDDManagerRef};
-use oxidd::{BooleanFunction, Edge, Function, HasLevel, InnerNode, Manager, ManagerRef};
+use oxidd::{BooleanFunction, Function, HasLevel, InnerNode, Manager, ManagerRef};
 
 use super::{Diagram, FALSE, Node, TERMINAL, TRUE};
 use crate::engine::circuit::{Circuit, Op, Var};
+use crate::engine::memory::{address_space_limit, can_map};
+use crate::engine::{Budget, Reason, Stop};
 
 type Store<'id> = <BDDFunction as Function>::Manager<'id>;
 
 /// What a node costs in the manager, its unique table and its cache, and in the flat copy.
 pub(super) const BYTES_PER_NODE: usize = 64;
+
+/// Sets the stack of the worker thread that each manager starts. Without it, that is a gigabyte of address space.
+pub(crate) const STACK_VARIABLE: &str = "OXIDD_STACK_SIZE";
+
+/// Fails if the address space has no room for this many more managers, since OxiDD would panic.
+pub(super) fn make_room(managers: usize, budget: &Budget) -> Result<(), Stop> {
+    let Some(limit) = address_space_limit() else { return Ok(()) };
+    let stack: usize = std::env::var(STACK_VARIABLE).ok().and_then(|size| size.parse().ok()).unwrap_or(1 << 30);
+    if can_map(managers.saturating_mul(stack.saturating_add(8 << 20))) {
+        Ok(())
+    } else {
+        Err(budget.stop(Reason::Memory(limit)))
+    }
+}
 
 /// An OxiDD manager that is never collected: its collector runs in the background, which would make success depend
 /// on timing. A build fails once it has made more nodes than its allowance, which is below where collection starts.
@@ -28,15 +44,30 @@ impl Workshop {
     pub fn new(allowance: usize) -> Workshop {
         // The count of nodes lags by up to one of OxiDD's chunks once the manager has room for one.
         let lag = if allowance > 50_000 { 1 << 16 } else { 0 };
-        Workshop { manager: oxidd::bdd::new_manager((allowance + lag) * 9 / 8, allowance / 4, 1), allowance }
+        Workshop { manager: oxidd::bdd::new_manager((allowance + lag) * 9 / 8, allowance / 8, 1), allowance }
+    }
+
+    /// How many nodes it has made, to within a chunk; more than its allowance once its collector has started.
+    pub fn nodes(&self) -> usize {
+        self.manager.with_manager_shared(|store| self.count(store))
+    }
+
+    fn count(&self, store: &Store<'_>) -> usize {
+        let nodes = store.approx_num_inner_nodes();
+        if store.gc_count() == 0 { nodes } else { self.allowance + 1 }
     }
 
     pub fn is_fresh(&self) -> bool {
-        self.manager.with_manager_shared(|store| store.approx_num_inner_nodes()) <= self.allowance / 4
+        self.nodes() <= self.allowance / 4
     }
 
-    /// `go_on` is told the number of nodes now and then, and calls the build off by returning false.
-    pub fn build(&self, circuit: &Circuit, input_at: Vec<Var>, go_on: &dyn Fn(usize) -> bool) -> Result<Diagram, Unfinished> {
+    /// `go_on` is asked after each operation, and calls the build off by returning false.
+    pub fn build(
+        &self,
+        circuit: &Circuit,
+        input_at: Vec<Var>,
+        go_on: &dyn Fn() -> bool,
+    ) -> Result<Diagram, Unfinished> {
         self.manager.with_manager_exclusive(|store| {
             if (store.num_vars() as usize) < input_at.len() {
                 store.add_vars(input_at.len().next_multiple_of(128) as u32 - store.num_vars());
@@ -45,10 +76,7 @@ impl Workshop {
         let mut level_of = vec![0; input_at.len()];
         (0..).zip(&input_at).for_each(|(level, &input)| level_of[input as usize] = level);
         self.manager.with_manager_shared(|store| {
-            let go_on = || {
-                let nodes = store.approx_num_inner_nodes();
-                nodes <= self.allowance && store.gc_count() == 0 && go_on(nodes)
-            };
+            let go_on = || self.count(store) <= self.allowance && go_on();
             let mut builder = Builder { store, go_on: &go_on };
             let mut functions: Vec<BDDFunction> = Vec::with_capacity(circuit.len());
             for gate in circuit.gates() {
@@ -56,7 +84,10 @@ impl Workshop {
                     Op::Input(input) => BDDFunction::var(store, level_of[input as usize]).ok(),
                     Op::Fixed(true) => Some(BDDFunction::t(store)),
                     Op::Fixed(false) => Some(BDDFunction::f(store)),
-                    _ => builder.gate(circuit.threshold(gate) as usize, circuit.children(gate).iter().map(|&child| &functions[child as usize]).collect()),
+                    _ => builder.gate(
+                        circuit.threshold(gate) as usize,
+                        circuit.children(gate).iter().map(|&child| &functions[child as usize]).collect(),
+                    ),
                 };
                 functions.push(function.ok_or(Unfinished(circuit.graph.edges_of(gate).start))?);
             }
@@ -74,7 +105,8 @@ struct Builder<'a, 'id: 'a> {
 impl Builder<'_, '_> {
     fn apply(&self, is_and: bool, a: &BDDFunction, b: &BDDFunction) -> Option<BDDFunction> {
         let (a, b) = (a.as_edge(self.store), b.as_edge(self.store));
-        let edge = if is_and { BDDFunction::and_edge(self.store, a, b) } else { BDDFunction::or_edge(self.store, a, b) };
+        let edge =
+            if is_and { BDDFunction::and_edge(self.store, a, b) } else { BDDFunction::or_edge(self.store, a, b) };
         Some(BDDFunction::from_edge(self.store, edge.ok()?)).filter(|_| (self.go_on)())
     }
 
@@ -91,7 +123,8 @@ impl Builder<'_, '_> {
         for (seen, child) in children.iter().enumerate() {
             let fewest_useful = (threshold + seen + 1).saturating_sub(children.len()).max(1);
             for j in (fewest_useful..=threshold.min(seen + 1)).rev() {
-                let [test, high, low] = [*child, &reached[j - 1], &reached[j]].map(|function| function.as_edge(self.store));
+                let [test, high, low] =
+                    [*child, &reached[j - 1], &reached[j]].map(|function| function.as_edge(self.store));
                 let edge = BDDFunction::ite_edge(self.store, test, high, low).ok()?;
                 reached[j] = Some(BDDFunction::from_edge(self.store, edge)).filter(|_| (self.go_on)())?;
             }

@@ -88,7 +88,8 @@ impl Table<'_> {
             true => (self.difference(node.high, other.high)?, self.difference(node.low, other.low)?),
             false => (node.high, self.difference(node.low, removed)?),
         };
-        let result = if (high, low) == (node.high, node.low) { kept } else { self.node(Node { level: node.level, high, low })? };
+        let result =
+            if (high, low) == (node.high, node.low) { kept } else { self.node(Node { level: node.level, high, low })? };
         self.cache[slot] = [kept, removed, result];
         Ok(result)
     }

@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::build::STACK_VARIABLE;
 use self::build::Workshop;
 use self::contest::Contest;
 use super::plan::{Part, Plan};
@@ -74,7 +75,12 @@ impl Diagrams {
 
 impl Engine {
     /// The knot's diagram, unless building it takes more than `allowance` nodes.
-    pub(super) fn diagram(&self, knot: &Circuit, form: Form, allowance: Option<usize>) -> Result<Option<Arc<Diagram>>, Stop> {
+    pub(super) fn diagram(
+        &self,
+        knot: &Circuit,
+        form: Form,
+        allowance: Option<usize>,
+    ) -> Result<Option<Arc<Diagram>>, Stop> {
         let store = &mut *self.diagrams.lock();
         if store.kept_nodes > MOST_KEPT_NODES && !store.entries.contains_key(knot) {
             (store.entries, store.kept_nodes) = Default::default();
@@ -102,7 +108,9 @@ impl Engine {
 
     /// Whether each knot of the plan has a diagram that takes at most `allowance` nodes to build.
     pub fn can_compile(&self, plan: &Plan, allowance: Option<usize>) -> Result<bool, Stop> {
-        plan.knots.iter().try_fold(true, |can, knot| Ok(can && self.diagram(knot, Form::Successful, allowance)?.is_some()))
+        plan.knots
+            .iter()
+            .try_fold(true, |can, knot| Ok(can && self.diagram(knot, Form::Successful, allowance)?.is_some()))
     }
 
     /// The inputs that are in some minimal attack. Those of a knot that needs over `allowance` nodes are all counted.
@@ -110,14 +118,22 @@ impl Engine {
         let (mut relevant, mut waiting) = (Vec::new(), Vec::from_iter(plan.ids().last()));
         while let Some(id) = waiting.pop() {
             let (part, children) = plan.part(id);
-            let diagram = if let Part::Knot(knot) = part { self.diagram(&plan.knots[knot as usize], Form::Successful, Some(allowance))? } else { None };
+            let diagram = if let Part::Knot(knot) = part {
+                self.diagram(&plan.knots[knot as usize], Form::Successful, Some(allowance))?
+            } else {
+                None
+            };
             match (part, diagram) {
                 (Part::Input(var), _) => relevant.push(var),
                 (_, None) => waiting.extend(children),
                 (_, Some(diagram)) => {
                     let mut is_tested = vec![false; children.len()];
-                    diagram.nodes[2..].iter().for_each(|node| is_tested[diagram.input_at[node.level as usize] as usize] = true);
-                    waiting.extend(children.iter().zip(is_tested).filter(|&(_, is_tested)| is_tested).map(|(child, _)| child));
+                    diagram.nodes[2..]
+                        .iter()
+                        .for_each(|node| is_tested[diagram.input_at[node.level as usize] as usize] = true);
+                    waiting.extend(
+                        children.iter().zip(is_tested).filter(|&(_, is_tested)| is_tested).map(|(child, _)| child),
+                    );
                 }
             }
         }

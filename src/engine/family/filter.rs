@@ -9,11 +9,18 @@ impl Family {
     pub fn within(self, budget: &Budget, bound: &Bound, allowance: Option<usize>) -> Result<Option<Family>, Stop> {
         let metric = &bound.metric;
         if self.terms.is_empty() {
-            let is_empty_attack = self.is_empty_attack && metric.properties().neutral.is_some_and(|value| bound.accepts(value));
+            let is_empty_attack =
+                self.is_empty_attack && metric.properties().neutral.is_some_and(|value| bound.accepts(value));
             return Ok(Some(Family { is_empty_attack, ..self }));
         }
-        let is_interval = bound.comparison != Comparison::Different && metric.properties().is_semiring() && metric.properties().preference.is_some();
-        if is_interval && [f64::min, f64::max].into_iter().all(|or| self.values(metric, or).pop().is_some_and(|value| bound.accepts(value))) {
+        let is_interval = bound.comparison != Comparison::Different
+            && metric.properties().is_semiring()
+            && metric.properties().preference.is_some();
+        if is_interval
+            && [f64::min, f64::max]
+                .into_iter()
+                .all(|or| self.values(metric, or).pop().is_some_and(|value| bound.accepts(value)))
+        {
             return Ok(Some(self));
         }
         budget.begin("applying `where` to the attacks", "diagram nodes");
@@ -22,7 +29,10 @@ impl Family {
         let rest = cutoff.map(|_| self.best_completions(bound)).unwrap_or_default();
         let is_hopeless = |id: u32, value: f64| {
             // The margin allows for the different grouping of the operands.
-            cutoff.is_some_and(|cutoff| metric.rank(rest[id as usize].map_or(value, |rest| metric.and(value, rest))) > cutoff + 1e-9 * cutoff.abs())
+            cutoff.is_some_and(|cutoff| {
+                metric.rank(rest[id as usize].map_or(value, |rest| metric.and(value, rest)))
+                    > cutoff + 1e-9 * cutoff.abs()
+            })
         };
         let mut terms: Vec<Term> = self.terms.iter().copied().filter(|term| matches!(term, Term::Step(_))).collect();
         let (mut steps, mut is_too_large) = (0.., false);
@@ -30,7 +40,7 @@ impl Family {
             is_too_large = terms.len() >= most;
             if is_too_large { Err(budget.stop(Reason::Size)) } else { budget.push(&mut terms, term) }
         };
-        let step = |var: u32| Vec::from_iter(steps.next().map(|id: u32| (metric.value(var), id)));
+        let step = |var: u32| Ok(Vec::from_iter(steps.next().map(|id: u32| (metric.value(var), id))));
         let split = self.fold(step, |id, first: &Vec<(f64, u32)>, second| {
             let term = self.terms[id as usize];
             let mut parts = Vec::new();
@@ -39,7 +49,11 @@ impl Family {
             } else {
                 for a in first {
                     budget.spend(second.len())?;
-                    for (value, b) in second.iter().map(|b| (term.join(metric, a.0, b.0), b.1)).filter(|part| !is_hopeless(id, part.0)) {
+                    for (value, b) in second
+                        .iter()
+                        .map(|b| (term.join(metric, a.0, b.0), b.1))
+                        .filter(|part| !is_hopeless(id, part.0))
+                    {
                         budget.push(&mut parts, (value, push(term.with_operands(a.1, b))?))?;
                     }
                 }
@@ -63,7 +77,11 @@ impl Family {
         for (id, &term) in self.terms.iter().enumerate().rev() {
             let (Some([first, second]), outside) = (term.operands(), rest[id].flatten()) else { continue };
             for (operand, sibling) in [(first, best[second as usize]), (second, best[first as usize])] {
-                let own = if let Term::Or(..) = term { outside } else { Some(outside.map_or(sibling, |outside| metric.and(outside, sibling))) };
+                let own = if let Term::Or(..) = term {
+                    outside
+                } else {
+                    Some(outside.map_or(sibling, |outside| metric.and(outside, sibling)))
+                };
                 let known = &mut rest[operand as usize];
                 *known = Some(known.map_or(own, |known| known.zip(own).map(|(a, b)| metric.better(a, b))));
             }

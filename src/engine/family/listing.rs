@@ -43,10 +43,17 @@ impl Family {
     }
 
     /// Values every attack by the definition, and offers those within `bounds` to `collector`.
-    pub fn list_into(self, engine: &Engine, order: &Order, bounds: &[Bound], collector: &mut impl Collector) -> Result<(), Stop> {
+    pub fn list_into(
+        self,
+        engine: &Engine,
+        order: &Order,
+        bounds: &[Bound],
+        collector: &mut impl Collector,
+    ) -> Result<(), Stop> {
         for steps in self.complete_listing(&engine.budget)? {
             let steps = steps.and_then(|steps| engine.budget.spend(order.graph.len()).map(|()| steps));
-            let steps = steps.map_err(|stop| Stop { incumbent: collector.leader().map(|leader| leader.steps.clone()), ..stop })?;
+            let steps = steps
+                .map_err(|stop| Stop { incumbent: collector.leader().map(|leader| leader.steps.clone()), ..stop })?;
             order.score(steps, collector.metrics(), bounds).into_iter().for_each(|attack| _ = collector.offer(attack));
         }
         Ok(())
@@ -59,8 +66,15 @@ impl Order {
     }
 
     /// The attack with its values, if it meets the bounds.
-    pub(in crate::engine) fn score(&self, steps: Vec<Var>, metrics: &[crate::engine::Metric], bounds: &[Bound]) -> Option<Scored> {
-        let values = self.meets(&steps, bounds).then(|| metrics.iter().map(|metric| self.value(&steps, metric)).collect::<Option<_>>())??;
+    pub(in crate::engine) fn score(
+        &self,
+        steps: Vec<Var>,
+        metrics: &[crate::engine::Metric],
+        bounds: &[Bound],
+    ) -> Option<Scored> {
+        let values = self
+            .meets(&steps, bounds)
+            .then(|| metrics.iter().map(|metric| self.value(&steps, metric)).collect::<Option<_>>())??;
         Some(Scored { values, steps })
     }
 }
@@ -86,14 +100,19 @@ impl Listing {
                 Term::Or(first, second) => own.extend(self.tallies_of(first).iter().chain(self.tallies_of(second))),
                 Term::And(first, second) | Term::Then(first, second) => {
                     for &(size, count) in self.tallies_of(first) {
-                        own.extend(self.tallies_of(second).iter().map(|other| (size + other.0, count.saturating_mul(other.1))));
+                        own.extend(
+                            self.tallies_of(second).iter().map(|other| (size + other.0, count.saturating_mul(other.1))),
+                        );
                     }
                 }
             }
             self.budget.spend(own.len())?;
             own.sort_unstable();
             for same in own.chunk_by(|a, b| a.0 == b.0).take(self.window) {
-                self.budget.push(&mut self.tallies, (same[0].0, same.iter().fold(0_u64, |sum, tally| sum.saturating_add(tally.1))))?;
+                self.budget.push(
+                    &mut self.tallies,
+                    (same[0].0, same.iter().fold(0_u64, |sum, tally| sum.saturating_add(tally.1))),
+                )?;
             }
             self.starts.push(self.tallies.len() as u32);
         }
@@ -108,7 +127,11 @@ impl Listing {
             match self.family.terms[term as usize] {
                 Term::Step(var) => steps.push(var),
                 Term::Or(first, second) => {
-                    waiting.push(index.checked_sub(self.count(first, size)).map_or((first, size, index), |rest| (second, size, rest)));
+                    waiting.push(
+                        index
+                            .checked_sub(self.count(first, size))
+                            .map_or((first, size, index), |rest| (second, size, rest)),
+                    );
                 }
                 Term::And(first, second) | Term::Then(first, second) => {
                     for &(share, count) in self.tallies_of(first).iter().take_while(|tally| tally.0 < size) {
@@ -127,13 +150,16 @@ impl Listing {
     }
 
     fn advance(&mut self) -> Result<Option<Vec<Var>>, Stop> {
-        let Some(root) = self.family.root() else { return Ok(std::mem::take(&mut self.family.is_empty_attack).then(Vec::new)) };
+        let Some(root) = self.family.root() else {
+            return Ok(std::mem::take(&mut self.family.is_empty_attack).then(Vec::new));
+        };
         if self.size_index == self.window {
             self.widen()?;
         }
         let Some(&(size, count)) = self.tallies_of(root).get(self.size_index) else { return Ok(None) };
         let attack = self.attack(root, size)?;
-        (self.size_index, self.index) = if self.index + 1 == count { (self.size_index + 1, 0) } else { (self.size_index, self.index + 1) };
+        (self.size_index, self.index) =
+            if self.index + 1 == count { (self.size_index + 1, 0) } else { (self.size_index, self.index + 1) };
         Ok(Some(attack))
     }
 }

@@ -76,7 +76,11 @@ impl Algebra for Builder<'_> {
 
 impl PlanAlgebra for Builder<'_> {
     fn input(&mut self, var: Var) -> Result<Option<u32>, Stop> {
-        self.banned.binary_search(&var).is_err().then(|| self.engine.budget.push(&mut self.terms, Term::Step(var))).transpose()
+        self.banned
+            .binary_search(&var)
+            .is_err()
+            .then(|| self.engine.budget.push(&mut self.terms, Term::Step(var)))
+            .transpose()
     }
 
     fn knot(&mut self, knot: &Circuit, inputs: &[Option<u32>]) -> Result<Option<u32>, Stop> {
@@ -109,7 +113,8 @@ impl Family {
         let mut kept = 0;
         for id in 0..terms.len() {
             if renamed[id] != UNUSED {
-                let [first, second] = terms[id].operands().map_or([0; 2], |operands| operands.map(|operand| renamed[operand as usize]));
+                let [first, second] =
+                    terms[id].operands().map_or([0; 2], |operands| operands.map(|operand| renamed[operand as usize]));
                 (terms[kept], renamed[id]) = (terms[id].with_operands(first, second), kept as u32);
                 kept += 1;
             }
@@ -123,22 +128,44 @@ impl Family {
     }
 
     /// Folds the terms. Each value is dropped after its last use, since it may be a long number or a whole front.
-    fn fold<V>(&self, mut step: impl FnMut(Var) -> V, mut combine: impl FnMut(u32, &V, &V) -> Result<V, Stop>) -> Result<Option<V>, Stop> {
+    fn fold<V>(
+        &self,
+        mut step: impl FnMut(Var) -> Result<V, Stop>,
+        mut combine: impl FnMut(u32, &V, &V) -> Result<V, Stop>,
+    ) -> Result<Option<V>, Stop> {
         let mut last_use = vec![0; self.terms.len()];
         for (id, term) in (0..).zip(&self.terms) {
             term.operands().into_iter().flatten().for_each(|operand| last_use[operand as usize] = id);
         }
         let mut values: Vec<Option<V>> = Vec::with_capacity(self.terms.len());
         for (id, &term) in (0..).zip(&self.terms) {
-            let value = match (term, term.operands().map(|operands| operands.map(|operand| values[operand as usize].as_ref()))) {
-                (Term::Step(var), _) => Some(step(var)),
-                (_, Some([Some(first), Some(second)])) => Some(combine(id, first, second)?),
-                _ => None,
-            };
-            term.operands().into_iter().flatten().filter(|&operand| last_use[operand as usize] == id).for_each(|operand| values[operand as usize] = None);
+            let value =
+                match (term, term.operands().map(|operands| operands.map(|operand| values[operand as usize].as_ref())))
+                {
+                    (Term::Step(var), _) => Some(step(var)?),
+                    (_, Some([Some(first), Some(second)])) => Some(combine(id, first, second)?),
+                    _ => None,
+                };
+            term.operands()
+                .into_iter()
+                .flatten()
+                .filter(|&operand| last_use[operand as usize] == id)
+                .for_each(|operand| values[operand as usize] = None);
             values.push(value);
         }
         Ok(values.pop().flatten())
+    }
+
+    pub(super) fn fold_algebra<A: Algebra>(
+        &self,
+        algebra: &mut A,
+        step: impl FnMut(Var) -> Result<A::Value, Stop>,
+    ) -> Result<Option<A::Value>, Stop> {
+        self.fold(step, |id, first, second| match self.terms[id as usize] {
+            Term::Or(..) => algebra.or(first, second),
+            Term::Then(..) => algebra.then(first, second),
+            _ => algebra.and(first, second),
+        })
     }
 
     /// Each term's value, where a union has the value that `or` gives.
@@ -148,7 +175,9 @@ impl Family {
             values.push(match term {
                 Term::Step(var) => metric.value(var),
                 Term::Or(first, second) => or(values[first as usize], values[second as usize]),
-                Term::And(first, second) | Term::Then(first, second) => term.join(metric, values[first as usize], values[second as usize]),
+                Term::And(first, second) | Term::Then(first, second) => {
+                    term.join(metric, values[first as usize], values[second as usize])
+                }
             });
         }
         values
@@ -164,14 +193,20 @@ impl Family {
         budget.begin("counting the attacks", "");
         let is_union = |id: u32| matches!(self.terms[id as usize], Term::Or(..));
         // Most counts fit in a machine word, which is much quicker.
-        let small = self.fold(|_| 1_u128, |id, a, b| Ok(if is_union(id) { a.saturating_add(*b) } else { a.saturating_mul(*b) }))?;
+        let small = self.fold(
+            |_| Ok(1_u128),
+            |id, a, b| Ok(if is_union(id) { a.saturating_add(*b) } else { a.saturating_mul(*b) }),
+        )?;
         if small != Some(u128::MAX) {
             return Ok(small.unwrap_or(self.is_empty_attack.into()).into());
         }
-        let large = self.fold(|_| BigUint::from(1_u8), |id, a, b| {
-            budget.spend(5 + (a.bits() + b.bits()) as usize / 256)?;
-            Ok(if is_union(id) { a + b } else { a * b })
-        });
+        let large = self.fold(
+            |_| Ok(BigUint::from(1_u8)),
+            |id, a, b| {
+                budget.spend(5 + (a.bits() + b.bits()) as usize / 256)?;
+                Ok(if is_union(id) { a + b } else { a * b })
+            },
+        );
         Ok(large?.unwrap_or_default())
     }
 }

@@ -54,7 +54,9 @@ impl Ranking<'_> {
             return self.ranked.get(&term)?.found.get(place as usize - 1).copied();
         }
         let places = match self.terms[term as usize] {
-            Term::Or(first, second) if self.metric.is_better(self.best[second as usize], self.best[first as usize]) => [LEFT_OUT, 0],
+            Term::Or(first, second) if self.metric.is_better(self.best[second as usize], self.best[first as usize]) => {
+                [LEFT_OUT, 0]
+            }
             Term::Or(..) => [0, LEFT_OUT],
             _ => [0, 0],
         };
@@ -99,7 +101,8 @@ impl Ranking<'_> {
                 waiting.push(need);
                 continue;
             }
-            let keyed = successors.map(|places| Some(Reverse((sort_key(self.metric.rank(self.value(term, places?)?)), places?))));
+            let keyed = successors
+                .map(|places| Some(Reverse((sort_key(self.metric.rank(self.value(term, places?)?)), places?))));
             let mut ranked = self.ranked.remove(&term).unwrap_or_default();
             ranked.candidates.extend(keyed.into_iter().flatten());
             match ranked.candidates.pop().and_then(|Reverse((_, places))| Some((self.value(term, places)?, places))) {
@@ -116,7 +119,8 @@ impl Ranking<'_> {
         while let Some((term, place)) = waiting.pop() {
             match (self.terms[term as usize], self.get(term, place)) {
                 (Term::Step(var), _) => steps.push(var),
-                (term, Some((_, places))) => waiting.extend(term.operands().into_iter().flatten().zip(places).filter(|&(_, place)| place != LEFT_OUT)),
+                (term, Some((_, places))) => waiting
+                    .extend(term.operands().into_iter().flatten().zip(places).filter(|&(_, place)| place != LEFT_OUT)),
                 (_, None) => {}
             }
         }

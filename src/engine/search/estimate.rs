@@ -10,9 +10,13 @@ impl Circuit {
             let estimate = match self.op(gate) {
                 Op::Input(var) if banned.binary_search(&var).is_err() => Outcome::Attacks(metric.value(var)),
                 _ => self.best_children(gate, metric, &estimates).map_or(Outcome::NoAttack, |children| {
-                    let value = |&child: &u32| if let Outcome::Attacks(value) = estimates[child as usize] { Some(value) } else { None };
-                    let chains = children.chunk_by(|a, b| self.op(gate) == Op::Sand && value(a).is_some() && value(b).is_some());
-                    let chains = chains.filter_map(|chain| chain.iter().filter_map(value).reduce(|a, b| metric.then(a, b)));
+                    let value = |&child: &u32| {
+                        if let Outcome::Attacks(value) = estimates[child as usize] { Some(value) } else { None }
+                    };
+                    let chains =
+                        children.chunk_by(|a, b| self.op(gate) == Op::Sand && value(a).is_some() && value(b).is_some());
+                    let chains =
+                        chains.filter_map(|chain| chain.iter().filter_map(value).reduce(|a, b| metric.then(a, b)));
                     chains.reduce(|a, b| metric.and(a, b)).map_or(Outcome::EmptyAttack, Outcome::Attacks)
                 }),
             };
@@ -23,8 +27,15 @@ impl Circuit {
 
     /// The children that look best, as many as the gate needs, if it has that many.
     fn best_children(&self, gate: u32, metric: &Metric, estimates: &[Outcome<f64>]) -> Option<Vec<u32>> {
-        let rank = |&child: &u32| if let Outcome::Attacks(value) = estimates[child as usize] { metric.rank(value) } else { f64::NEG_INFINITY };
-        let mut usable: Vec<u32> = self.children(gate).iter().copied().filter(|&child| estimates[child as usize] != Outcome::NoAttack).collect();
+        let rank = |&child: &u32| {
+            if let Outcome::Attacks(value) = estimates[child as usize] { metric.rank(value) } else { f64::NEG_INFINITY }
+        };
+        let mut usable: Vec<u32> = self
+            .children(gate)
+            .iter()
+            .copied()
+            .filter(|&child| estimates[child as usize] != Outcome::NoAttack)
+            .collect();
         let needed = self.threshold(gate) as usize;
         if usable.len() > needed {
             usable.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
@@ -40,7 +51,10 @@ impl Circuit {
         is_chosen[self.root() as usize] = estimates[self.root() as usize] != Outcome::NoAttack;
         for gate in self.gates().rev() {
             if is_chosen[gate as usize] {
-                self.best_children(gate, metric, &estimates).into_iter().flatten().for_each(|child| is_chosen[child as usize] = true);
+                self.best_children(gate, metric, &estimates)
+                    .into_iter()
+                    .flatten()
+                    .for_each(|child| is_chosen[child as usize] = true);
             }
         }
         let chosen: Vec<u32> = self.inputs().map(|(gate, _)| gate).filter(|&gate| is_chosen[gate as usize]).collect();

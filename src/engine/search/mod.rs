@@ -53,7 +53,13 @@ pub(crate) struct Search<'a, C> {
 
 impl<'a, C: Collector> Search<'a, C> {
     /// A search of a circuit that is not constant. The collector's metrics must be searchable; bounds may be any.
-    pub fn new(engine: &Engine, circuit: &'a Circuit, banned: &[Var], bounds: &'a [Bound], collector: C) -> Result<Self, Stop> {
+    pub fn new(
+        engine: &Engine,
+        circuit: &'a Circuit,
+        banned: &[Var],
+        bounds: &'a [Bound],
+        collector: C,
+    ) -> Result<Self, Stop> {
         engine.budget.reserve(400 * circuit.len())?;
         let referee = Referee { budget: engine.budget.clone(), conflicts: 0, pause_at: 0 };
         let mut solver = Solver::new(SolverOpts::default(), referee);
@@ -86,7 +92,12 @@ impl<'a, C: Collector> Search<'a, C> {
         while !self.is_done {
             let outcome = self.solver.solve_limited_th(&mut self.objectives, &[]);
             if outcome == lbool::TRUE {
-                let chosen: Vec<u32> = self.inputs.iter().copied().filter(|&gate| self.solver.value_lit(literal(gate)) == lbool::TRUE).collect();
+                let chosen: Vec<u32> = self
+                    .inputs
+                    .iter()
+                    .copied()
+                    .filter(|&gate| self.solver.value_lit(literal(gate)) == lbool::TRUE)
+                    .collect();
                 self.record(self.circuit.minimise(&self.parents, &chosen));
                 // A solution takes about as long as some conflicts, and may come without any.
                 self.solver.cb_mut().conflicts += 10;
@@ -125,8 +136,7 @@ impl<'a, C: Collector> Search<'a, C> {
 /// A gate that is relied on needs its children. The converse is left out, since nothing gains from a true gate.
 fn encode(circuit: &Circuit, banned: &[Var], solver: &mut Solver<Referee>) -> Result<(), Stop> {
     let budget = solver.cb().budget.clone();
-    let polarity = if std::env::var("POL").is_ok() { lbool::UNDEF } else { lbool::FALSE };
-    circuit.gates().for_each(|_| _ = solver.new_var(polarity, true));
+    circuit.gates().for_each(|_| _ = solver.new_var_default());
     let require = |solver: &mut Solver<Referee>, clause: &[Lit]| _ = solver.add_clause_reuse(&mut clause.to_vec());
     for gate in circuit.gates() {
         let (own, children) = (literal(gate), circuit.children(gate).iter().map(|&child| literal(child)));
@@ -142,13 +152,18 @@ fn encode(circuit: &Circuit, banned: &[Var], solver: &mut Solver<Referee>) -> Re
                 for child in children {
                     budget.spend(50 * reached.len())?;
                     let before = reached.clone();
-                    reached = (0..(threshold as usize).min(before.len() + 1)).map(|_| Lit::new(solver.new_var(polarity, true), true)).collect();
+                    reached = (0..(threshold as usize).min(before.len() + 1))
+                        .map(|_| Lit::new(solver.new_var_default(), true))
+                        .collect();
                     for (j, &now) in reached.iter().enumerate() {
                         require(solver, &[!now, child].into_iter().chain(before.get(j).copied()).collect::<Vec<Lit>>());
                         j.checked_sub(1).into_iter().for_each(|fewer| require(solver, &[!now, before[fewer]]));
                     }
                 }
-                require(solver, &[!own].into_iter().chain(reached.get(threshold as usize - 1).copied()).collect::<Vec<Lit>>());
+                require(
+                    solver,
+                    &[!own].into_iter().chain(reached.get(threshold as usize - 1).copied()).collect::<Vec<Lit>>(),
+                );
             }
         }
     }

@@ -68,7 +68,10 @@ impl Paths {
     /// The rank of the longest path that would go through `gate`, and the clue to the rest of that path.
     fn through(&self, gate: u32) -> Option<(f64, Clue)> {
         let (head, tail) = (self.paths[FORWARD][start_of(gate) as usize], self.paths[BACKWARD][end_of(gate) as usize]);
-        Some((self.metric.rank(self.after(tail, self.after(head, self.lengths[gate as usize]?))), [head.link, tail.link]))
+        Some((
+            self.metric.rank(self.after(tail, self.after(head, self.lengths[gate as usize]?))),
+            [head.link, tail.link],
+        ))
     }
 
     /// The vertices at which a path in this direction enters and leaves `gate`.
@@ -136,7 +139,10 @@ impl Tracker for Paths {
             self.touched.extend(0..self.lengths.len() as u32);
         }
         while let Some(gate) = self.touched.pop() {
-            self.through(gate).filter(|&(rank, _)| rank >= cutoff).into_iter().for_each(|(_, clue)| exclude(gate, clue));
+            self.through(gate)
+                .filter(|&(rank, _)| rank >= cutoff)
+                .into_iter()
+                .for_each(|(_, clue)| exclude(gate, clue));
         }
     }
 
@@ -159,6 +165,9 @@ impl Tracker for Paths {
         self.links.truncate(links);
         self.touched.clear();
         self.taken.drain(taken..).for_each(|(gate, ..)| self.is_taken[gate as usize] = false);
-        self.undo.drain(undo..).rev().for_each(|(direction, vertex, path)| self.paths[direction][vertex as usize] = path);
+        self.undo
+            .drain(undo..)
+            .rev()
+            .for_each(|(direction, vertex, path)| self.paths[direction][vertex as usize] = path);
     }
 }

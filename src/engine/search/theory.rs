@@ -61,11 +61,20 @@ impl Objectives {
             Objective { tracker, metric: metric.clone(), cutoff }
         });
         let reasons = vec![(0, [0; 2]); circuit.len()];
-        Objectives { objectives: objectives.collect(), points: vec![], seen: 0, seen_at: vec![], is_stale: true, reasons, explanation: vec![] }
+        Objectives {
+            objectives: objectives.collect(),
+            points: vec![],
+            seen: 0,
+            seen_at: vec![],
+            is_stale: true,
+            reasons,
+            explanation: vec![],
+        }
     }
 
     pub fn require_better_than(&mut self, values: &[f64]) {
-        let ranks: Vec<f64> = values.iter().zip(&self.objectives).map(|(&value, objective)| objective.metric.rank(value)).collect();
+        let ranks: Vec<f64> =
+            values.iter().zip(&self.objectives).map(|(&value, objective)| objective.metric.rank(value)).collect();
         if let [rank] = ranks[..] {
             let cutoff = &mut self.objectives[0].cutoff;
             *cutoff = Some(cutoff.map_or(rank, |cutoff| cutoff.min(rank)));
@@ -78,13 +87,20 @@ impl Objectives {
 
     /// Taken gates that together break a cutoff or are dominated by a point.
     fn objection(&self) -> Option<Vec<u32>> {
-        let reaches = |objective: &Objective, cutoff: f64| objective.tracker.bound().filter(|&(rank, _)| rank >= cutoff).map(|(_, clue)| clue);
+        let reaches = |objective: &Objective, cutoff: f64| {
+            objective.tracker.bound().filter(|&(rank, _)| rank >= cutoff).map(|(_, clue)| clue)
+        };
         let mut gates = Vec::new();
-        if let Some((objective, cutoff, clue)) = self.objectives.iter().find_map(|o| Some((o, o.cutoff?, reaches(o, o.cutoff?)?))) {
+        if let Some((objective, cutoff, clue)) =
+            self.objectives.iter().find_map(|o| Some((o, o.cutoff?, reaches(o, o.cutoff?)?)))
+        {
             objective.tracker.explain(clue, None, cutoff, &mut gates);
             return Some(gates);
         }
-        let point = self.points.iter().find(|point| self.objectives.iter().zip(*point).all(|(o, &rank)| reaches(o, rank).is_some()))?;
+        let point = self
+            .points
+            .iter()
+            .find(|point| self.objectives.iter().zip(*point).all(|(o, &rank)| reaches(o, rank).is_some()))?;
         for (objective, &rank) in self.objectives.iter().zip(point) {
             objective.tracker.explain(reaches(objective, rank)?, None, rank, &mut gates);
         }
@@ -95,7 +111,10 @@ impl Objectives {
     fn examine(&mut self, newest: Option<u32>, solver: &mut TheoryArg) -> bool {
         if let Some(gates) = self.objection() {
             // The solver wants a conflict to involve the present level, whatever rounding did to the explanation.
-            solver.raise_conflict(&gates.into_iter().chain(newest).map(|gate| !literal(gate)).collect::<Vec<Lit>>(), false);
+            solver.raise_conflict(
+                &gates.into_iter().chain(newest).map(|gate| !literal(gate)).collect::<Vec<Lit>>(),
+                false,
+            );
             return false;
         }
         for (index, objective) in self.objectives.iter_mut().enumerate() {

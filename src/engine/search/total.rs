@@ -45,7 +45,9 @@ impl Tracker for Total {
     }
 
     fn excluded(&mut self, cutoff: f64, _: bool, exclude: &mut dyn FnMut(u32, Clue)) {
-        while let Some(&(gate, _)) = self.worst_first.get(self.excluded).filter(|&&(_, value)| self.metric.rank(self.with(value)) >= cutoff) {
+        while let Some(&(gate, _)) =
+            self.worst_first.get(self.excluded).filter(|&&(_, value)| self.metric.rank(self.with(value)) >= cutoff)
+        {
             exclude(gate, self.clue());
             self.excluded += 1;
         }
@@ -53,7 +55,10 @@ impl Tracker for Total {
 
     /// Takes the worst steps first, since a short explanation rules out more.
     fn explain(&self, [taken, _]: Clue, extra: Option<u32>, cutoff: f64, gates: &mut Vec<u32>) {
-        let mut steps: Vec<(u32, f64)> = self.taken[..taken as usize].iter().filter_map(|&(gate, _)| Some((gate, self.values[gate as usize]?))).collect();
+        let mut steps: Vec<(u32, f64)> = self.taken[..taken as usize]
+            .iter()
+            .filter_map(|&(gate, _)| Some((gate, self.values[gate as usize]?)))
+            .collect();
         steps.sort_by(|a, b| self.metric.rank(b.1).total_cmp(&self.metric.rank(a.1)));
         let mut total = extra.and_then(|gate| self.values[gate as usize]);
         for (gate, value) in steps {

@@ -67,7 +67,8 @@ impl Class {
     /// The declarations of an attribute of this class.
     pub fn declarations(&self, name: &str, unit: Option<&str>) -> String {
         let unit = unit.map(|unit| format!("unit = {}", crate::syntax::literal::write_string(unit)));
-        let options: Vec<String> = unit.into_iter().chain(self.default.as_ref().map(|default| format!("default = {default}"))).collect();
+        let options: Vec<String> =
+            unit.into_iter().chain(self.default.as_ref().map(|default| format!("default = {default}"))).collect();
         let options = if options.is_empty() { String::new() } else { format!(" [{}]", options.join(", ")) };
         let carrier = match self.spelling {
             _ if !self.domain.contains('=') => return format!("attribute {name}: {}{options}", self.domain),

@@ -14,7 +14,14 @@ use crate::model::Kind;
 
 pub(in crate::formats) fn read(document: &Document, repeats: Repeats, sink: &mut Sink) -> Option<Draft> {
     let root = document.root();
-    let mut reader = Reader { sink, attributes: FxHashMap::default(), namer: Namer::default(), preamble: Vec::new(), chances: Vec::new(), mentioned: FxHashSet::default() };
+    let mut reader = Reader {
+        sink,
+        attributes: FxHashMap::default(),
+        namer: Namer::default(),
+        preamble: Vec::new(),
+        chances: Vec::new(),
+        mentioned: FxHashSet::default(),
+    };
     let mut tops = Vec::new();
     for child in root.children() {
         match () {
@@ -32,7 +39,8 @@ pub(in crate::formats) fn read(document: &Document, repeats: Repeats, sink: &mut
     let (mut occurrences, mut waiting) = (Vec::new(), vec![(top, None)]);
     while let Some((element, parent)) = waiting.pop() {
         let first_child = waiting.len();
-        waiting.extend(element.children().filter(|child| child.is("node")).map(|child| (child, Some(occurrences.len()))));
+        waiting
+            .extend(element.children().filter(|child| child.is("node")).map(|child| (child, Some(occurrences.len()))));
         waiting[first_child..].reverse();
         let has_children = waiting[first_child..].iter().any(|&(child, _)| !switches_role(child).unwrap_or(false));
         let is_counter = switches_role(element).map_err(|problem| reader.sink.push(problem)).unwrap_or(false);
@@ -41,7 +49,10 @@ pub(in crate::formats) fn read(document: &Document, repeats: Repeats, sink: &mut
         occurrences.push(occurrence);
     }
     let Reader { sink, preamble, chances, .. } = reader;
-    let facts = root.attributes().filter(|(name, _)| !name.to_lowercase().ends_with("schemalocation")).map(|(name, value)| (format!("{name}: {value}"), root.place()));
+    let facts = root
+        .attributes()
+        .filter(|(name, _)| !name.to_lowercase().ends_with("schemalocation"))
+        .map(|(name, value)| (format!("{name}: {value}"), root.place()));
     let comments = facts.chain(document.comments.iter().cloned()).collect();
     Some(Draft { preamble, comments, ..tree::draft(occurrences, repeats, &chances, sink) })
 }
@@ -50,7 +61,8 @@ fn switches_role(node: Element) -> Result<bool, Diagnostic> {
     match &*node.attribute("switchRole").unwrap_or_default().to_lowercase() {
         "yes" | "true" | "1" => Ok(true),
         "no" | "false" | "0" | "" => Ok(false),
-        other => Err(Diagnostic::error(Code::BadValue, format!("{} is not a value of `switchRole`", quoted(other))).at(node.place(), "expected `yes` or `no`")),
+        other => Err(Diagnostic::error(Code::BadValue, format!("{} is not a value of `switchRole`", quoted(other)))
+            .at(node.place(), "expected `yes` or `no`")),
     }
 }
 
@@ -69,7 +81,10 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn leave_out(&mut self, element: Element) {
         if !element.is(HINT) && self.mentioned.insert(element.name().to_owned()) {
-            self.sink.warning(|| Diagnostic::warning(Code::Conversion, format!("{} elements are left out", quoted(element.name()))).at(element.place(), "the first of them"));
+            self.sink.warning(|| {
+                Diagnostic::warning(Code::Conversion, format!("{} elements are left out", quoted(element.name())))
+                    .at(element.place(), "the first of them")
+            });
         }
     }
 
@@ -77,7 +92,8 @@ impl Reader<'_> {
         let written = element.child("class").map(Element::text).unwrap_or_default();
         let range = element.child("range").map(|range| (range, Spelling::Bounded.read(&range.text())));
         if let Some((range, None)) = range {
-            self.sink.push(Diagnostic::error(Code::BadValue, "a range is a whole number").at(range.place(), "this is not"));
+            self.sink
+                .push(Diagnostic::error(Code::BadValue, "a range is a whole number").at(range.place(), "this is not"));
         }
         let range = range.and_then(|(_, range)| range?.parse().ok()).filter(|range: &f64| range.is_finite());
         let class = Class::named(written.rsplit('.').next().unwrap_or_default(), range);
@@ -86,7 +102,10 @@ impl Reader<'_> {
 
     fn declare(&mut self, key: &str, class: Option<Class>, written: &str, element: Element) {
         if self.attributes.contains_key(key) {
-            return self.sink.push(Diagnostic::error(Code::DuplicateName, format!("the domain {} is declared twice", quoted(key))).at(element.place(), "again here"));
+            return self.sink.push(
+                Diagnostic::error(Code::DuplicateName, format!("the domain {} is declared twice", quoted(key)))
+                    .at(element.place(), "again here"),
+            );
         }
         let attribute = class.map(|class| {
             let name = self.namer.unique(name_from(element.hint("attribute").unwrap_or(class.attribute)));
@@ -95,13 +114,17 @@ impl Reader<'_> {
             (name, class.spelling)
         });
         if attribute.is_none() {
-            self.sink.warning(|| Diagnostic::warning(Code::Conversion, format!("the domain {} is not known", quoted(written))).at(element.place(), "its values are kept as comments only"));
+            self.sink.warning(|| {
+                Diagnostic::warning(Code::Conversion, format!("the domain {} is not known", quoted(written)))
+                    .at(element.place(), "its values are kept as comments only")
+            });
         }
         self.attributes.insert(key.to_owned(), attribute);
     }
 
     fn node(&mut self, element: Element, parent: Option<(usize, bool)>) -> Occurrence {
-        let mut occurrence = Occurrence { name: element.hint("name").map(str::to_owned), ..Occurrence::new(parent, element.place()) };
+        let mut occurrence =
+            Occurrence { name: element.hint("name").map(str::to_owned), ..Occurrence::new(parent, element.place()) };
         for child in element.children() {
             match &*child.name().to_lowercase() {
                 "label" => {
@@ -120,7 +143,11 @@ impl Reader<'_> {
 
     fn parameter(&mut self, element: Element, occurrence: &mut Occurrence) {
         let text = element.text();
-        if text.is_empty() || element.attribute("category").is_some_and(|category| ["default", "derived"].contains(&&*category.to_lowercase())) {
+        if text.is_empty()
+            || element
+                .attribute("category")
+                .is_some_and(|category| ["default", "derived"].contains(&&*category.to_lowercase()))
+        {
             return;
         }
         let (id, name) = (element.attribute("domainId"), element.attribute("name"));
@@ -131,15 +158,21 @@ impl Reader<'_> {
                 None => Class::of_parameter(key, &text),
             };
             if id.is_some() && class.is_some() {
-                self.sink.warning(|| Diagnostic::warning(Code::Conversion, format!("no `domain` element has the id {}", quoted(key))).at(element.place(), "its class is taken from the id"));
+                self.sink.warning(|| {
+                    Diagnostic::warning(Code::Conversion, format!("no `domain` element has the id {}", quoted(key)))
+                        .at(element.place(), "its class is taken from the id")
+                });
             }
             self.declare(key, class, key, element);
         }
-        let Some((attribute, spelling)) = self.attributes.get(key).cloned().flatten() else { return occurrence.comments.push(format!("{key} = {text}")) };
+        let Some((attribute, spelling)) = self.attributes.get(key).cloned().flatten() else {
+            return occurrence.comments.push(format!("{key} = {text}"));
+        };
         match spelling.read(&text) {
             Some(value) => occurrence.values.push(Given { attribute, value, place: element.place() }),
             None => self.sink.error(|| {
-                Diagnostic::error(Code::BadValue, format!("{} is not a value of {}", quoted(&text), quoted(key))).at(element.place(), format!("expected {}", spelling.describe()))
+                Diagnostic::error(Code::BadValue, format!("{} is not a value of {}", quoted(&text), quoted(key)))
+                    .at(element.place(), format!("expected {}", spelling.describe()))
             }),
         }
     }
@@ -152,12 +185,19 @@ impl Reader<'_> {
             "sequential" | "sand" => Kind::Sand,
             _ => {
                 let message = format!("there is no refinement called {}", quoted(written));
-                self.sink.error(|| Diagnostic::error(Code::Unsupported, message).at(element.place(), "expected `disjunctive`, `conjunctive` or `sequential`"));
+                self.sink.error(|| {
+                    Diagnostic::error(Code::Unsupported, message)
+                        .at(element.place(), "expected `disjunctive`, `conjunctive` or `sequential`")
+                });
                 return None;
             }
         };
         if kind == Kind::Sand && is_adtree && self.mentioned.insert("=sequential".to_owned()) {
-            self.sink.push(note("`sequential` is read as `sand` on the attacker's side", element.place(), "in an `adtree`, ADTool reads this as AND"));
+            self.sink.push(note(
+                "`sequential` is read as `sand` on the attacker's side",
+                element.place(),
+                "in an `adtree`, ADTool reads this as AND",
+            ));
         }
         Some(kind)
     }

@@ -53,7 +53,8 @@ pub(in crate::formats) fn read_term(source: &Arc<Source>, repeats: Repeats, sink
 }
 
 fn parse(source: &Arc<Source>) -> Result<Vec<Occurrence>, Diagnostic> {
-    let wrong = |span: Span, message: &str, label: &str| Diagnostic::error(Code::Syntax, message).at(source.at(span), label);
+    let wrong =
+        |span: Span, message: &str, label: &str| Diagnostic::error(Code::Syntax, message).at(source.at(span), label);
     let (mut occurrences, mut open): (Vec<Occurrence>, Vec<Open>) = (Vec::new(), Vec::new());
     let (mut offset, mut follows_term, mut root_is_proponent) = (0, false, None);
     for piece in source.text().split_inclusive(['(', ')', ',']) {
@@ -63,7 +64,11 @@ fn parse(source: &Arc<Source>) -> Result<Vec<Occurrence>, Diagnostic> {
         let span = Span::new(start, start + word.len().max(1));
         offset += piece.len();
         if follows_term && (open.is_empty() && mark.is_some() || !word.is_empty() || mark == Some('(')) {
-            return Err(wrong(span, if open.is_empty() { "the term has ended" } else { "expected `,` or `)`" }, "unexpected"));
+            return Err(wrong(
+                span,
+                if open.is_empty() { "the term has ended" } else { "expected `,` or `)`" },
+                "unexpected",
+            ));
         }
         if !follows_term && mark.is_some() {
             let (parent, is_on_root_side) = match open.last_mut() {
@@ -79,12 +84,31 @@ fn parse(source: &Arc<Source>) -> Result<Vec<Occurrence>, Diagnostic> {
             };
             let occurrence = Occurrence::new(parent, source.at(span));
             if mark == Some('(') {
-                let unknown = || wrong(span, &format!("there is no operator {}", quoted(word)), "expected OR, AND, SAND, op, ap, cp, oo, ao or co");
+                let unknown = || {
+                    wrong(
+                        span,
+                        &format!("there is no operator {}", quoted(word)),
+                        "expected OR, AND, SAND, op, ap, cp, oo, ao or co",
+                    )
+                };
                 let (operator, is_proponent) = operator(word).ok_or_else(unknown)?;
-                if is_proponent.is_some_and(|own| *root_is_proponent.get_or_insert(own == is_on_root_side) != (own == is_on_root_side)) {
-                    return Err(Diagnostic::error(Code::WrongSide, format!("{} is the other side's operator", quoted(word))).at(source.at(span), "only a counter changes sides"));
+                if is_proponent.is_some_and(|own| {
+                    *root_is_proponent.get_or_insert(own == is_on_root_side) != (own == is_on_root_side)
+                }) {
+                    return Err(Diagnostic::error(
+                        Code::WrongSide,
+                        format!("{} is the other side's operator", quoted(word)),
+                    )
+                    .at(source.at(span), "only a counter changes sides"));
                 }
-                open.push(Open { operator, span, parent, occurrence: occurrences.len(), arguments: 0, is_on_root_side });
+                open.push(Open {
+                    operator,
+                    span,
+                    parent,
+                    occurrence: occurrences.len(),
+                    arguments: 0,
+                    is_on_root_side,
+                });
                 if let Operator::Gate(kind) = operator {
                     occurrences.push(Occurrence { refinement: Some(kind), ..occurrence });
                 }
@@ -95,9 +119,14 @@ fn parse(source: &Arc<Source>) -> Result<Vec<Occurrence>, Diagnostic> {
             }
         }
         follows_term = mark.map_or(follows_term, |mark| mark == ')');
-        if let Some(closed) = open.pop_if(|_| mark == Some(')')).filter(|closed| closed.operator == Operator::Countered && closed.arguments != 2) {
+        if let Some(closed) = open
+            .pop_if(|_| mark == Some(')'))
+            .filter(|closed| closed.operator == Operator::Countered && closed.arguments != 2)
+        {
             return Err(wrong(closed.span, "this takes a term and its counter", "two arguments are needed"));
         }
     }
-    open.last().map_or(Ok(occurrences), |unclosed| Err(wrong(unclosed.span, "this term is never closed", "its `)` is missing")))
+    open.last().map_or(Ok(occurrences), |unclosed| {
+        Err(wrong(unclosed.span, "this term is never closed", "its `)` is missing"))
+    })
 }

@@ -31,7 +31,15 @@ pub(super) struct Given {
 
 impl Occurrence {
     pub fn new(parent: Option<(usize, bool)>, place: Place) -> Occurrence {
-        Occurrence { parent, place, label: None, name: None, comments: Vec::new(), refinement: None, values: Vec::new() }
+        Occurrence {
+            parent,
+            place,
+            label: None,
+            name: None,
+            comments: Vec::new(),
+            refinement: None,
+            values: Vec::new(),
+        }
     }
 }
 
@@ -45,18 +53,34 @@ pub(super) fn note(message: impl Into<String>, place: Place, label: &str) -> Dia
 }
 
 /// `defence_defaults` are the values to write out on defences that have none.
-pub(super) fn draft(occurrences: Vec<Occurrence>, repeats: Repeats, defence_defaults: &[(String, &str)], sink: &mut Sink) -> Draft {
+pub(super) fn draft(
+    occurrences: Vec<Occurrence>,
+    repeats: Repeats,
+    defence_defaults: &[(String, &str)],
+    sink: &mut Sink,
+) -> Draft {
     let (mut has_children, mut has_counters) = (vec![false; occurrences.len()], vec![false; occurrences.len()]);
     for &(parent, is_counter) in occurrences.iter().flat_map(|occurrence| &occurrence.parent) {
         (if is_counter { &mut has_counters } else { &mut has_children })[parent] = true;
     }
-    let mut drafter = Drafter { draft: Draft::default(), repeats, leaves: FxHashMap::default(), values: FxHashMap::default(), merged: Vec::new(), sink };
+    let mut drafter = Drafter {
+        draft: Draft::default(),
+        repeats,
+        leaves: FxHashMap::default(),
+        values: FxHashMap::default(),
+        merged: Vec::new(),
+        sink,
+    };
     // For each occurrence, its node and whether it is the attacker's.
     let mut placed: Vec<(usize, bool)> = Vec::with_capacity(occurrences.len());
     for (index, occurrence) in occurrences.into_iter().enumerate() {
         let (parent, place) = (occurrence.parent, occurrence.place.clone());
         let is_attacker = parent.is_none_or(|(parent, is_counter)| placed[parent].1 != is_counter);
-        let mut id = if has_children[index] { drafter.gate(occurrence, is_attacker) } else { drafter.leaf(occurrence, is_attacker) };
+        let mut id = if has_children[index] {
+            drafter.gate(occurrence, is_attacker)
+        } else {
+            drafter.leaf(occurrence, is_attacker)
+        };
         if has_counters[index] && !has_children[index] {
             id = drafter.draft.add(Node { children: vec![id], ..Node::new(Kind::And, place, None) });
         }
@@ -95,7 +119,8 @@ impl Drafter<'_> {
         for Given { attribute, value, place } in &occurrence.values {
             occurrence.comments.push(format!("Given in the original: {attribute} = {value}"));
             self.sink.warning(|| {
-                Diagnostic::warning(Code::Conversion, "a gate's values follow from its children").at(place.clone(), "kept as a comment only")
+                Diagnostic::warning(Code::Conversion, "a gate's values follow from its children")
+                    .at(place.clone(), "kept as a comment only")
             });
         }
         self.draft.add(Node { description: std::mem::take(&mut occurrence.comments), ..Self::node(kind, &occurrence) })
@@ -110,7 +135,8 @@ impl Drafter<'_> {
             self.draft.add(Node { tag: (!is_attacker).then_some("@defence"), ..node })
         });
         let description = &mut self.draft.nodes[id].description;
-        let new: Vec<String> = occurrence.comments.into_iter().filter(|comment| !description.contains(comment)).collect();
+        let new: Vec<String> =
+            occurrence.comments.into_iter().filter(|comment| !description.contains(comment)).collect();
         description.extend(new);
         for given in occurrence.values {
             let values = self.values.entry(id).or_default();
@@ -120,10 +146,13 @@ impl Drafter<'_> {
             };
             if earlier.value != given.value {
                 self.sink.warning(|| {
-                    Diagnostic::warning(Code::Conversion, format!("{} has two values for {}", quoted(&key.1), quoted(&given.attribute)))
-                        .also(earlier.place.clone(), format!("{} is dropped", earlier.value))
-                        .at(given.place.clone(), format!("{} is kept, as the last", given.value))
-                        .with_help("if these are different steps, give them different labels, or use `--repeats distinct`")
+                    Diagnostic::warning(
+                        Code::Conversion,
+                        format!("{} has two values for {}", quoted(&key.1), quoted(&given.attribute)),
+                    )
+                    .also(earlier.place.clone(), format!("{} is dropped", earlier.value))
+                    .at(given.place.clone(), format!("{} is kept, as the last", given.value))
+                    .with_help("if these are different steps, give them different labels, or use `--repeats distinct`")
                 });
             }
             *earlier = given;
@@ -138,9 +167,17 @@ impl Drafter<'_> {
             let values = self.values.remove(&id).unwrap_or_default();
             node.values.extend(values.iter().map(|given| format!("{} = {}", given.attribute, given.value)));
             if node.kind == Kind::Defence {
-                let is_chance = |given: &Given| defence_defaults.iter().any(|(attribute, _)| *attribute == given.attribute);
-                priced = priced.or_else(|| values.iter().find(|given| given.value != "inf" && !is_chance(given)).map(|given| given.place.clone()));
-                let missing = defence_defaults.iter().filter(|(attribute, _)| values.iter().all(|given| given.attribute != *attribute));
+                let is_chance =
+                    |given: &Given| defence_defaults.iter().any(|(attribute, _)| *attribute == given.attribute);
+                priced = priced.or_else(|| {
+                    values
+                        .iter()
+                        .find(|given| given.value != "inf" && !is_chance(given))
+                        .map(|given| given.place.clone())
+                });
+                let missing = defence_defaults
+                    .iter()
+                    .filter(|(attribute, _)| values.iter().all(|given| given.attribute != *attribute));
                 node.values.extend(missing.map(|(attribute, value)| format!("{attribute} = {value}")));
             }
         }

@@ -27,17 +27,28 @@ pub(crate) fn write(model: &Model, goal: NodeId, sink: &mut Sink) -> Option<Stri
     let nodes = model.below(goal);
     if let Some(large) = too_large(model, &nodes) {
         let problem = Diagnostic::error(Code::Limit, format!("as a tree, this model has more than {MOST_NODES} nodes"));
-        sink.push(problem.at(model.place(large), "ADTool needs every shared node and `atleast` below this written out").with_help("export a part with `--of NODE`"));
+        sink.push(
+            problem
+                .at(model.place(large), "ADTool needs every shared node and `atleast` below this written out")
+                .with_help("export a part with `--of NODE`"),
+        );
         return None;
     }
     let has = |kind: Kind| nodes.iter().any(|&node| model.kind(node) == kind);
     let is_sandtree = has(Kind::Sand) && !has(Kind::Defence);
-    let columns: Vec<Column> = (0..model.attributes.len()).filter_map(|attribute| column(model, attribute, &nodes, is_sandtree)).collect();
+    let columns: Vec<Column> =
+        (0..model.attributes.len()).filter_map(|attribute| column(model, attribute, &nodes, is_sandtree)).collect();
     let mut losses = Losses { model, format: "ADTool", sink };
     let labels = labels(model, &nodes, &mut losses);
     warn(&mut losses, &nodes, &columns, is_sandtree);
     let root = if is_sandtree { "sandtree" } else { "adtree" };
-    let mut writer = Writer { model, columns: &columns, labels, out: format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<{root}>\n"), depth: 1 };
+    let mut writer = Writer {
+        model,
+        columns: &columns,
+        labels,
+        out: format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<{root}>\n"),
+        depth: 1,
+    };
     writer.tree(goal);
     (1..).zip(&columns).for_each(|(number, column)| writer.domain(number, column, is_sandtree));
     Some(writer.out + &format!("</{root}>\n"))
@@ -59,11 +70,20 @@ fn too_large(model: &Model, nodes: &[NodeId]) -> Option<NodeId> {
 fn column(model: &Model, attribute: usize, nodes: &[NodeId], is_sandtree: bool) -> Option<Column> {
     use Operator::{Max, Min, Product, Sum};
     let Domain { carrier, or, and, sand, .. } = &*model.attributes[attribute].domain;
-    let values = || nodes.iter().filter_map(|&node| model.value(attribute, node)?.number()).filter(|value| value.is_finite());
+    let values =
+        || nodes.iter().filter_map(|&node| model.value(attribute, node)?.number()).filter(|value| value.is_finite());
     let class = match (carrier, or, and, sand) {
-        (Carrier::Number, Min, Sum, Sum) if model.attributes[attribute].domain.name == "min_time_sequential" => "MinTimeSeq",
+        (Carrier::Number, Min, Sum, Sum) if model.attributes[attribute].domain.name == "min_time_sequential" => {
+            "MinTimeSeq"
+        }
         (Carrier::Number, Min, Sum, Sum) => "MinCost",
-        (Carrier::Number, Min, Max, Sum) => if is_sandtree { "MinTime" } else { "MinTimePar" },
+        (Carrier::Number, Min, Max, Sum) => {
+            if is_sandtree {
+                "MinTime"
+            } else {
+                "MinTimePar"
+            }
+        }
         (Carrier::Number, Min, Max, Max) if values().all(|value| value.fract() == 0.0 && value < 2e9) => "MinSkill",
         (Carrier::Number, Max, Sum, Sum) => "PowerCons",
         (Carrier::Probability, Max, Product, Product) => "ProbSucc",
@@ -77,7 +97,8 @@ fn column(model: &Model, attribute: usize, nodes: &[NodeId], is_sandtree: bool) 
 
 /// Each node's label, by id. Two leaves never get the same one, which would make them one step.
 fn labels(model: &Model, nodes: &[NodeId], losses: &mut Losses) -> Vec<String> {
-    let (mut labels, mut taken, mut changed) = (vec![String::new(); model.nodes.len()], FxHashSet::default(), Vec::new());
+    let (mut labels, mut taken, mut changed) =
+        (vec![String::new(); model.nodes.len()], FxHashSet::default(), Vec::new());
     for &node in nodes {
         let own = model.label(node).filter(|label| !label.trim().is_empty()).or(model.name(node));
         let mut label = own.unwrap_or(model.kind(node).keyword()).into_owned();
@@ -87,27 +108,57 @@ fn labels(model: &Model, nodes: &[NodeId], losses: &mut Losses) -> Vec<String> {
         }
         labels[node as usize] = escape(&label);
     }
-    losses.warn("tells leaves apart by their labels", "another leaf has this one's label, so its name is added", changed);
+    losses.warn(
+        "tells leaves apart by their labels",
+        "another leaf has this one's label, so its name is added",
+        changed,
+    );
     labels
 }
 
 fn warn(losses: &mut Losses, nodes: &[NodeId], columns: &[Column], is_sandtree: bool) {
     let model = losses.model;
-    let kept: Vec<(usize, &str)> = columns.iter().map(|column| (column.attribute, &*model.attributes[column.attribute].name)).collect();
+    let kept: Vec<(usize, &str)> =
+        columns.iter().map(|column| (column.attribute, &*model.attributes[column.attribute].name)).collect();
     losses.warn_of_extras(nodes, &kept);
     losses.warn_of_control_characters(nodes);
     let uses = model.uses(nodes);
-    losses.warn_at_nodes("has no shared nodes", "written at each use, which ADTool counts separately; atl reads them back as one", nodes, |node| uses[node as usize] > 1);
-    losses.warn_at_nodes("has no `atleast`", "written as an `or` of every combination", nodes, |node| matches!(model.kind(node), Kind::AtLeast(_)));
-    losses.warn_at_nodes("has no `sand` in a tree with defences", "written as `sequential`, which ADTool reads as AND", nodes, |node| !is_sandtree && model.kind(node) == Kind::Sand);
-    let is_priced = |node: NodeId| model.kind(node) == Kind::Defence && columns.iter().any(|c| c.class != "ProbSucc" && model.value(c.attribute, node).is_some());
-    losses.warn_at_nodes("adds a defence's value to the attacker's", "in ATL this is the defender's price", nodes, is_priced);
-    let lacks_value = |node: NodeId| model.kind(node) == Kind::Step && columns.iter().any(|column| model.value(column.attribute, node).is_none());
+    losses.warn_at_nodes(
+        "has no shared nodes",
+        "written at each use, which ADTool counts separately; atl reads them back as one",
+        nodes,
+        |node| uses[node as usize] > 1,
+    );
+    losses.warn_at_nodes("has no `atleast`", "written as an `or` of every combination", nodes, |node| {
+        matches!(model.kind(node), Kind::AtLeast(_))
+    });
+    losses.warn_at_nodes(
+        "has no `sand` in a tree with defences",
+        "written as `sequential`, which ADTool reads as AND",
+        nodes,
+        |node| !is_sandtree && model.kind(node) == Kind::Sand,
+    );
+    let is_priced = |node: NodeId| {
+        model.kind(node) == Kind::Defence
+            && columns.iter().any(|c| c.class != "ProbSucc" && model.value(c.attribute, node).is_some())
+    };
+    losses.warn_at_nodes(
+        "adds a defence's value to the attacker's",
+        "in ATL this is the defender's price",
+        nodes,
+        is_priced,
+    );
+    let lacks_value = |node: NodeId| {
+        model.kind(node) == Kind::Step && columns.iter().any(|column| model.value(column.attribute, node).is_none())
+    };
     losses.warn_at_nodes("gives a step without a value its own default", "this lacks a value", nodes, lacks_value);
 }
 
 enum Task {
-    Node { node: NodeId, is_counter: bool },
+    Node {
+        node: NodeId,
+        is_counter: bool,
+    },
     /// The combination of an `atleast` gate's children at these positions, and then all later ones.
     Combinations(NodeId, Vec<usize>),
     Close,
@@ -127,7 +178,10 @@ impl Writer<'_> {
     }
 
     fn open(&mut self, refinement: &str, is_counter: bool, label: &str) {
-        self.line(&format!("<node refinement=\"{refinement}\"{}>", if is_counter { " switchRole=\"yes\"" } else { "" }));
+        self.line(&format!(
+            "<node refinement=\"{refinement}\"{}>",
+            if is_counter { " switchRole=\"yes\"" } else { "" }
+        ));
         self.depth += 1;
         self.line(&format!("<label>{label}</label>"));
     }
@@ -185,7 +239,10 @@ impl Writer<'_> {
                 _ if value.is_infinite() => if column.range.is_some() { "-1" } else { "Infinity" }.to_owned(),
                 _ => write_number(value),
             };
-            self.line(&format!("<parameter domainId=\"{}{number}\" category=\"basic\">{text}</parameter>", column.class));
+            self.line(&format!(
+                "<parameter domainId=\"{}{number}\" category=\"basic\">{text}</parameter>",
+                column.class
+            ));
         }
     }
 

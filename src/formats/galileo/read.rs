@@ -28,11 +28,21 @@ enum Token {
 }
 
 pub(in crate::formats) fn has_top_level(text: &str) -> bool {
-    Token::lexer(text).spanned().any(|(_, range)| text.get(range).is_some_and(|word| word.eq_ignore_ascii_case("toplevel")))
+    Token::lexer(text)
+        .spanned()
+        .any(|(_, range)| text.get(range).is_some_and(|word| word.eq_ignore_ascii_case("toplevel")))
 }
 
 pub(in crate::formats) fn read(source: &Arc<Source>, sink: &mut Sink) -> Option<Draft> {
-    let mut reader = Reader { source, sink, draft: Draft::default(), ids: FxHashMap::default(), is_defined: Vec::new(), top: None, keys: FxHashSet::default() };
+    let mut reader = Reader {
+        source,
+        sink,
+        draft: Draft::default(),
+        ids: FxHashMap::default(),
+        is_defined: Vec::new(),
+        top: None,
+        keys: FxHashSet::default(),
+    };
     let mut statement: Vec<(Token, Span)> = Vec::new();
     let mut is_broken = false;
     for (token, range) in Token::lexer(source.text()).spanned() {
@@ -49,7 +59,9 @@ pub(in crate::formats) fn read(source: &Arc<Source>, sink: &mut Sink) -> Option<
             }
             Ok(token) => statement.push((token, span)),
             Err(()) if std::mem::replace(&mut is_broken, true) => {}
-            Err(()) => reader.sink.error(|| syntax(source.at(span), "this cannot be read as Galileo", "is a quote or a comment left open?")),
+            Err(()) => reader.sink.error(|| {
+                syntax(source.at(span), "this cannot be read as Galileo", "is a quote or a comment left open?")
+            }),
         }
     }
     if let Some(&(_, last)) = statement.last().filter(|_| !is_broken) {
@@ -90,9 +102,12 @@ impl<'a> Reader<'a> {
     fn define(&mut self, name: Span) -> Result<usize, Diagnostic> {
         let id = self.node(name);
         if std::mem::replace(&mut self.is_defined[id], true) {
-            return Err(Diagnostic::error(Code::DuplicateName, format!("{} is defined twice", quoted(self.word(name))))
-                .also(self.draft.nodes[id].place.clone(), "first here")
-                .at(self.source.at(name), "again here"));
+            return Err(Diagnostic::error(
+                Code::DuplicateName,
+                format!("{} is defined twice", quoted(self.word(name))),
+            )
+            .also(self.draft.nodes[id].place.clone(), "first here")
+            .at(self.source.at(name), "again here"));
         }
         self.draft.nodes[id].place = self.source.at(name);
         Ok(id)
@@ -100,21 +115,30 @@ impl<'a> Reader<'a> {
 
     fn statement(&mut self, tokens: &[(Token, Span)]) -> Result<(), Diagnostic> {
         use Token::{Equals, Word};
-        let stray = |span: Span| syntax(self.source.at(span), "this does not belong in the statement", "is a `;` missing before it?");
+        let stray = |span: Span| {
+            syntax(self.source.at(span), "this does not belong in the statement", "is a `;` missing before it?")
+        };
         match *tokens {
             [] => Ok(()),
-            [(Word, keyword), ref rest @ ..] if self.source.slice(keyword).eq_ignore_ascii_case("toplevel") => match *rest {
-                [(Word, name)] if self.top.is_none() => Ok(self.top = Some(self.node(name))),
-                [(Word, name)] => Err(Diagnostic::error(Code::DuplicateName, "the top level is named twice").at(self.source.at(name), "again here")),
-                [_, (_, extra), ..] => Err(stray(extra)),
-                _ => Err(syntax(self.source.at(keyword), "`toplevel` needs a name", "write `toplevel \"Goal\";`")),
-            },
+            [(Word, keyword), ref rest @ ..] if self.source.slice(keyword).eq_ignore_ascii_case("toplevel") => {
+                match *rest {
+                    [(Word, name)] if self.top.is_none() => Ok(self.top = Some(self.node(name))),
+                    [(Word, name)] => Err(Diagnostic::error(Code::DuplicateName, "the top level is named twice")
+                        .at(self.source.at(name), "again here")),
+                    [_, (_, extra), ..] => Err(stray(extra)),
+                    _ => Err(syntax(self.source.at(keyword), "`toplevel` needs a name", "write `toplevel \"Goal\";`")),
+                }
+            }
             [(Word, name)] => self.define(name).map(drop),
             [(Word, name), _, (Equals, _), ..] => {
                 let id = self.define(name)?;
                 tokens[1..].chunks(3).try_for_each(|setting| match *setting {
                     [(Word, key), (Equals, _), (Word, value)] => self.setting(id, key, value),
-                    _ => Err(syntax(self.source.at(setting[0].1), "expected `key=value`", "is a `;` missing before this?")),
+                    _ => Err(syntax(
+                        self.source.at(setting[0].1),
+                        "expected `key=value`",
+                        "is a `;` missing before this?",
+                    )),
                 })
             }
             [(Word, name), (Word, gate), ref children @ ..] => {
@@ -122,9 +146,14 @@ impl<'a> Reader<'a> {
                 self.draft.nodes[id].kind = self.gate(name, gate, children.len())?;
                 for &(token, child) in children {
                     // A quoted list that goes on with a bare gate word has run into the next statement.
-                    let is_next_gate = self.source.slice(children[0].1).starts_with('"') && ["and", "or", "sand"].contains(&&*self.source.slice(child).to_lowercase());
+                    let is_next_gate = self.source.slice(children[0].1).starts_with('"')
+                        && ["and", "or", "sand"].contains(&&*self.source.slice(child).to_lowercase());
                     if token != Word || is_next_gate {
-                        return Err(syntax(self.source.at(child), "this does not belong in a list of children", "is a `;` missing before it?"));
+                        return Err(syntax(
+                            self.source.at(child),
+                            "this does not belong in a list of children",
+                            "is a `;` missing before it?",
+                        ));
                     }
                     let child = self.node(child);
                     self.draft.nodes[id].children.push(child);
@@ -137,18 +166,33 @@ impl<'a> Reader<'a> {
 
     fn gate(&self, name: Span, written: Span, children: usize) -> Result<Kind, Diagnostic> {
         let word = self.word(written).to_lowercase();
-        let vote = word.split_once("of").map(|(needed, of)| (needed, Some(of))).or(word.strip_prefix("vot").map(|needed| (needed, None)));
+        let vote = word
+            .split_once("of")
+            .map(|(needed, of)| (needed, Some(of)))
+            .or(word.strip_prefix("vot").map(|needed| (needed, None)));
         let unsupported = |label: &str| {
-            Diagnostic::error(Code::Unsupported, format!("the gate {} is a {}, which an attack tree cannot express", quoted(self.word(name)), quoted(&word)))
-                .at(self.source.at(written), label)
+            Diagnostic::error(
+                Code::Unsupported,
+                format!(
+                    "the gate {} is a {}, which an attack tree cannot express",
+                    quoted(self.word(name)),
+                    quoted(&word)
+                ),
+            )
+            .at(self.source.at(written), label)
         };
         match (&*word, vote.and_then(|(needed, of)| Some((needed.parse::<u32>().ok()?, of)))) {
             ("and", _) => Ok(Kind::And),
             ("or", _) => Ok(Kind::Or),
             ("sand", _) => Ok(Kind::Sand),
             (_, Some((needed, of))) if of.is_none_or(|of| of.parse() == Ok(children)) => Ok(Kind::AtLeast(needed)),
-            (_, Some(_)) => Err(Diagnostic::error(Code::BadThreshold, format!("the gate {} has {children} children", quoted(self.word(name)))).at(self.source.at(written), "this says otherwise")),
-            ("pand" | "seq" | "por", _) => Err(unsupported("this is about the order in which failures happen").with_help("if the attacker must do the children one after another, write `sand`")),
+            (_, Some(_)) => Err(Diagnostic::error(
+                Code::BadThreshold,
+                format!("the gate {} has {children} children", quoted(self.word(name))),
+            )
+            .at(self.source.at(written), "this says otherwise")),
+            ("pand" | "seq" | "por", _) => Err(unsupported("this is about the order in which failures happen")
+                .with_help("if the attacker must do the children one after another, write `sand`")),
             _ => Err(unsupported("the gates that atl reads are `and`, `or`, `sand` and votes such as `2of3`")),
         }
     }
@@ -159,18 +203,30 @@ impl<'a> Reader<'a> {
         let is_new = self.keys.insert(key.clone());
         let Some(&(_, attribute, domain)) = KEYS.iter().find(|known| known.0 == key) else {
             // These change when and whether a leaf fails, unless they have the value that says they do not.
-            let neutral = [("repair", 0.0), ("cov", 1.0), ("repl", 1.0), ("phases", 1.0)].into_iter().find(|known| known.0 == key);
+            let neutral = [("repair", 0.0), ("cov", 1.0), ("repl", 1.0), ("phases", 1.0)]
+                .into_iter()
+                .find(|known| known.0 == key);
             if neutral.is_some_and(|(_, neutral)| number != Some(neutral)) {
-                return Err(Diagnostic::error(Code::Unsupported, format!("an attack tree cannot express {}", quoted(&key))).at(place, "leaving this out would change the answers"));
+                return Err(Diagnostic::error(
+                    Code::Unsupported,
+                    format!("an attack tree cannot express {}", quoted(&key)),
+                )
+                .at(place, "leaving this out would change the answers"));
             }
             self.draft.nodes[id].description.push(self.source.slice(place.span).to_owned());
-            self.sink.extend(is_new.then(|| Diagnostic::warning(Code::Conversion, format!("{} is kept as a comment only", quoted(&key))).at(place, "its first use")));
+            self.sink.extend(is_new.then(|| {
+                Diagnostic::warning(Code::Conversion, format!("{} is kept as a comment only", quoted(&key)))
+                    .at(place, "its first use")
+            }));
             return Ok(());
         };
         if is_new {
             self.draft.preamble.push((format!("attribute {attribute}: {domain}"), place.clone()));
         }
-        let bad = || Diagnostic::error(Code::BadValue, format!("{} is not a value of `{key}`", quoted(self.word(value)))).at(place, "expected a number from 0 up, written with a decimal point");
+        let bad = || {
+            Diagnostic::error(Code::BadValue, format!("{} is not a value of `{key}`", quoted(self.word(value))))
+                .at(place, "expected a number from 0 up, written with a decimal point")
+        };
         let value = match number.ok_or_else(bad)? {
             rate if key == "lambda" && (rate == 0.0 || rate.is_infinite()) => write_number(1.0 / rate),
             rate if key == "lambda" => format!("exp({})", write_number(rate)),
@@ -186,15 +242,30 @@ impl<'a> Reader<'a> {
         }
         for (node, _) in self.draft.nodes.iter().zip(&self.is_defined).filter(|&(_, &is_defined)| !is_defined) {
             let name = node.identifier.as_deref().unwrap_or_default();
-            let defined = self.draft.nodes.iter().zip(&self.is_defined).filter(|&(_, &is_defined)| is_defined).flat_map(|(node, _)| &node.identifier);
+            let defined = self
+                .draft
+                .nodes
+                .iter()
+                .zip(&self.is_defined)
+                .filter(|&(_, &is_defined)| is_defined)
+                .flat_map(|(node, _)| &node.identifier);
             // A name that differs from a defined one only in letter case is that one, mistyped.
             match defined.take(20_000).find(|other| other.eq_ignore_ascii_case(name)) {
-                Some(other) => self.sink.error(|| crate::check::unknown("node", node.place.clone(), [other]).with_help(format!("did you mean {}?", quoted(other)))),
-                None => self.sink.warning(|| Diagnostic::warning(Code::Conversion, format!("{} is never defined", quoted(name))).at(node.place.clone(), "read as a step without values")),
+                Some(other) => self.sink.error(|| {
+                    crate::check::unknown("node", node.place.clone(), [other])
+                        .with_help(format!("did you mean {}?", quoted(other)))
+                }),
+                None => self.sink.warning(|| {
+                    Diagnostic::warning(Code::Conversion, format!("{} is never defined", quoted(name)))
+                        .at(node.place.clone(), "read as a step without values")
+                }),
             }
         }
         if self.top.is_none() {
-            self.sink.push(Diagnostic::error(Code::NoGoal, "there is no `toplevel` statement").at(self.source.at(Span::default()), "start with `toplevel \"Goal\";`"));
+            self.sink.push(
+                Diagnostic::error(Code::NoGoal, "there is no `toplevel` statement")
+                    .at(self.source.at(Span::default()), "start with `toplevel \"Goal\";`"),
+            );
         }
         Some(Draft { goal: self.top?, ..self.draft })
     }

@@ -52,20 +52,32 @@ pub(super) struct Definitions<'a> {
 /// `first` and `more`, and all the files that they include.
 pub(super) fn documents(first: Document, more: &[Arc<Source>], files: &dyn Files, sink: &mut Sink) -> Vec<Document> {
     let mut documents = vec![first];
-    documents.extend(more.iter().filter_map(|source| Document::parse(source).map_err(|problem| sink.push(problem)).ok()));
+    documents
+        .extend(more.iter().filter_map(|source| Document::parse(source).map_err(|problem| sink.push(problem)).ok()));
     let (mut seen, mut next) = (HashSet::new(), 0);
     while let Some(document) = documents.get(next) {
         next += 1;
         let (mut waiting, mut included) = (vec![document.root()], Vec::new());
         while let Some(element) = waiting.pop() {
             waiting.extend(element.children().filter(|&child| is_container(child) || child.is("include")));
-            let Some(written) = element.attribute("href").or(element.attribute("file")).filter(|_| element.is("include")) else { continue };
+            let Some(written) =
+                element.attribute("href").or(element.attribute("file")).filter(|_| element.is("include"))
+            else {
+                continue;
+            };
             if seen.is_empty() {
                 seen.extend(documents.iter().map(|document| files.identify(Path::new(document.source.name()))));
             }
             let path = Path::new(document.source.name()).with_file_name("").join(written);
-            let failure = |why: String| Diagnostic::error(Code::BadImport, format!("cannot include {}", quoted(written))).at(element.place(), why);
-            let bytes = if written.contains("://") { Err("only local files are read".to_owned()) } else { files.read(&path).map_err(|error| reason(&error)) };
+            let failure = |why: String| {
+                Diagnostic::error(Code::BadImport, format!("cannot include {}", quoted(written)))
+                    .at(element.place(), why)
+            };
+            let bytes = if written.contains("://") {
+                Err("only local files are read".to_owned())
+            } else {
+                files.read(&path).map_err(|error| reason(&error))
+            };
             if seen.insert(files.identify(&path)) {
                 let parsed = bytes.map_err(failure).and_then(|bytes| {
                     let (source, problem) = Source::decode(&path.to_string_lossy(), bytes);
@@ -94,15 +106,26 @@ impl<'a> Definitions<'a> {
     /// `(scope, is_private)` is what the container around `element` hands down.
     fn visit(&mut self, element: Element<'a>, (scope, is_private): (usize, bool), depth: usize, sink: &mut Sink) {
         let is_private = element.attribute("role").map_or(is_private, |role| role.eq_ignore_ascii_case("private"));
-        let sorts = [("define-gate", Sort::Gate), ("define-basic-event", Sort::BasicEvent), ("define-house-event", Sort::HouseEvent), ("define-parameter", Sort::Parameter)];
+        let sorts = [
+            ("define-gate", Sort::Gate),
+            ("define-basic-event", Sort::BasicEvent),
+            ("define-house-event", Sort::HouseEvent),
+            ("define-parameter", Sort::Parameter),
+        ];
         let name = quoted(element.name());
         match sorts.into_iter().find(|(name, _)| element.is(name)) {
             Some((_, sort)) => self.define(sort, element, scope, is_private, sink),
             None if is_container(element) && depth >= DEEPEST_CONTAINER => {
-                sink.push(Diagnostic::error(Code::Limit, format!("components are nested more than {DEEPEST_CONTAINER} deep")).at(element.place(), "this is one too many"));
+                sink.push(
+                    Diagnostic::error(Code::Limit, format!("components are nested more than {DEEPEST_CONTAINER} deep"))
+                        .at(element.place(), "this is one too many"),
+                );
             }
             None if is_container(element) => {
-                let own = element.attribute("name").filter(|_| !element.is("opsa-mef")).map(|name| format!("{}{}.", self.scopes[scope], literal::name(name)));
+                let own = element
+                    .attribute("name")
+                    .filter(|_| !element.is("opsa-mef"))
+                    .map(|name| format!("{}{}.", self.scopes[scope], literal::name(name)));
                 let scope = own.map_or(scope, |own| {
                     self.scopes.push(own);
                     self.scopes.len() - 1
@@ -111,22 +134,35 @@ impl<'a> Definitions<'a> {
             }
             None if element.is("label") => self.remarks.push(element),
             None if element.is("include") => {}
-            None if ["define-CCF-group", "define-substitution", "define-alignment"].into_iter().any(|name| element.is(name)) => {
-                sink.error(|| Diagnostic::error(Code::Unsupported, format!("an attack tree cannot express {name}")).at(element.place(), "leaving this out would change the answers"));
+            None if ["define-CCF-group", "define-substitution", "define-alignment"]
+                .into_iter()
+                .any(|name| element.is(name)) =>
+            {
+                sink.error(|| {
+                    Diagnostic::error(Code::Unsupported, format!("an attack tree cannot express {name}"))
+                        .at(element.place(), "leaving this out would change the answers")
+                });
             }
-            None => sink.warning(|| Diagnostic::warning(Code::Conversion, format!("{name} is no part of a fault tree")).at(element.place(), "left out")),
+            None => sink.warning(|| {
+                Diagnostic::warning(Code::Conversion, format!("{name} is no part of a fault tree"))
+                    .at(element.place(), "left out")
+            }),
         }
     }
 
     fn define(&mut self, sort: Sort, element: Element<'a>, scope: usize, is_private: bool, sink: &mut Sink) {
         let Some(name) = element.attribute("name").filter(|name| !name.is_empty()).map(literal::name) else {
-            return sink.error(|| Diagnostic::error(Code::Syntax, "a definition needs a `name`").at(element.place(), "this has none"));
+            return sink.error(|| {
+                Diagnostic::error(Code::Syntax, "a definition needs a `name`").at(element.place(), "this has none")
+            });
         };
         let key = if is_private { Cow::Owned(format!("{}{name}", self.scopes[scope])) } else { name.clone() };
         let first = *self.by_name.entry((sort == Sort::Parameter, key)).or_insert(self.all.len());
         match self.all.get(first) {
             Some(first) => sink.error(|| {
-                Diagnostic::error(Code::DuplicateName, format!("{} is defined twice", quoted(&name))).also(first.element.place(), "first here").at(element.place(), "again here")
+                Diagnostic::error(Code::DuplicateName, format!("{} is defined twice", quoted(&name)))
+                    .also(first.element.place(), "first here")
+                    .at(element.place(), "again here")
             }),
             None => self.all.push(Definition { sort, name, element, scope }),
         }
@@ -140,7 +176,9 @@ impl<'a> Definitions<'a> {
         let scope = &self.scopes[self.all[from].scope];
         let by_path = || {
             let (path, last) = name.rsplit_once('.')?;
-            let is_there = |&found: &usize| [path, &format!("{scope}{path}")].contains(&self.scopes[self.all[found].scope].trim_end_matches('.'));
+            let is_there = |&found: &usize| {
+                [path, &format!("{scope}{path}")].contains(&self.scopes[self.all[found].scope].trim_end_matches('.'))
+            };
             find(last.to_owned().into()).filter(is_there)
         };
         find(format!("{scope}{name}").into()).or_else(|| find(name.clone())).or_else(by_path)
@@ -148,8 +186,14 @@ impl<'a> Definitions<'a> {
 
     pub fn unknown(&self, reference: Element) -> Diagnostic {
         let name = reference.attribute("name").unwrap_or_default();
-        let problem = Diagnostic::error(Code::UnknownName, format!("there is no {} called {}", reference.name(), quoted(name))).at(reference.place(), "not defined");
+        let problem =
+            Diagnostic::error(Code::UnknownName, format!("there is no {} called {}", reference.name(), quoted(name)))
+                .at(reference.place(), "not defined");
         let meant = closest(name, self.all.iter().take(20_000).map(|definition| &*definition.name));
-        problem.with_help(meant.map_or("if the model is in several files, give them all to `atl import`".to_owned(), |meant| format!("did you mean {}?", quoted(meant))))
+        problem.with_help(
+            meant.map_or("if the model is in several files, give them all to `atl import`".to_owned(), |meant| {
+                format!("did you mean {}?", quoted(meant))
+            }),
+        )
     }
 }

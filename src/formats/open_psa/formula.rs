@@ -38,7 +38,10 @@ fn truth(constant: Element, sink: &mut Sink) -> bool {
         "true" | "1" => true,
         "false" | "0" => false,
         _ => {
-            sink.error(|| Diagnostic::error(Code::BadValue, "a constant is `true` or `false`").at(constant.place(), "this is neither"));
+            sink.error(|| {
+                Diagnostic::error(Code::BadValue, "a constant is `true` or `false`")
+                    .at(constant.place(), "this is neither")
+            });
             false
         }
     }
@@ -67,16 +70,20 @@ impl<'a> Formulas<'a> {
                 vertices.push(Vertex { element, owner, shape: Shape::Node(kind) });
                 vertices.len() - 1
             };
-            let resolved = written.into_iter().filter_map(|argument| match is_reference(argument).then(|| definitions.resolve(argument, owner)) {
-                None => Some(add(argument, Kind::Or)),
-                Some(Some(defined)) => Some(defined),
-                Some(None) => {
-                    let is_basic = argument.is("basic-event") || argument.attribute("type") == Some("basic-event");
-                    let name = argument.attribute("name").filter(|_| is_basic);
-                    name.map(|name| *undefined.entry(name).or_insert_with(|| add(argument, Kind::Step))).or_else(|| {
-                        sink.error(|| definitions.unknown(argument));
-                        None
-                    })
+            let resolved = written.into_iter().filter_map(|argument| {
+                match is_reference(argument).then(|| definitions.resolve(argument, owner)) {
+                    None => Some(add(argument, Kind::Or)),
+                    Some(Some(defined)) => Some(defined),
+                    Some(None) => {
+                        let is_basic = argument.is("basic-event") || argument.attribute("type") == Some("basic-event");
+                        let name = argument.attribute("name").filter(|_| is_basic);
+                        name.map(|name| *undefined.entry(name).or_insert_with(|| add(argument, Kind::Step))).or_else(
+                            || {
+                                sink.error(|| definitions.unknown(argument));
+                                None
+                            },
+                        )
+                    }
                 }
             });
             arguments.push(resolved.map(|vertex| vertex as u32).collect::<Vec<u32>>());
@@ -92,16 +99,24 @@ impl<'a> Formulas<'a> {
 
     /// The arguments that are not constant.
     pub fn open_arguments(&self, vertex: u32) -> impl Iterator<Item = u32> {
-        self.arguments.of(vertex).iter().copied().filter(|&argument| matches!(self.vertices[argument as usize].shape, Shape::Node(_)))
+        self.arguments
+            .of(vertex)
+            .iter()
+            .copied()
+            .filter(|&argument| matches!(self.vertices[argument as usize].shape, Shape::Node(_)))
     }
 
     fn shape(&self, vertex: u32, definitions: &Definitions, sink: &mut Sink) -> Shape {
         let (Vertex { element, owner, .. }, arguments) = (&self.vertices[vertex as usize], self.arguments.of(vertex));
         let is_true = |argument: &u32| self.vertices[*argument as usize].shape == Shape::Constant(true);
-        let (all, open, sure) = (arguments.len(), self.open_arguments(vertex).count(), arguments.iter().filter(|a| is_true(a)).count());
+        let (all, open, sure) =
+            (arguments.len(), self.open_arguments(vertex).count(), arguments.iter().filter(|a| is_true(a)).count());
         let gate = || quoted(&definitions.all[*owner].name);
         let connective = element.name().to_lowercase();
-        let minimum = element.attribute("min").and_then(|minimum| minimum.parse::<usize>().ok()).filter(|minimum| (1..=all).contains(minimum));
+        let minimum = element
+            .attribute("min")
+            .and_then(|minimum| minimum.parse::<usize>().ok())
+            .filter(|minimum| (1..=all).contains(minimum));
         let (kind, needed) = match (&*connective, minimum) {
             ("constant", _) => return Shape::Constant(truth(*element, sink)),
             // The checker reports a gate without children.
@@ -111,7 +126,10 @@ impl<'a> Formulas<'a> {
             _ if is_reference(*element) => (Kind::Or, 1),
             ("atleast" | "vote", Some(minimum)) => (Kind::AtLeast(minimum.saturating_sub(sure) as u32), minimum),
             ("atleast" | "vote", None) => {
-                sink.error(|| Diagnostic::error(Code::BadThreshold, format!("the gate {} has an impossible `min`", gate())).at(element.place(), format!("expected a whole number from 1 to {all}")));
+                sink.error(|| {
+                    Diagnostic::error(Code::BadThreshold, format!("the gate {} has an impossible `min`", gate()))
+                        .at(element.place(), format!("expected a whole number from 1 to {all}"))
+                });
                 return Shape::Node(Kind::And);
             }
             ("not" | "nor", _) if open == 0 => return Shape::Constant(sure == 0),
@@ -120,9 +138,16 @@ impl<'a> Formulas<'a> {
             ("iff", _) if open == 0 && all == 2 => return Shape::Constant(sure != 1),
             _ => {
                 sink.error(|| {
-                    Diagnostic::error(Code::Unsupported, format!("the gate {} uses {}, which has no meaning in an attack tree", gate(), quoted(&connective)))
-                        .at(element.place(), "here, doing a step could spoil an attack")
-                        .with_help("attack trees have `and`, `or` and `atleast`; what works against an attack is a defence")
+                    Diagnostic::error(
+                        Code::Unsupported,
+                        format!(
+                            "the gate {} uses {}, which has no meaning in an attack tree",
+                            gate(),
+                            quoted(&connective)
+                        ),
+                    )
+                    .at(element.place(), "here, doing a step could spoil an attack")
+                    .with_help("attack trees have `and`, `or` and `atleast`; what works against an attack is a defence")
                 });
                 return Shape::Node(Kind::And);
             }

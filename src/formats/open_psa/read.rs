@@ -14,7 +14,12 @@ use crate::formats::xml::{Document, Element};
 use crate::model::Kind;
 use crate::syntax::literal::write_number;
 
-pub(in crate::formats) fn read(first: Document, more: &[Arc<Source>], files: &dyn Files, sink: &mut Sink) -> Option<Draft> {
+pub(in crate::formats) fn read(
+    first: Document,
+    more: &[Arc<Source>],
+    files: &dyn Files,
+    sink: &mut Sink,
+) -> Option<Draft> {
     let documents = documents(first, more, files, sink);
     let definitions = Definitions::gather(&documents, sink);
     let formulas = Formulas::of(&definitions, sink);
@@ -28,18 +33,37 @@ pub(in crate::formats) fn read(first: Document, more: &[Arc<Source>], files: &dy
     for (index, vertex) in formulas.vertices.iter().enumerate() {
         let definition = definitions.all.get(index);
         let Shape::Node(kind) = vertex.shape else {
-            definition.filter(|definition| definition.sort != Sort::Parameter && uses[index] > 0).into_iter().for_each(|definition| folded(definition, vertex.shape, sink));
+            definition
+                .filter(|definition| definition.sort != Sort::Parameter && uses[index] > 0)
+                .into_iter()
+                .for_each(|definition| folded(definition, vertex.shape, sink));
             continue;
         };
-        let mut node = definition.map_or_else(|| Node::new(kind, vertex.element.place(), None), |definition| described(kind, definition));
+        let mut node = definition
+            .map_or_else(|| Node::new(kind, vertex.element.place(), None), |definition| described(kind, definition));
         if kind == Kind::Step && definition.is_none() {
             node.identifier = vertex.element.attribute("name").map(str::to_owned);
-            sink.warning(|| definitions.unknown(vertex.element).with_severity(Severity::Warning).with_note("it is read as a step without a probability"));
+            sink.warning(|| {
+                definitions
+                    .unknown(vertex.element)
+                    .with_severity(Severity::Warning)
+                    .with_note("it is read as a step without a probability")
+            });
         }
-        match definition.and_then(Definition::body).filter(|_| kind == Kind::Step).map(|body| calculator.chance(body, index)) {
+        match definition
+            .and_then(Definition::body)
+            .filter(|_| kind == Kind::Step)
+            .map(|body| calculator.chance(body, index))
+        {
             Some(Ok((probability, rate))) => {
                 node.values.push(format!("prob = {}", write_number(probability)));
-                node.values.extend(rate.map(|rate| if rate > 0.0 { format!("duration = exp({})", write_number(rate)) } else { "duration = inf".to_owned() }));
+                node.values.extend(rate.map(|rate| {
+                    if rate > 0.0 {
+                        format!("duration = exp({})", write_number(rate))
+                    } else {
+                        "duration = inf".to_owned()
+                    }
+                }));
                 (has_chances, has_rates) = (true, has_rates || rate.is_some());
             }
             Some(Err(problem)) => sink.push(problem),
@@ -47,23 +71,45 @@ pub(in crate::formats) fn read(first: Document, more: &[Arc<Source>], files: &dy
         }
         node_of[index] = draft.add(node);
     }
-    for vertex in formulas.arguments.vertices().filter(|&vertex| matches!(formulas.vertices[vertex as usize].shape, Shape::Node(_))) {
-        draft.nodes[node_of[vertex as usize]].children = formulas.open_arguments(vertex).map(|argument| node_of[argument as usize]).collect();
+    for vertex in formulas
+        .arguments
+        .vertices()
+        .filter(|&vertex| matches!(formulas.vertices[vertex as usize].shape, Shape::Node(_)))
+    {
+        draft.nodes[node_of[vertex as usize]].children =
+            formulas.open_arguments(vertex).map(|argument| node_of[argument as usize]).collect();
     }
-    let attributes = [(has_chances, "attribute prob: max_probability"), (has_rates, "attribute duration: duration [unit = \"h\"]")];
-    draft.preamble.extend(attributes.into_iter().filter(|&(is_used, _)| is_used).map(|(_, declaration)| (declaration.to_owned(), documents[0].root().place())));
+    let attributes =
+        [(has_chances, "attribute prob: max_probability"), (has_rates, "attribute duration: duration [unit = \"h\"]")];
+    draft.preamble.extend(
+        attributes
+            .into_iter()
+            .filter(|&(is_used, _)| is_used)
+            .map(|(_, declaration)| (declaration.to_owned(), documents[0].root().place())),
+    );
     sink.extend(calculator.mission_time.map(|place| {
-        Diagnostic::warning(Code::Conversion, format!("the mission time is taken to be {MISSION_TIME} hours, for `prob`"))
-            .at(place, "the file does not say how long this is")
-            .with_help("for another time, ask `probability(duration) at HOURS`")
+        Diagnostic::warning(
+            Code::Conversion,
+            format!("the mission time is taken to be {MISSION_TIME} hours, for `prob`"),
+        )
+        .at(place, "the file does not say how long this is")
+        .with_help("for another time, ask `probability(duration) at HOURS`")
     }));
-    sink.extend(calculator.deviate.map(|place| Diagnostic::warning(Code::Conversion, "uncertain values are read as their means").at(place, "the first of them")));
+    sink.extend(calculator.deviate.map(|place| {
+        Diagnostic::warning(Code::Conversion, "uncertain values are read as their means").at(place, "the first of them")
+    }));
     Some(Draft { goal: node_of[top], ..draft })
 }
 
 fn described(kind: Kind, definition: &Definition) -> Node {
     let attributes = definition.element.child("attributes").into_iter().flat_map(Element::children);
-    let describe = |attribute: Element| format!("{}: {}", attribute.attribute("name").unwrap_or_default(), attribute.attribute("value").unwrap_or_default());
+    let describe = |attribute: Element| {
+        format!(
+            "{}: {}",
+            attribute.attribute("name").unwrap_or_default(),
+            attribute.attribute("value").unwrap_or_default()
+        )
+    };
     Node {
         label: definition.element.child("label").map(Element::text),
         description: attributes.map(describe).collect(),
@@ -73,8 +119,15 @@ fn described(kind: Kind, definition: &Definition) -> Node {
 
 fn folded(definition: &Definition, shape: Shape, sink: &mut Sink) {
     sink.warning(|| {
-        Diagnostic::warning(Code::Conversion, format!("{} is always {}, and ATL has no constants", quoted(&definition.name), shape == Shape::Constant(true)))
-            .at(definition.element.place(), "its value is folded into the gates that use it")
+        Diagnostic::warning(
+            Code::Conversion,
+            format!(
+                "{} is always {}, and ATL has no constants",
+                quoted(&definition.name),
+                shape == Shape::Constant(true)
+            ),
+        )
+        .at(definition.element.place(), "its value is folded into the gates that use it")
     });
 }
 
@@ -85,17 +138,24 @@ fn top(definitions: &Definitions, formulas: &Formulas, root: Element, sink: &mut
     let tops: Vec<usize> = of_sort(Sort::Gate).filter(|&gate| uses[gate] == 0).collect();
     // If all gates are on cycles, the checker says so.
     let Some(top) = tops.first().copied().or(of_sort(Sort::Gate).next()) else {
-        sink.push(Diagnostic::error(Code::NoGoal, "this model defines no gate").at(root.place(), "there is no fault tree in this"));
+        sink.push(
+            Diagnostic::error(Code::NoGoal, "this model defines no gate")
+                .at(root.place(), "there is no fault tree in this"),
+        );
         return None;
     };
     let (name, place) = (quoted(&definitions.all[top].name), definitions.all[top].element.place());
     if let Shape::Constant(value) = formulas.vertices[top].shape {
-        sink.push(Diagnostic::error(Code::Unsupported, format!("the top gate {name} is always {value}")).at(place, "its house events decide it, so there is nothing to analyse"));
+        sink.push(
+            Diagnostic::error(Code::Unsupported, format!("the top gate {name} is always {value}"))
+                .at(place, "its house events decide it, so there is nothing to analyse"),
+        );
         return None;
     }
     if tops.len() > 1 {
         let others = listed(tops[1..].iter().map(|&other| quoted(&definitions.all[other].name)), "or");
-        let warning = Diagnostic::warning(Code::Conversion, format!("this model has {} top gates", tops.len())).at(place, "the first is taken as the goal");
+        let warning = Diagnostic::warning(Code::Conversion, format!("this model has {} top gates", tops.len()))
+            .at(place, "the first is taken as the goal");
         sink.push(warning.with_help(format!("ask about {others} with `of NAME`")));
     }
     Some(top)

@@ -13,21 +13,39 @@ pub(crate) fn write(model: &Model, goal: NodeId, sink: &mut Sink) -> Option<Stri
     let steps = model.below_of_kind(goal, Kind::Step);
     let chance = model.attribute_for("prob", "max_probability", &steps).map(|attribute| (attribute, "prob"));
     let column = chance.or_else(|| Some((model.attribute_for("duration", "duration", &steps)?, "duration")));
-    let writer = Writer { model, names: identifiers(model, &nodes), chance: chance.map(|(attribute, _)| attribute), column: column.map(|(attribute, _)| attribute) };
+    let writer = Writer {
+        model,
+        names: identifiers(model, &nodes),
+        chance: chance.map(|(attribute, _)| attribute),
+        column: column.map(|(attribute, _)| attribute),
+    };
     let mut losses = Losses { model, format: "Open-PSA", sink };
     losses.warn_of_extras(&nodes, column.as_slice());
     losses.warn_of_units(column.as_slice());
     losses.warn_of_control_characters(&nodes);
-    losses.warn_at_nodes("has no `sand`", "written as `and`, so the order is lost", &nodes, |node| model.kind(node) == Kind::Sand);
-    let is_defence = |node: NodeId, is_sure: bool| model.kind(node) == Kind::Defence && writer.is_house_event(node) == is_sure;
-    losses.warn_at_nodes("has no defences", "written as a house event for its failure, which is false", &nodes, |node| is_defence(node, true));
-    let label = "written as a basic event for its failure: the probability is kept, but the failure reads back as a step";
+    losses.warn_at_nodes("has no `sand`", "written as `and`, so the order is lost", &nodes, |node| {
+        model.kind(node) == Kind::Sand
+    });
+    let is_defence =
+        |node: NodeId, is_sure: bool| model.kind(node) == Kind::Defence && writer.is_house_event(node) == is_sure;
+    losses.warn_at_nodes(
+        "has no defences",
+        "written as a house event for its failure, which is false",
+        &nodes,
+        |node| is_defence(node, true),
+    );
+    let label =
+        "written as a basic event for its failure: the probability is kept, but the failure reads back as a step";
     losses.warn_at_nodes("has no defences that may fail", label, &nodes, |node| is_defence(node, false));
 
     let top = &writer.names[goal as usize];
-    let mut out = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<opsa-mef>\n  <define-fault-tree name=\"{top}\">\n");
+    let mut out =
+        format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<opsa-mef>\n  <define-fault-tree name=\"{top}\">\n");
     if model.kind(goal).is_leaf() {
-        out += &format!("    <define-gate name=\"{top}_reached\">\n      {}\n    </define-gate>\n", writer.reference(goal));
+        out += &format!(
+            "    <define-gate name=\"{top}_reached\">\n      {}\n    </define-gate>\n",
+            writer.reference(goal)
+        );
     }
     let (mut leaves, gates): (Vec<NodeId>, Vec<NodeId>) = nodes.iter().partition(|&&node| model.kind(node).is_leaf());
     leaves.sort_unstable();
@@ -47,7 +65,8 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn is_house_event(&self, node: NodeId) -> bool {
-        self.model.kind(node) == Kind::Defence && self.chance.and_then(|chance| self.model.value(chance, node)).is_none()
+        self.model.kind(node) == Kind::Defence
+            && self.chance.and_then(|chance| self.model.value(chance, node)).is_none()
     }
 
     fn sort(&self, node: NodeId) -> &'static str {
@@ -70,9 +89,16 @@ impl Writer<'_> {
         };
         let label = label.map(|label: String| format!("<label>{}</label>", escape(&label)));
         let description = model.description(node).filter(|text| !text.trim().is_empty());
-        let description = description.map(|text| format!("<attributes><attribute name=\"description\" value=\"{}\"/></attributes>", escape(&text)));
-        let inside: String = [label, description, body].into_iter().flatten().map(|part| format!("      {part}\n")).collect();
-        format!("    <define-{0} name=\"{1}\">\n{inside}    </define-{0}>\n", self.sort(node), self.names[node as usize])
+        let description = description.map(|text| {
+            format!("<attributes><attribute name=\"description\" value=\"{}\"/></attributes>", escape(&text))
+        });
+        let inside: String =
+            [label, description, body].into_iter().flatten().map(|part| format!("      {part}\n")).collect();
+        format!(
+            "    <define-{0} name=\"{1}\">\n{inside}    </define-{0}>\n",
+            self.sort(node),
+            self.names[node as usize]
+        )
     }
 
     fn expression(&self, leaf: NodeId) -> Option<String> {
@@ -83,7 +109,9 @@ impl Writer<'_> {
         match self.model.value(self.column?, leaf)? {
             Datum::Number(holds) if self.model.kind(leaf) == Kind::Defence => Some(float(1.0 - holds)),
             Datum::Number(chance) => Some(float(chance)),
-            Datum::Random(Distribution::Exponential { rate }) => Some(format!("<exponential>{}<system-mission-time/></exponential>", float(rate))),
+            Datum::Random(Distribution::Exponential { rate }) => {
+                Some(format!("<exponential>{}<system-mission-time/></exponential>", float(rate)))
+            }
             Datum::Random(_) => None,
         }
     }
@@ -92,7 +120,11 @@ impl Writer<'_> {
         let model = self.model;
         let distinct = |members: &[NodeId]| {
             let mut seen = rustc_hash::FxHashSet::default();
-            members.iter().filter(|&&member| seen.insert(member)).map(|&member| self.reference(member)).collect::<Vec<String>>()
+            members
+                .iter()
+                .filter(|&&member| seen.insert(member))
+                .map(|&member| self.reference(member))
+                .collect::<Vec<String>>()
         };
         let children = distinct(model.children(gate));
         let needed = model.threshold(gate).min(children.len());

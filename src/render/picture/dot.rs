@@ -14,7 +14,10 @@ fn quote(lines: impl IntoIterator<Item = String>) -> String {
 pub(crate) fn dot(model: &Model, top: NodeId, annotation: &Annotation) -> String {
     let nodes: Vec<NodeId> = model.below(top).into_iter().rev().collect();
     let uses = model.uses(&nodes);
-    let mut out = format!("digraph attack_tree {{\n  graph [ordering=out, ranksep=0.3, fontname=Helvetica, label={}];\n", quote(annotation.caption.clone()));
+    let mut out = format!(
+        "digraph attack_tree {{\n  graph [ordering=out, ranksep=0.3, fontname=Helvetica, label={}];\n",
+        quote(annotation.caption.clone())
+    );
     out += "  node [fontname=Helvetica, fontsize=11];\n  edge [arrowhead=none, fontname=Helvetica, fontsize=9];\n";
     for node in nodes {
         let is_marked = |node: NodeId| annotation.marked.contains(&node);
@@ -23,12 +26,20 @@ pub(crate) fn dot(model: &Model, top: NodeId, annotation: &Annotation) -> String
             (_, Kind::Step) => ("box", "rounded,filled", "#9c2a21", "#fdf1ef"),
             _ => ("box", "filled", "#9c2a21", "#ffffff"),
         };
-        let paint = if is_marked(node) { "color=\"#1c1c1c\", fillcolor=\"#ffe08a\", penwidth=3".to_owned() } else { format!("color=\"{stroke}\", fillcolor=\"{fill}\"") };
-        let lines: Vec<String> = caption(model, node).into_iter().chain(annotation.values.get(&node).cloned()).collect();
+        let paint = if is_marked(node) {
+            "color=\"#1c1c1c\", fillcolor=\"#ffe08a\", penwidth=3".to_owned()
+        } else {
+            format!("color=\"{stroke}\", fillcolor=\"{fill}\"")
+        };
+        let lines: Vec<String> =
+            caption(model, node).into_iter().chain(annotation.values.get(&node).cloned()).collect();
         let has_box = !lines.is_empty();
         if has_box {
             let borders = if uses[node as usize] > 1 { 2 } else { 1 };
-            out += &format!("  n{node} [label={}, shape={shape}, style=\"{style}\", peripheries={borders}, {paint}];\n", quote(lines));
+            out += &format!(
+                "  n{node} [label={}, shape={shape}, style=\"{style}\", peripheries={borders}, {paint}];\n",
+                quote(lines)
+            );
         }
         if model.kind(node).is_leaf() {
             continue;
@@ -39,14 +50,19 @@ pub(crate) fn dot(model: &Model, top: NodeId, annotation: &Annotation) -> String
             _ => ("triangle", ""),
         };
         let gate = format!("{}{node}", if has_box { 'g' } else { 'n' });
-        out += &format!("  {gate} [label=\"{}{arrow}\", shape={shape}, style=filled, fontsize=9, margin=0.02, height=0.35, width=0.5, {paint}];\n", gate_word(model, node));
+        out += &format!(
+            "  {gate} [label=\"{}{arrow}\", shape={shape}, style=filled, fontsize=9, margin=0.02, height=0.35, width=0.5, {paint}];\n",
+            gate_word(model, node)
+        );
         let weight = |member: NodeId| if is_marked(node) && is_marked(member) { "penwidth=3" } else { "penwidth=1" };
         out.extend(has_box.then(|| format!("  n{node} -> {gate} [{}];\n", weight(node))));
         for (number, &child) in (1..).zip(model.children(node)) {
             let order = if model.kind(node) == Kind::Sand { format!(", label=\" {number}\"") } else { String::new() };
             out += &format!("  {gate} -> n{child} [{}{order}];\n", weight(child));
         }
-        out.extend(model.counters(node).iter().map(|counter| format!("  {gate} -> n{counter} [style=dotted, penwidth=2];\n")));
+        out.extend(
+            model.counters(node).iter().map(|counter| format!("  {gate} -> n{counter} [style=dotted, penwidth=2];\n")),
+        );
     }
     out + "}\n"
 }

@@ -52,9 +52,24 @@ impl Figure {
                 _ => gate,
             };
             let lines = caption(model, node);
-            Cell { node, gate, parent, is_counter, is_repeat: false, is_cut: false, members: 0..0, row, lines, value: None, width: 0.0, height: 0.0, x: 0.0 }
+            Cell {
+                node,
+                gate,
+                parent,
+                is_counter,
+                is_repeat: false,
+                is_cut: false,
+                members: 0..0,
+                row,
+                lines,
+                value: None,
+                width: 0.0,
+                height: 0.0,
+                x: 0.0,
+            }
         };
-        let (mut cells, mut is_drawn, mut letters) = (vec![cell(top, None, false, 0)], vec![false; model.nodes.len()], FxHashMap::default());
+        let (mut cells, mut is_drawn, mut letters) =
+            (vec![cell(top, None, false, 0)], vec![false; model.nodes.len()], FxHashMap::default());
         let mut index = 0;
         while let Some(&Cell { node, gate, row, .. }) = cells.get(index) {
             let is_repeat = std::mem::replace(&mut is_drawn[node as usize], true);
@@ -63,13 +78,17 @@ impl Figure {
                 letters.entry(node).or_insert(next);
             }
             let children = if node == gate { model.children(gate) } else { &[] };
-            let members = children.iter().map(|&child| (child, false)).chain(model.counters(gate).iter().map(|&counter| (counter, true)));
+            let members = children
+                .iter()
+                .map(|&child| (child, false))
+                .chain(model.counters(gate).iter().map(|&counter| (counter, true)));
             let (first, is_unfolded) = (cells.len(), !is_repeat || node != gate);
             let is_cut = is_unfolded && first + children.len() + model.counters(gate).len() > most;
             if is_unfolded && !is_cut {
                 cells.extend(members.map(|(member, is_counter)| cell(member, Some(index), is_counter, row + 1)));
             }
-            (cells[index].is_repeat, cells[index].is_cut, cells[index].members) = (is_repeat, is_cut, first..cells.len());
+            (cells[index].is_repeat, cells[index].is_cut, cells[index].members) =
+                (is_repeat, is_cut, first..cells.len());
             index += 1;
         }
         Figure { cells, rows: Vec::new(), width: 0.0, letters }
@@ -88,7 +107,11 @@ impl Figure {
         let mut heights = vec![0.0_f64; self.cells.last().map_or(0, |cell| cell.row + 1)];
         for cell in &mut self.cells {
             cell.value = annotation.values.get(&cell.node).map(|value| printable(&clipped(value, 26)));
-            let widths = cell.lines.iter().map(|line| wrap::width(line)).chain(cell.value.iter().map(|value| 1.1 * wrap::width(value)));
+            let widths = cell
+                .lines
+                .iter()
+                .map(|line| wrap::width(line))
+                .chain(cell.value.iter().map(|value| 1.1 * wrap::width(value)));
             let lines = cell.lines.len() + usize::from(cell.value.is_some());
             cell.width = (widths.fold(0.0, f64::max) / 2.0 + 11.0).max(26.0).ceil() * 2.0;
             cell.height = if lines == 0 { 0.0 } else { lines as f64 * LINE_HEIGHT + 2.0 * PADDING };
@@ -111,16 +134,22 @@ impl Figure {
                 let own = std::mem::take(&mut outlines[member]);
                 let shift = outline.iter().zip(&own).map(|(before, own)| before.1 + GAP - own.0).fold(0.0, f64::max);
                 outline.iter_mut().zip(&own).for_each(|(edges, own)| edges.1 = own.1 + shift);
-                outline.extend(own.iter().skip(outline.len()).map(|own| (own.0 + shift, own.1 + shift)).collect::<Vec<_>>());
+                outline.extend(
+                    own.iter().skip(outline.len()).map(|own| (own.0 + shift, own.1 + shift)).collect::<Vec<_>>(),
+                );
                 self.cells[member].x = shift;
             }
             let last_child = self.cells[members.clone()].iter().rfind(|member| !member.is_counter);
             let middle = (last_child.or(self.cells[members.clone()].last()).map_or(0.0, |last| last.x) / 2.0).round();
             self.cells[members].iter_mut().for_each(|member| member.x -= middle);
             let half = self.cells[index].width / 2.0;
-            outlines[index] = [(-half, half)].into_iter().chain(outline.into_iter().map(|(left, right)| (left - middle, right - middle))).collect();
+            outlines[index] = [(-half, half)]
+                .into_iter()
+                .chain(outline.into_iter().map(|(left, right)| (left - middle, right - middle)))
+                .collect();
         }
-        let (left, right) = outlines[0].iter().fold((0.0_f64, 0.0_f64), |(left, right), row| (left.min(row.0), right.max(row.1)));
+        let (left, right) =
+            outlines[0].iter().fold((0.0_f64, 0.0_f64), |(left, right), row| (left.min(row.0), right.max(row.1)));
         self.width = right - left;
         for index in 0..self.cells.len() {
             self.cells[index].x += self.cells[index].parent.map_or(-left, |parent| self.cells[parent].x);

@@ -55,17 +55,27 @@ fn cell(model: &Model, figure: &Figure, index: usize, annotation: &Annotation) -
         ("joined", is_marked(cell) && parent.is_some_and(is_marked)),
     ];
     let classes: Vec<&str> = classes.into_iter().filter(|class| class.1).map(|class| class.0).collect();
-    let mut out = format!("<g class=\"{}\" transform=\"translate({} {top})\" data-node=\"{}\" data-width=\"{}\"", classes.join(" "), cell.x, cell.node, cell.width);
+    let mut out = format!(
+        "<g class=\"{}\" transform=\"translate({} {top})\" data-node=\"{}\" data-width=\"{}\"",
+        classes.join(" "),
+        cell.x,
+        cell.node,
+        cell.width
+    );
     out += &cell.parent.map_or(">".to_owned(), |parent| format!(" data-parent=\"{parent}\">"));
     let tooltip = [Some(crate::render::summary::heading(model, cell.node)), model.description(cell.node)];
-    out += &format!("<title>{}</title>", escape(&clipped(&tooltip.into_iter().flatten().collect::<Vec<String>>().join("\n"), 2000)));
+    out += &format!(
+        "<title>{}</title>",
+        escape(&clipped(&tooltip.into_iter().flatten().collect::<Vec<String>>().join("\n"), 2000))
+    );
     if let Some(parent) = parent {
         let line = if cell.is_counter { COUNTER_LINE } else { CHILD_LINE } - BAND;
         out += &format!("<path class=\"line edge\" d=\"M{} {line}H0V0\"/>", parent.x - cell.x);
     }
     let band = bottom - top;
     if let Some(first) = figure.cells[cell.members.clone()].first() {
-        out += &format!("<path class=\"line stem\" d=\"M0 {}V{}\"/>", cell.height, band + if first.is_counter { COUNTER_LINE } else { CHILD_LINE });
+        let (class, end) = if first.is_counter { ("dotted", COUNTER_LINE) } else { ("stem", CHILD_LINE) };
+        out += &format!("<path class=\"line {class}\" d=\"M0 {}V{}\"/>", cell.height, band + end);
     }
     if has_symbol(figure, cell) {
         out += &symbol(model.kind(cell.gate), &gate_word(model, cell.gate), 0.0, band + SYMBOL_TOP);
@@ -73,8 +83,11 @@ fn cell(model: &Model, figure: &Figure, index: usize, annotation: &Annotation) -
     if cell.height > 0.0 {
         out += &outline(model.kind(cell.node), model.side(cell.node), 0.0, cell.width, cell.height);
     }
-    let lines = cell.lines.iter().map(|line| ("", line)).chain(cell.value.iter().map(|value| (" class=\"value\"", value)));
-    out.extend((0..).zip(lines).map(|(row, (class, line))| format!("<text{class} y=\"{}\">{}</text>", PADDING + 11.5 + f64::from(row) * LINE_HEIGHT, escape(line))));
+    let lines =
+        cell.lines.iter().map(|line| ("", line)).chain(cell.value.iter().map(|value| (" class=\"value\"", value)));
+    out.extend((0..).zip(lines).map(|(row, (class, line))| {
+        format!("<text{class} y=\"{}\">{}</text>", PADDING + 11.5 + f64::from(row) * LINE_HEIGHT, escape(line))
+    }));
     out.extend(figure.letters.get(&cell.node).map(|letter| badge(letter, cell.width / 2.0 - 4.0, 0.0)));
     out.extend(cell.is_cut.then(|| format!("<text class=\"value\" y=\"{}\">⋯</text>", cell.height + 16.0)));
     out + "</g>\n"
@@ -88,7 +101,9 @@ fn symbol(kind: Kind, word: &str, x: f64, y: f64) -> String {
     };
     let at = format!("transform=\"translate({x} {y})\"");
     let arrow = if kind == Kind::Sand { format!("<path class=\"line\" {at} d=\"{ARROW}\"/>") } else { String::new() };
-    format!("<path class=\"symbol\" {at} d=\"{shape}\"/><text class=\"word\" {at} y=\"{baseline}\">{word}</text>{arrow}")
+    format!(
+        "<path class=\"symbol\" {at} d=\"{shape}\"/><text class=\"word\" {at} y=\"{baseline}\">{word}</text>{arrow}"
+    )
 }
 
 /// A rectangle for the attacker's gates, a rounded one for steps, and one with cut corners for the defender's nodes.
@@ -96,13 +111,22 @@ fn outline(kind: Kind, side: Side, x: f64, width: f64, height: f64) -> String {
     let left = x - width / 2.0;
     if side == Side::Defender {
         let (across, down) = (width - 16.0, height - 16.0);
-        return format!("<path class=\"box\" d=\"M{} 0h{across}l8 8v{down}l-8 8h-{across}l-8-8v-{down}z\"/>", left + 8.0);
+        return format!(
+            "<path class=\"box\" d=\"M{} 0h{across}l8 8v{down}l-8 8h-{across}l-8-8v-{down}z\"/>",
+            left + 8.0
+        );
     }
-    format!("<rect class=\"box\" x=\"{left}\" width=\"{width}\" height=\"{height}\" rx=\"{}\"/>", if kind == Kind::Step { (height / 2.0).min(15.0) } else { 0.0 })
+    format!(
+        "<rect class=\"box\" x=\"{left}\" width=\"{width}\" height=\"{height}\" rx=\"{}\"/>",
+        if kind == Kind::Step { (height / 2.0).min(15.0) } else { 0.0 }
+    )
 }
 
 fn badge(letter: &str, x: f64, y: f64) -> String {
-    format!("<circle class=\"badge\" cx=\"{x}\" cy=\"{y}\" r=\"8.5\"/><text class=\"letter\" x=\"{x}\" y=\"{}\">{letter}</text>", y + 3.5)
+    format!(
+        "<circle class=\"badge\" cx=\"{x}\" cy=\"{y}\" r=\"8.5\"/><text class=\"letter\" x=\"{x}\" y=\"{}\">{letter}</text>",
+        y + 3.5
+    )
 }
 
 /// A key to what this picture uses, with its width and height.
@@ -113,11 +137,36 @@ fn legend(model: &Model, figure: &Figure, annotation: &Annotation) -> (String, f
     let marks = annotation.caption.as_ref().map(|caption| printable(&clipped(caption, 90)));
     let entries = [
         (has(&|cell| model.kind(cell.node) == Kind::Step), "step", sample(Kind::Step, Side::Attacker), "step"),
-        (has(&|cell| model.side(cell.node) == Side::Defender), "defender", sample(Kind::Defence, Side::Defender), "defence"),
-        (has(&|cell| cell.is_counter), "counter", format!("<path class=\"line edge\" d=\"M0 11h{SAMPLE}\"/>"), "counters"),
-        (has(&|cell| model.kind(cell.gate) == Kind::Sand), "", symbol(Kind::Sand, "SAND", SAMPLE / 2.0, -6.0), "in order, left to right"),
-        (!figure.letters.is_empty(), "repeat", sample(Kind::Or, Side::Attacker) + &badge("A", SAMPLE - 4.0, 0.0), "shared: one letter, one node"),
-        (marks.is_some(), if annotation.marked.is_empty() { "" } else { "marked" }, sample(Kind::Step, Side::Attacker), marks.as_deref().unwrap_or_default()),
+        (
+            has(&|cell| model.side(cell.node) == Side::Defender),
+            "defender",
+            sample(Kind::Defence, Side::Defender),
+            "defence",
+        ),
+        (
+            has(&|cell| cell.is_counter),
+            "counter",
+            format!("<path class=\"line edge\" d=\"M0 11h{SAMPLE}\"/>"),
+            "counters",
+        ),
+        (
+            has(&|cell| model.kind(cell.gate) == Kind::Sand),
+            "",
+            symbol(Kind::Sand, "SAND", SAMPLE / 2.0, -6.0),
+            "in order, left to right",
+        ),
+        (
+            !figure.letters.is_empty(),
+            "repeat",
+            sample(Kind::Or, Side::Attacker) + &badge("A", SAMPLE - 4.0, 0.0),
+            "shared: one letter, one node",
+        ),
+        (
+            marks.is_some(),
+            if annotation.marked.is_empty() { "" } else { "marked" },
+            sample(Kind::Step, Side::Attacker),
+            marks.as_deref().unwrap_or_default(),
+        ),
     ];
     let (mut out, mut x, mut y, mut widest) = (String::new(), 0.0, 34.0, 0.0_f64);
     for (_, class, drawing, text) in entries.into_iter().filter(|entry| entry.0) {
@@ -125,7 +174,11 @@ fn legend(model: &Model, figure: &Figure, annotation: &Annotation) -> (String, f
         if x > 0.0 && x + width > figure.width.max(420.0) {
             (x, y) = (0.0, y + 40.0);
         }
-        out += &format!("<g class=\"{class}\" transform=\"translate({x} {y})\">{drawing}<text class=\"note\" x=\"{}\" y=\"15\">{}</text></g>\n", SAMPLE + 10.0, escape(text));
+        out += &format!(
+            "<g class=\"{class}\" transform=\"translate({x} {y})\">{drawing}<text class=\"note\" x=\"{}\" y=\"15\">{}</text></g>\n",
+            SAMPLE + 10.0,
+            escape(text)
+        );
         widest = widest.max(x + width);
         x += width + 26.0;
     }

@@ -31,12 +31,21 @@ pub(crate) fn report(dossier: &Dossier, evaluator: &Evaluator) -> String {
     let (title, lead, mut sections) = match analysed {
         Some((model, goal)) => {
             let title = model.label(goal).or(model.name(goal)).unwrap_or(file.into()).into_owned();
-            let lead = paragraph("lead", &format!("{file}, a {}", summary::shape(model, goal))) + &model.description(goal).map(|text| paragraph("", &text)).unwrap_or_default();
+            let lead = paragraph("lead", &format!("{file}, a {}", summary::shape(model, goal)))
+                + &model.description(goal).map(|text| paragraph("", &text)).unwrap_or_default();
             (title, lead, Sections::new(model, goal, evaluator).all(dossier.verdicts))
         }
         None => {
-            let errors = counted(dossier.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count(), "error");
-            (file.to_owned(), paragraph("problem", &format!("This model has {errors}, so there are no answers. The source below shows where.")), Vec::new())
+            let errors =
+                counted(dossier.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count(), "error");
+            (
+                file.to_owned(),
+                paragraph(
+                    "problem",
+                    &format!("This model has {errors}, so there are no answers. The source below shows where."),
+                ),
+                Vec::new(),
+            )
         }
     };
     sections.push(("source", "Source", source::annotated(dossier)));

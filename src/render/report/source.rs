@@ -25,7 +25,11 @@ pub(super) fn annotated(dossier: &Dossier) -> String {
             sources.push(source);
         }
     }
-    let unplaced = dossier.diagnostics.iter().filter(|diagnostic| diagnostic.labels().is_empty()).map(|diagnostic| paragraph("problem", diagnostic.message()));
+    let unplaced = dossier
+        .diagnostics
+        .iter()
+        .filter(|diagnostic| diagnostic.labels().is_empty())
+        .map(|diagnostic| paragraph("problem", diagnostic.message()));
     unplaced.chain(sources.into_iter().map(|source| file(source, dossier.diagnostics))).collect()
 }
 
@@ -41,7 +45,9 @@ fn file(source: &Arc<Source>, diagnostics: &[Diagnostic]) -> String {
         _ => Vec::new(),
     };
     let mut out = subheading(source.name()) + "<div class=\"code\">\n";
-    let last = source.line_of(source.text().len().saturating_sub(1) as u32).max(remarks.last_key_value().map_or(0, |(&line, _)| line));
+    let last = source
+        .line_of(source.text().len().saturating_sub(1) as u32)
+        .max(remarks.last_key_value().map_or(0, |(&line, _)| line));
     let is_shown = |line: usize| line < MOST_LINES || remarks.range(line - CONTEXT..=line + CONTEXT).next().is_some();
     for line in 0..=last {
         if !is_shown(line) {
@@ -50,7 +56,11 @@ fn file(source: &Arc<Source>, diagnostics: &[Diagnostic]) -> String {
         }
         let here = remarks.get(&line).map_or(&[][..], Vec::as_slice);
         let marks: Vec<Span> = here.iter().map(|(_, label)| label.place.span).collect();
-        out += &format!("<div class=\"row\"><i>{}</i><code>{}</code></div>\n", line + 1, coloured(source, source.line_span(line), &classes, &marks));
+        out += &format!(
+            "<div class=\"row\"><i>{}</i><code>{}</code></div>\n",
+            line + 1,
+            coloured(source, source.line_span(line), &classes, &marks)
+        );
         out.extend(here.iter().map(|&(diagnostic, label)| remark(diagnostic, label)));
     }
     out + "</div>\n"
@@ -60,16 +70,20 @@ fn coloured(source: &Source, line: Span, classes: &[(Span, Class)], marks: &[Spa
     if source.slice(line).len() > LONGEST_LINE {
         return escape(&clipped(source.slice(line), LONGEST_LINE));
     }
-    let classes = &classes[classes.partition_point(|(span, _)| span.end <= line.start)..classes.partition_point(|(span, _)| span.start < line.end)];
+    let classes = &classes[classes.partition_point(|(span, _)| span.end <= line.start)
+        ..classes.partition_point(|(span, _)| span.start < line.end)];
     let spans = classes.iter().map(|&(span, _)| span).chain(marks.iter().copied()).chain([line]);
-    let mut cuts: Vec<u32> = spans.flat_map(|span| [span.start, span.end]).map(|cut| cut.clamp(line.start, line.end)).collect();
+    let mut cuts: Vec<u32> =
+        spans.flat_map(|span| [span.start, span.end]).map(|cut| cut.clamp(line.start, line.end)).collect();
     cuts.sort_unstable();
     cuts.dedup();
     let piece = |ends: &[u32]| {
         let piece = Span { start: ends[0], end: ends[1] };
         let text = escape(source.slice(piece));
         let class = classes.iter().find(|(span, _)| span.contains(piece));
-        let text = class.map_or(text.clone(), |(_, class)| format!("<span class=\"{}\">{text}</span>", format!("{class:?}").to_lowercase()));
+        let text = class.map_or(text.clone(), |(_, class)| {
+            format!("<span class=\"{}\">{text}</span>", format!("{class:?}").to_lowercase())
+        });
         if marks.iter().any(|mark| mark.contains(piece)) { format!("<mark>{text}</mark>") } else { text }
     };
     cuts.windows(2).map(piece).collect()
@@ -81,6 +95,16 @@ fn remark(diagnostic: &Diagnostic, label: &Label) -> String {
     if !diagnostic.primary().is_some_and(|primary| std::ptr::eq(primary, label)) {
         return format!("<div class=\"remark {severity}\">{}: {own}</div>\n", diagnostic.code());
     }
-    let more: String = diagnostic.notes().iter().map(String::as_str).chain(diagnostic.help()).map(|text| format!("<br>{}", escape(text))).collect();
-    format!("<div class=\"remark {severity}\"><b>{severity}[{}]: {}</b><br>{own}{more}</div>\n", diagnostic.code(), escape(diagnostic.message()))
+    let more: String = diagnostic
+        .notes()
+        .iter()
+        .map(String::as_str)
+        .chain(diagnostic.help())
+        .map(|text| format!("<br>{}", escape(text)))
+        .collect();
+    format!(
+        "<div class=\"remark {severity}\"><b>{severity}[{}]: {}</b><br>{own}{more}</div>\n",
+        diagnostic.code(),
+        escape(diagnostic.message())
+    )
 }

@@ -1,0 +1,27 @@
+//! `atl init`
+
+use std::io;
+use std::path::Path;
+
+use super::output::deliver;
+use crate::diagnostic::wording::quoted;
+use crate::disk::{file_problem, is_standard_stream};
+use crate::terminal::{Console, Status};
+
+const STARTER: &str = include_str!("../../examples/starter.atl");
+
+pub(super) fn run(path: &Path, console: &mut Console) -> io::Result<()> {
+    if path.symlink_metadata().is_ok() && !is_standard_stream(path) {
+        console.report([file_problem("write", path, &io::Error::other("it exists already"))
+            .with_help("give another name, as in `atl init other.atl`")]);
+        return Ok(());
+    }
+    deliver(STARTER, Some(path), &[], console)?;
+    if console.status() == Status::Fine && !is_standard_stream(path) {
+        console.say(&format!(
+            "wrote {}; give it to `atl eval`, `atl check` or `atl repl`",
+            quoted(path.to_string_lossy())
+        ));
+    }
+    Ok(())
+}

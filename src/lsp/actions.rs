@@ -1,0 +1,76 @@
+//! What changes the text: completion, quick fixes and formatting.
+
+use gen_lsp_types::{
+    CodeAction, CodeActionKind, CompletionItem, CompletionItemKind, CompletionItemTextEdit, CompletionList, TextEdit,
+    WorkspaceEdit,
+};
+
+use super::diagnostics::convert;
+use super::position::range;
+use super::workspace::{View, Workspace};
+use crate::completion::{Category, MOST_NODES, Suggestion, complete};
+use crate::diagnostic::Span;
+use crate::syntax::format;
+
+pub(super) fn completions(view: &View, offset: u32) -> CompletionList {
+    let source = &view.file().source;
+    let (start, suggestions) = complete(&view.analysis.model, source.slice(Span { start: 0, end: offset }), false);
+    let replaced = range(source, Span::new(start, offset as usize));
+    let item = |Suggestion { text, category, detail }: Suggestion| {
+        let kind = match category {
+            Category::Keyword => CompletionItemKind::Keyword,
+            Category::Node => CompletionItemKind::Variable,
+            Category::Tag => CompletionItemKind::Reference,
+            Category::Attribute => CompletionItemKind::Property,
+            Category::Domain => CompletionItemKind::Enum,
+            Category::Profile => CompletionItemKind::Module,
+            Category::Function => CompletionItemKind::Function,
+            Category::Value => CompletionItemKind::EnumMember,
+        };
+        let text_edit = Some(CompletionItemTextEdit::TextEdit(TextEdit { range: replaced, new_text: text.clone() }));
+        CompletionItem { label: text, kind: Some(kind), detail, text_edit, ..CompletionItem::default() }
+    };
+    CompletionList {
+        is_incomplete: suggestions.len() >= MOST_NODES,
+        items: suggestions.into_iter().map(item).collect(),
+        ..CompletionList::default()
+    }
+}
+
+pub(super) fn quick_fixes(workspace: &Workspace, view: &View, selection: Span) -> Vec<CodeAction> {
+    let source = &view.file().source;
+    let touches = |span: Span| span.start <= selection.end && selection.start <= span.end;
+    let here = view
+        .analysis
+        .diagnostics
+        .iter()
+        .filter(|found| found.primary_in(source).is_some_and(|label| touches(label.place.span)));
+    let mut actions = Vec::new();
+    for (found, (uri, diagnostic)) in here.filter_map(|found| Some((found, convert(workspace, found)?))) {
+        actions.extend(found.fixes().iter().enumerate().map(|(index, fix)| {
+            let edit = TextEdit { range: range(source, fix.place.span), new_text: fix.text.clone() };
+            CodeAction {
+                title: fix.title.clone(),
+                kind: Some(CodeActionKind::QuickFix),
+                diagnostics: Some(vec![diagnostic.clone()]),
+                is_preferred: Some(index == 0),
+                edit: Some(WorkspaceEdit {
+                    changes: Some([(uri.clone(), vec![edit])].into()),
+                    ..WorkspaceEdit::default()
+                }),
+                ..CodeAction::default()
+            }
+        }));
+    }
+    actions
+}
+
+/// None if the document has syntax errors.
+pub(super) fn formatting(view: &View) -> Option<Vec<TextEdit>> {
+    let source = &view.file().source;
+    let new_text = format(source).ok()?;
+    Some(Vec::from_iter(
+        (new_text != source.text())
+            .then(|| TextEdit { range: range(source, Span::new(0, source.text().len())), new_text }),
+    ))
+}

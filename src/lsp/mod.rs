@@ -1,0 +1,42 @@
+//! The language server. Checking runs on the main thread, once for each burst of edits. Whatever needs the engine
+//! runs on other threads, under a small budget, and is called off by the next edit.
+
+mod actions;
+mod diagnostics;
+mod insight;
+mod navigation;
+mod outline;
+mod position;
+mod server;
+mod symbols;
+mod transport;
+mod workspace;
+
+use std::io;
+use std::sync::mpsc;
+
+use self::server::{Event, Server};
+use crate::terminal::Status;
+
+/// Serves one client on standard input and output.
+pub(crate) fn run() -> io::Result<Status> {
+    let (sender, events) = mpsc::channel();
+    let incoming = sender.clone();
+    std::thread::Builder::new().spawn(move || {
+        let mut input = io::stdin().lock();
+        while let Some(message) = transport::read(&mut input) {
+            _ = incoming.send(Event::Received(message));
+        }
+        _ = incoming.send(Event::Closed);
+    })?;
+    let mut server = Server::new(sender);
+    loop {
+        let event = match events.try_recv() {
+            Ok(event) => event,
+            Err(_) => server.catch_up().map(|()| events.recv().unwrap_or(Event::Closed))?,
+        };
+        if let Some(status) = server.handle(event)? {
+            return Ok(status);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Queries about attributes of the domain `duration`.
+
+use super::failure::Failure;
+use super::scene::Scene;
+use super::{Algorithm, Answer, Row, Term};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::domain::{Datum, Distribution, number};
+use crate::engine::{Course, Decisions, Forecast, Timed};
+
+/// The digits given of a time that was read off a numerical or a simulated curve.
+const CONVOLVED_DIGITS: usize = 5;
+const SIMULATED_DIGITS: usize = 3;
+
+impl Scene<'_> {
+    pub fn over_time(&self, attribute: usize, answer: &mut Answer) -> Result<(), Failure> {
+        let durations = self.values(attribute, self.circuit.vars(), Datum::distribution)?;
+        let durations: Vec<Distribution> =
+            durations.into_iter().map(|duration| duration.unwrap_or(Distribution::Fixed(f64::INFINITY))).collect();
+        let time = self.query.clauses.time.as_ref().map(|&(time, _)| time);
+        let attacks = self.attacks(&self.circuit, &[]);
+        if self.forced.is_some() && self.circuit.has_order() {
+            return Err(Failure::Refused("random times in sequence need convolution or simulation"));
+        }
+        let plan = if self.circuit.has_order() { attacks.folded_plan(true) } else { attacks.plan_of_all()? };
+        let is_one_attack = matches!(self.query.term, Term::Metric(_));
+        if let Term::Birnbaum(_) = self.query.term {
+            let time = time.filter(|_| !self.circuit.has_order()).ok_or_else(|| self.no_birnbaum())?;
+            let odds: Vec<(f64, f64)> =
+                durations.iter().map(|duration| duration.within(time)).map(|chance| (chance, 1.0 - chance)).collect();
+            answer.rows = self.sensitivities(&Decisions::of(&self.engine, plan)?, &odds);
+            return Ok(());
+        }
+        if let Some(is_reached) = self.circuit.constant() {
+            match time {
+                _ if is_one_attack && !is_reached => answer.rows.push(Row::of(None)),
+                Some(_) => answer.set_number(is_reached.into()),
+                None => answer.set_course(Course::flat(is_reached.into()), 12),
+            }
+            answer.rows[0].attack = (is_one_attack && is_reached && time.is_some()).then(|| self.attack(Vec::new()));
+            return Ok(());
+        }
+        let timed = Timed {
+            engine: &self.engine,
+            circuit: &self.circuit,
+            plan,
+            durations: &durations,
+            simulation: self.simulation,
+        };
+        let forecast = Forecast::new(timed, is_one_attack)?;
+        let (algorithm, digits) = match (forecast.is_simulated(), forecast.is_convolved()) {
+            (true, _) => (Algorithm::Simulation, SIMULATED_DIGITS),
+            (_, true) => (Algorithm::Convolution, CONVOLVED_DIGITS),
+            _ => (Algorithm::BottomUp, 11),
+        };
+        self.used(algorithm);
+        let Some(time) = time else { return Ok(answer.set_course(forecast.course()?, digits)) };
+        let ((chance, steps), error) = forecast.at(time)?;
+        answer.set_number(chance);
+        answer.error = error.map(number::rounded_up);
+        answer.rows[0].attack = is_one_attack.then(|| self.attack(steps));
+        Ok(())
+    }
+
+    fn no_birnbaum(&self) -> Diagnostic {
+        let problem =
+            Diagnostic::error(Code::BadQuery, "`birnbaum` of a duration needs a moment, and a model without `sand`");
+        match self.circuit.has_order() {
+            true => problem.at(self.query.place.clone(), "in a sequence, a step has no one chance of being in time"),
+            false => problem.at(self.query.place.clone(), "add `at TIME`"),
+        }
+    }
+}
+
+impl Answer {
+    fn set_course(&mut self, course: Course, digits: usize) {
+        let [median, ninetieth] = [course.median, course.ninetieth].map(|time| number::rounded_to(time, digits));
+        let points =
+            course.points.iter().map(|&(time, chance)| (number::rounded(time), number::rounded(chance))).collect();
+        (self.rows, self.error) = (vec![Row::of(None)], course.error.map(number::rounded_up));
+        self.course = Some(Course { points, median, ninetieth, ..course });
+    }
+}
