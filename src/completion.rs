@@ -184,7 +184,12 @@ impl Menu<'_> {
 
     fn values(&mut self, attribute: &str) {
         let model = self.model;
-        match model.attribute(&literal::name(attribute)).map(|attribute| &model.attributes[attribute].domain.carrier) {
+        match model
+            .attribute(&literal::name(attribute))
+            .map(|attribute| &model.attributes[attribute])
+            .filter(|attribute| !attribute.is_broken)
+            .map(|attribute| &attribute.domain.carrier)
+        {
             Some(Carrier::Levels(levels)) => self.words(Category::Value, levels.iter().map(String::as_str)),
             Some(Carrier::Bool) => self.words(Category::Value, ["true", "false"]),
             Some(Carrier::Number) => self.words(Category::Value, ["inf"]),

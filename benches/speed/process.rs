@@ -1,0 +1,37 @@
+//! Measures one process.
+
+use std::ffi::OsStr;
+use std::io::{self, Read, Seek};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use wait4::Wait4;
+
+pub struct Measured {
+    pub seconds: f64,
+    pub megabytes: u64,
+    pub status: Option<i32>,
+    pub output: String,
+}
+
+pub fn once(program: &str, arguments: &[impl AsRef<OsStr>]) -> io::Result<Measured> {
+    let mut file = tempfile::tempfile()?;
+    let started = Instant::now();
+    let usage =
+        Command::new(program).args(arguments).stdout(file.try_clone()?).stderr(Stdio::null()).spawn()?.wait4()?;
+    let (seconds, mut output) = (started.elapsed().as_secs_f64(), Vec::new());
+    file.rewind().and_then(|()| file.take(1 << 20).read_to_end(&mut output))?;
+    Ok(Measured {
+        seconds,
+        megabytes: usage.rusage.maxrss >> 20,
+        status: usage.status.code(),
+        output: String::from_utf8_lossy(&output).into_owned(),
+    })
+}
+
+/// The quickest of three runs.
+pub fn best(program: &str, arguments: &[impl AsRef<OsStr>]) -> io::Result<Measured> {
+    (1..3).try_fold(once(program, arguments)?, |best, _| {
+        once(program, arguments).map(|next| if next.seconds < best.seconds { next } else { best })
+    })
+}

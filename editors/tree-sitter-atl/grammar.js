@@ -1,0 +1,63 @@
+/** A reserved word, in any letter case and under the name of its first spelling. */
+const keyword = (...spellings) => {
+  const anyCase = (word) => [...word].map((letter) => `[${letter}${letter.toUpperCase()}]`).join("");
+  return alias(new RegExp(spellings.map(anyCase).join("|")), spellings[0]);
+};
+
+const commas = (rule) => seq(rule, repeat(seq(",", rule)));
+const enclosed = (open, rule, close) => seq(open, optional(seq(commas(rule), optional(","))), close);
+
+module.exports = grammar({
+  name: "atl",
+  word: ($) => $.name,
+  extras: ($) => [/[\s\u00a0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000\ufeff]/, $.comment],
+
+  rules: {
+    file: ($) => repeat(choice($._node, $.attribute, $.domain, $.profile, $.assertion, $.goal, $.import)),
+
+    _node: ($) => choice($.leaf, $.gate),
+    leaf: ($) => seq(choice(keyword("step"), keyword("defence", "defense")), field("name", $.name), optional(field("label", $.string)), repeat($.tag), optional($.values)),
+    gate: ($) => seq(choice($._connective, seq(keyword("atleast"), $.number)), optional(field("name", $.name)), optional(field("label", $.string)), repeat($.tag), $.members),
+    _connective: () => choice(keyword("or"), keyword("and"), keyword("sand")),
+    members: ($) => seq("{", repeat(seq(choice($._member, $.counter), optional(","))), "}"),
+    _member: ($) => choice($._node, $.reference),
+    counter: ($) => seq(keyword("counter"), $._member),
+    reference: ($) => $.name,
+
+    values: ($) => enclosed("[", $.entry, "]"),
+    entry: ($) => seq(field("key", $.name), "=", $._value),
+    _value: ($) => choice($._signed, $.constant, $.string, $.name, $.call),
+    _signed: ($) => seq(optional("-"), $.number),
+    constant: () => choice(keyword("inf"), keyword("true"), keyword("false")),
+    call: ($) => seq(field("function", $.name), enclosed("(", choice($._signed, $.name), ")")),
+
+    attribute: ($) => seq(keyword("attribute"), field("name", $.name), ":", field("domain", $.name), optional($.values)),
+    domain: ($) => seq(keyword("domain"), field("name", $.name), ":", field("carrier", choice($.name, $.call)), "{", repeat(seq($.rule, optional(","))), "}"),
+    rule: ($) => seq($._connective, "=", $._expression),
+    _expression: ($) => choice($.number, $.constant, $.name, alias($.application, $.call), $.arithmetic, seq("(", $._expression, ")")),
+    application: ($) => seq(field("function", $.name), enclosed("(", $._expression, ")")),
+    arithmetic: ($) => choice(prec.left(1, seq($._expression, choice("+", "-"), $._expression)), prec.left(2, seq($._expression, choice("*", "/"), $._expression))),
+
+    profile: ($) => seq(keyword("profile"), field("name", $.name), optional(field("label", $.string)), "{", repeat($.clause), "}"),
+    assertion: ($) => seq(keyword("assert"), choice($.name, $.call), $.comparison, $._value, repeat($.clause)),
+    clause: ($) =>
+      choice(
+        seq(keyword("of"), $.reference),
+        seq(keyword("as"), $.name),
+        seq(keyword("at"), $.number),
+        seq(choice(keyword("given"), keyword("blocked"), keyword("without")), commas(choice($.reference, $.tag))),
+        seq(keyword("with"), commas(seq($.reference, ".", $.entry))),
+        seq(keyword("where"), commas(seq($.name, $.comparison, $._value))),
+      ),
+    comparison: () => choice("<", "<=", "==", "!=", ">=", ">"),
+    goal: ($) => seq(keyword("goal"), $.reference),
+    import: ($) => seq(keyword("import"), $.string),
+
+    name: () => /[\p{XID_Start}_]\p{XID_Continue}*/,
+    number: () => /[0-9][0-9_]*(\.[0-9][0-9_]*)?([eE][+-]?[0-9]+)?%?/,
+    tag: () => /@[\p{XID_Continue}.-]+/,
+    string: ($) => seq('"', repeat(choice(token.immediate(prec(1, /[^"\\\r\n]+/)), $.escape)), token.immediate('"')),
+    escape: () => token.immediate(/\\(["\\nt]|u\{[0-9A-Fa-f]{1,6}\})/),
+    comment: () => token(choice(/\/\/[^\r\n]*/, /\/\*([^*]|\*+[^*/])*\*+\//)),
+  },
+});

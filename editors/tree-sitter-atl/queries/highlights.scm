@@ -1,0 +1,29 @@
+; No two patterns match the same node, since editors disagree about which would win.
+
+["or" "and" "sand" "atleast" "counter"] @keyword
+["step" "defence" "attribute" "domain" "profile"] @type
+["assert" "goal" "import"] @keyword
+["of" "as" "at" "given" "blocked" "without" "with" "where"] @keyword
+["inf" "true" "false"] @constant.builtin
+
+(leaf name: (name) @function)
+(gate name: (name) @function)
+(reference (name) @variable)
+(attribute name: (name) @property)
+(attribute domain: (name) @type)
+(domain name: (name) @type)
+(domain carrier: (name) @type.builtin)
+(profile name: (name) @constant)
+(entry key: (name) @property)
+(call function: (name) @function.builtin)
+
+(number) @number
+(string) @string
+(escape) @string.escape
+(tag) @attribute
+(comment) @comment
+
+(comparison) @operator
+["=" "+" "-" "*" "/"] @operator
+["{" "}" "[" "]" "(" ")"] @punctuation.bracket
+["," ":" "."] @punctuation.delimiter

@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.atl set filetype=atl

@@ -1,0 +1,61 @@
+//! Models that mostly parse, so that the checker and the engine get the work.
+#![no_main]
+
+const PREAMBLE: &str = "attribute c: min_cost [default = 1] attribute t: min_time [default = 2] \
+    attribute p: max_probability [default = 0.5] attribute d: duration [default = exp(1)] goal n0";
+const HEADINGS: [&str; 6] = ["or", "and", "sand", "or", "sand", "atleast 2"];
+const VALUES: [&str; 8] = [
+    "",
+    "c = 0",
+    "c = inf, t = inf",
+    "t = 0, p = 0",
+    "p = 1, d = 0",
+    "d = inf",
+    "d = 1",
+    "c = 1e308, d = lognormal(0, 9)",
+];
+const QUERIES: [&str; 12] = [
+    "c",
+    "t given n3",
+    "top(3, t)",
+    "pareto(c, t, p) blocked n2",
+    "attacks(5) where t < 4",
+    "count() where c != 2",
+    "birnbaum(p)",
+    "defend(c)",
+    "harden(t, c)",
+    "importance(t) of n1",
+    "probability(d) at 1",
+    "d at 1",
+];
+
+/// A byte from 192 up declares the next node, and any other is a member of the last gate.
+fn text(bytes: &[u8]) -> String {
+    let mut text = PREAMBLE.to_owned();
+    let nodes: Vec<&[u8]> = bytes.chunk_by(|_, &next| next < 192).take(24).collect();
+    for (id, node) in nodes.iter().enumerate() {
+        let choice = usize::from(node[0]);
+        let member = |&byte: &u8| {
+            format!(
+                "{}n{} ",
+                if byte >= 160 { "counter " } else { "" },
+                (id + 1 + usize::from(byte % 8)).min(nodes.len() - 1)
+            )
+        };
+        text += &match node[1..].iter().map(member).collect::<String>() {
+            members if !members.is_empty() => format!("\n{} n{id} {{ {members}}}", HEADINGS[choice % 6]),
+            _ if choice >= 240 => format!("\ndefence n{id} [c = {}]", choice % 4),
+            _ => format!("\nstep n{id} [{}]", VALUES[choice % 8]),
+        };
+    }
+    text
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if let Some((&query, bytes)) = bytes.split_first()
+        && let Some(model) = atl_fuzz::load(text(bytes).as_bytes())
+    {
+        atl_fuzz::render(&model.check());
+        atl_fuzz::ask(&model, QUERIES[usize::from(query) % QUERIES.len()]);
+    }
+});

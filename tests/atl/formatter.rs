@@ -1,0 +1,106 @@
+//! The formatter keeps every comment, is idempotent, and never changes the model.
+
+use crate::support::dice::for_all;
+use crate::support::{Folder, ask, model};
+
+/// Every construct, with a space in each gap between tokens.
+const TOKENS: &str = "domain scale : levels ( low , high , ) { or = min , and = max ( x , y ) sand = max , } \
+    domain n : number { or = min and = ( x + y ) * 1 - 0 / 1 } \
+    attribute cost : min_cost [ unit = \"EUR\" , default = 1 , ] attribute d : duration [ default = lognormal ( - 1 , 2 ) ] \
+    OR top \"Top\" @t { sand { step a \"A\" @x @y [ cost = 2 ] , b , } atleast 1 { a b counter defense f [ ] } , counter or { f counter step c } } step b \
+    profile p \"P\" { blocked a , @y with b . cost = 3 , c . cost = inf where cost <= 9 , cost != 0 } profile q { } \
+    assert probability ( d ) >= 0 at 1 of top assert count ( ) > 0 as q goal top";
+
+fn check(text: &str) {
+    let formatted = atl::format(text).unwrap_or_else(|error| panic!("{error}"));
+    assert_eq!(atl::format(&formatted).unwrap(), formatted, "not idempotent on\n{text}");
+    // All but commas, white space and the spelling of keywords stays, in order.
+    let essence = |text: &str| {
+        text.to_lowercase().replace("defense", "defence").replace(|c: char| c == ',' || c.is_whitespace(), "")
+    };
+    assert_eq!(essence(&formatted), essence(text));
+    for query in ["top(9, cost)", "cost as p", "count() without f"] {
+        assert_eq!(ask(&model(&formatted), query), ask(&model(text), query), "{formatted}");
+    }
+}
+
+#[test]
+fn a_comment_in_any_one_gap_stays_there() {
+    let tokens: Vec<&str> = TOKENS.split_whitespace().collect();
+    for gap in 0..=tokens.len() {
+        for comment in ["/* c */", "// c\n", "\n/// c\n", "\n\n/* c\n d */\n\n"] {
+            check(&format!("{} {comment} {}", tokens[..gap].join(" "), tokens[gap..].join(" ")));
+        }
+    }
+}
+
+#[test]
+fn comments_in_every_gap_at_once_all_stay() {
+    let commented = |gap: &mut dyn FnMut() -> &'static str| {
+        TOKENS
+            .split_whitespace()
+            .enumerate()
+            .map(|(index, token)| format!("{token} {}", gap().replace('#', &index.to_string())))
+            .collect::<String>()
+    };
+    for comment in ["/* # */", "// #\n", "\n// #\n"] {
+        check(&commented(&mut || comment));
+    }
+    for_all(150, |dice| {
+        check(&commented(&mut || {
+            dice.pick(&[
+                "",
+                "",
+                "",
+                "\n",
+                "\n\n",
+                "/* # */",
+                "// #\n",
+                "\n// #\n",
+                "\n/* # */ ",
+                "/* # */\n",
+                "/// #\n\n",
+                "/*\n#*/ /* # */",
+            ])
+        }))
+    });
+}
+
+#[test]
+fn the_layout_is_canonical() {
+    insta::assert_snapshot!(
+        atl::format(&TOKENS.replace("step b", "\n\n\n/// About b.\nstep b // Trailing.\n")).unwrap()
+    );
+}
+
+#[test]
+fn fmt_rewrites_files_but_keeps_their_line_ends_and_spares_broken_ones() {
+    let folder =
+        Folder::with(&[("a.atl", "\u{feff}or  top{a\r\nstep b}"), ("broken.atl", "or  top {"), ("m.xml", "<adtree/>")]);
+    assert_eq!(
+        (folder.atl(&["fmt", "--check", "a.atl"]).status, &*folder.read("a.atl")),
+        (1, "\u{feff}or  top{a\r\nstep b}")
+    );
+    assert_eq!(folder.atl(&["fmt", "broken.atl", "m.xml", "a.atl"]).status, 1);
+    assert_eq!(
+        [folder.read("a.atl"), folder.read("broken.atl"), folder.read("m.xml")],
+        ["\u{feff}or top {\r\n  a\r\n  step b\r\n}\r\n", "or  top {", "<adtree/>"]
+    );
+    folder.atl(&["fmt", "--check", "a.atl"]).ok();
+    assert_eq!(folder.pipe(&["fmt", "-"], "STEP  a").ok(), "step a\n");
+}
+
+#[test]
+#[cfg(unix)]
+fn rewriting_keeps_links_and_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = Folder::with(&[("real.atl", "STEP a")]);
+    std::fs::set_permissions(folder.path("real.atl"), std::fs::Permissions::from_mode(0o640)).unwrap();
+    symlink("real.atl", folder.path("link.atl")).unwrap();
+    folder.atl(&["fmt", "link.atl"]).ok();
+    assert!(folder.path("link.atl").is_symlink());
+    assert_eq!(
+        (&*folder.read("real.atl"), folder.path("real.atl").metadata().unwrap().permissions().mode() & 0o777),
+        ("step a\n", 0o640)
+    );
+}

@@ -1,0 +1,216 @@
+//! The language server, by its protocol.
+
+use serde_json::{Value, json};
+
+use crate::support::lsp_client::Client;
+use crate::support::{ATL, Folder, generators};
+
+const MAIN: &str = "import \"lib.atl\"\r\n/// The *goal*.\r\nor top \"🔑🔑\" { shared, both }\r\nand both {\r\n  step a \"Pick\" [cost = 1]\r\n  step b [cost = 2]\r\n}\r\nprofile p { blocked shared }\r\n";
+const LIBRARY: &str = "attribute cost: min_cost [unit = \"EUR\"]\nstep shared [cost = 7]\n";
+
+struct Editor {
+    client: Client,
+    folder: Folder,
+}
+
+impl Editor {
+    fn new() -> Editor {
+        let folder = Folder::with(&[
+            ("main.atl", MAIN),
+            ("lib.atl", LIBRARY),
+            ("sub/other.atl", "import \"../lib.atl\" or top { shared }"),
+            ("unrelated.atl", "step shared"),
+        ]);
+        let root = format!("file://{}", folder.path("").canonicalize().unwrap().display());
+        let mut editor = Editor { client: Client::start(ATL, Some(&root)), folder };
+        assert_eq!(editor.client.open(&editor.uri("main.atl"), MAIN), json!([]));
+        editor
+    }
+
+    fn uri(&self, name: &str) -> String {
+        format!("file://{}/{name}", self.folder.path("").canonicalize().unwrap().display())
+    }
+
+    fn at(&mut self, method: &str, (line, character): (u32, u32), mut more: Value) -> Value {
+        more["textDocument"] = json!({ "uri": self.uri("main.atl") });
+        more["position"] = json!({ "line": line, "character": character });
+        more["range"] = json!({ "start": more["position"], "end": { "line": 99, "character": 0 } });
+        let mut response = self.client.request(&format!("textDocument/{method}"), more);
+        if response["error"].is_null() { response["result"].take() } else { response["error"].take() }
+    }
+
+    fn edit(&mut self, version: i32, range: (u32, u32, u32), text: &str) -> Value {
+        self.client.edit(&self.uri("main.atl"), version, range, text)
+    }
+}
+
+fn each<T>(list: &Value, get: impl Fn(&Value) -> T) -> Vec<T> {
+    list.as_array().unwrap_or_else(|| panic!("not a list: {list}")).iter().map(get).collect()
+}
+
+fn start(range: &Value) -> (u64, u64) {
+    (range["start"]["line"].as_u64().unwrap(), range["start"]["character"].as_u64().unwrap())
+}
+
+#[test]
+fn diagnostics_follow_edits_with_utf16_positions_and_come_with_fixes() {
+    let mut editor = Editor::new();
+    let found = editor.edit(1, (2, 16, 22), "sharde");
+    assert_eq!(
+        each(&found, |found| (found["code"].clone(), start(&found["range"]))),
+        [("unknown-name".into(), (2, 16))]
+    );
+    let actions = editor.at("codeAction", (2, 17), json!({ "context": { "diagnostics": [] } }));
+    let uri = editor.uri("main.atl");
+    assert_eq!(
+        each(&actions, |action| action["edit"]["changes"][&uri][0]["newText"].clone()),
+        ["shared", "step sharde"]
+    );
+    assert_eq!(editor.edit(2, (2, 16, 22), "shared"), json!([]));
+}
+
+#[test]
+fn a_cycle_has_each_label_as_related_information() {
+    let found = Editor::new().edit(1, (3, 0, 10), "sand both { b");
+    assert_eq!(
+        each(&found[0]["relatedInformation"], |related| related["message"].clone()),
+        ["this puts `a` before `b`", "`b` comes here", "this puts `b` before `a`"]
+    );
+}
+
+#[test]
+fn failed_assertions_follow_from_the_background() {
+    let mut editor = Editor::new();
+    editor.edit(1, (8, 0, 0), "assert cost > 5");
+    assert_eq!(editor.client.diagnostics(&editor.uri("main.atl"), 1)[0]["code"], "assertion-failed");
+}
+
+#[test]
+fn hover_and_hints_show_metrics_only_while_they_are_right() {
+    let mut editor = Editor::new();
+    assert_eq!(
+        editor.at("hover", (2, 4), json!({}))["contents"]["value"],
+        "```atl\nor top \"🔑🔑\"\n```\n\nThe \\*goal\\*.\n\n- **cost**: 3 EUR, by a, b"
+    );
+    assert!(
+        editor.at("hover", (4, 18), json!({}))["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .contains("attribute cost: min_cost")
+    );
+    let hints = editor.at("inlayHint", (0, 0), json!({}));
+    assert_eq!(
+        each(&hints, |hint| json!([hint["position"]["line"], hint["position"]["character"], hint["label"]])),
+        [json!([2, 30, "cost 3 EUR"]), json!([3, 10, "cost 3 EUR"])]
+    );
+    editor.edit(1, (5, 15, 16), "");
+    assert_eq!(editor.at("inlayHint", (0, 0), json!({})), json!([]));
+    assert!(editor.at("hover", (4, 7), json!({}))["contents"]["value"].as_str().unwrap().contains("1 EUR"));
+    assert_eq!(start(&editor.at("definition", (2, 25), json!({}))["range"]), (3, 4));
+}
+
+#[test]
+fn navigation_and_renaming_cross_imports_and_reach_closed_files() {
+    let mut editor = Editor::new();
+    assert_eq!(editor.at("definition", (2, 18), json!({}))["uri"], editor.uri("lib.atl"));
+    assert_eq!(editor.at("definition", (0, 9), json!({}))["uri"], editor.uri("lib.atl"));
+    let references = editor.at("references", (2, 18), json!({ "context": { "includeDeclaration": false } }));
+    assert_eq!(each(&references, |found| start(&found["range"])), [(2, 16), (7, 20), (0, 29)]);
+    let changes = editor.at("rename", (2, 18), json!({ "newName": "common" }))["changes"].take();
+    assert_eq!(
+        ["lib.atl", "main.atl", "sub/other.atl", "unrelated.atl"]
+            .map(|name| changes[editor.uri(name)].as_array().map_or(0, Vec::len)),
+        [1, 2, 1, 0]
+    );
+    assert_eq!(
+        editor.at("rename", (4, 18), json!({ "newName": "price" }))["changes"][editor.uri("lib.atl")]
+            .as_array()
+            .unwrap()
+            .len(),
+        2
+    );
+    for name in ["both", "step", "two words"] {
+        assert_eq!(editor.at("rename", (2, 18), json!({ "newName": name }))["code"], -32803);
+    }
+}
+
+#[test]
+fn an_unsaved_import_is_seen_until_it_is_closed() {
+    let mut editor = Editor::new();
+    let (library, main) = (editor.uri("lib.atl"), editor.uri("main.atl"));
+    editor.client.open(&library, &LIBRARY.replace("shared", "renamed"));
+    editor.client.wait_for(|message| {
+        message["params"]["uri"] == main && message["params"]["diagnostics"][0]["code"] == "unknown-name"
+    });
+    editor.client.notify("textDocument/didClose", json!({ "textDocument": { "uri": library } }));
+    assert_eq!(editor.client.diagnostics(&main, 0), json!([]));
+}
+
+#[test]
+fn completion_knows_where_it_is() {
+    let mut editor = Editor::new();
+    let cases: [(&str, &[&str]); 8] = [
+        ("or g { sh", &["shared"]),
+        ("step s [", &["l", "cost"]),
+        ("attribute t: min_t", &["min_time", "min_time_sequential"]),
+        ("step s [l = ", &["low", "high"]),
+        ("assert co", &["cost", "count"]),
+        ("assert cost > 1 as ", &["p"]),
+        ("step ", &[]),
+        ("// sh", &[]),
+    ];
+    editor.edit(1, (8, 0, 0), "\ndomain d: levels(low, high) { or = min, and = max }\nattribute l: d\n");
+    for (version, (text, wanted)) in (2..).zip(cases) {
+        editor.edit(version, (8, 0, 999), text);
+        assert_eq!(
+            each(&editor.at("completion", (8, text.len() as u32), json!({}))["items"], |item| item["label"].clone()),
+            wanted,
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn the_outline_is_the_tree_and_blocks_fold_and_format() {
+    let mut editor = Editor::new();
+    let symbols = editor.at("documentSymbol", (0, 0), json!({}));
+    assert_eq!(
+        (each(&symbols, |symbol| symbol["name"].clone()), each(&symbols[1]["children"], |child| child["name"].clone())),
+        (vec!["top".into(), "both".into(), "p".into()], vec!["a".into(), "b".into()])
+    );
+    assert_eq!(editor.at("foldingRange", (0, 0), json!({})), json!([{ "startLine": 3, "endLine": 5 }]));
+    editor.edit(1, (3, 0, 3), "AND  ");
+    assert_eq!(editor.at("formatting", (0, 0), json!({}))[0]["newText"], MAIN);
+}
+
+#[test]
+fn a_malformed_request_gets_an_error_and_the_server_lives_on() {
+    let mut editor = Editor::new();
+    for (body, code) in [
+        ("{not json", -32700),
+        ("[1, 2]", -32600),
+        (r#"{"id": 1.5, "method": "x"}"#, -32600),
+        (r#"{"id": 90, "method": "nothing"}"#, -32601),
+        (r#"{"id": 91, "method": "textDocument/hover", "params": 5}"#, -32602),
+    ] {
+        editor.client.send(body);
+        assert_eq!(editor.client.wait_for(|message| message["error"].is_object())["error"]["code"], code, "{body}");
+    }
+    editor.client.notify("textDocument/didChange", json!({ "textDocument": 1 }));
+    assert_eq!(editor.at("hover", (4_000_000, 4_000_000), json!({})), Value::Null);
+    assert_eq!(editor.client.request("shutdown", Value::Null).get("result"), Some(&Value::Null));
+    editor.client.notify("exit", Value::Null);
+    assert!(editor.client.server.wait().unwrap().success());
+}
+
+#[test]
+fn a_hard_model_holds_up_no_other_request() {
+    let mut client = Client::start(ATL, None);
+    client.open("untitled:1", &(generators::tangle(400) + "assert count() > 0\n"));
+    let document = json!({ "textDocument": { "uri": "untitled:1" }, "position": { "line": 2001, "character": 5 } });
+    client.send(&json!({ "id": "slow", "method": "textDocument/hover", "params": document }).to_string());
+    client.send(&json!({ "id": "quick", "method": "textDocument/definition", "params": document }).to_string());
+    assert_eq!(client.wait_for(|message| message["id"].is_string())["id"], "quick");
+    let limit = client.wait_for(|message| message["params"]["diagnostics"][0]["code"] == "limit");
+    assert_eq!(limit["params"]["diagnostics"][0]["severity"], 3);
+}

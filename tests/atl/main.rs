@@ -1,0 +1,23 @@
+//! The integration tests, in one binary. Those marked `ignore` need other programs, and `.ci/run` runs them.
+
+mod cli;
+mod diagnostics;
+mod docs;
+mod durations;
+mod editors;
+mod encodings;
+mod export;
+mod formatter;
+mod import;
+mod large;
+mod limits;
+mod lsp;
+mod oracle;
+mod pictures;
+mod properties;
+mod repl;
+mod robustness;
+mod semantics;
+mod support;
+#[cfg(unix)]
+mod terminal;

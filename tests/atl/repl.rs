@@ -1,0 +1,104 @@
+//! The REPL's core, through a pipe.
+
+use crate::support::{Folder, Run};
+
+const MODEL: &str = "\
+// A note that must survive.
+attribute cost:   min_cost
+
+or top {
+    /// Old words.
+    step a [cost = 5] // So must this one.
+    and both { step b [cost = 1], step c @x [cost = 2] }
+}
+";
+
+fn session(script: &str) -> (Run, Folder) {
+    let folder = Folder::with(&[("m.atl", MODEL)]);
+    (folder.pipe(&["repl", "m.atl"], script), folder)
+}
+
+fn values(run: &Run) -> Vec<&str> {
+    run.out.lines().filter_map(|line| line.split_once(" = ")?.1.split(' ').next()).collect()
+}
+
+#[test]
+fn piped_input_gets_answers_and_no_prompts() {
+    assert_eq!(session("count()\n\n// nothing\n:quit\ncost\n").0.ok(), "count() = 2  (bottom-up)\n");
+}
+
+#[test]
+fn declarations_add_and_replace_and_saving_keeps_the_rest_as_it_was() {
+    let (run, folder) =
+        session("/// New words.\nstep a [cost = 1]\ncost\nprofile p {\n  blocked a\n}\ncost as p\n:save\n");
+    assert_eq!(values(&run), ["1", "3"]);
+    assert_eq!(
+        folder.read("m.atl"),
+        MODEL.replace("Old", "New").replace("cost = 5", "cost = 1") + "profile p {\n  blocked a\n}\n"
+    );
+}
+
+#[test]
+fn replacing_a_gate_keeps_the_nodes_that_were_declared_in_it() {
+    let (run, folder) = session("or both { b, step c [cost = 9] }\ncost\ncost blocked b\n:save\n");
+    assert_eq!((values(&run), run.status), (vec!["1", "5"], 0));
+    assert!(folder.read("m.atl").contains("    or both { b, step c [cost = 9] }\n}\nstep b [cost = 1]\n"));
+}
+
+#[test]
+fn an_entry_that_fails_changes_nothing_and_fails_the_run() {
+    for entry in [
+        "step a [cost = -1]",
+        "sand both { b, c, b }",
+        "or {",
+        "step b [cost = 9] step z [price = 1]",
+        "assert cost > 99",
+        ":assume blocked z",
+        ":load absent",
+        ":nonsense",
+        ":show",
+    ] {
+        let (run, folder) = session(&format!("{entry}\n{}cost\n:save\n", if entry == "or {" { "}\n" } else { "" }));
+        assert_eq!((values(&run), &*folder.read("m.atl")), (vec!["3"], MODEL), "{entry}");
+        assert_ne!(run.status, 0, "{entry}");
+    }
+}
+
+#[test]
+fn an_unfinished_entry_at_the_end_is_an_error() {
+    let (run, _) = session("or more {\n  a\n");
+    assert!(run.status == 1 && run.err.contains("never closed"));
+}
+
+#[test]
+fn assumptions_stand_until_they_are_reset() {
+    let (run, _) =
+        session(":assume blocked @x\ncost\ncost given c\n:assume with a.cost = 7\ncost\n:reload\ncost\n:reset\ncost\n");
+    assert_eq!(values(&run), ["5", "1", "7", "7", "3"]);
+}
+
+#[test]
+fn a_model_can_be_typed_in_from_nothing_and_saved() {
+    let folder = Folder::new();
+    let script = "attribute cost: min_cost\nstep a [cost = 1]\nstep b [cost = 2]\nor one { a, b }\nand two { a, b }\ncost\ncost of two\n:save my model.atl\n";
+    assert_eq!(values(&folder.pipe(&["repl"], script)), ["1", "3"]);
+    assert!(folder.atl(&["eval", "my model.atl"]).ok().starts_with("cost = 1"));
+}
+
+#[test]
+fn saving_never_destroys_a_file() {
+    let (run, folder) = session("step a [cost = 1]\n:save absent/m.atl\n");
+    assert_eq!((run.status, &*folder.read("m.atl")), (2, MODEL));
+    folder.write("term.txt", "OR(a, b)");
+    assert_eq!(
+        (folder.pipe(&["repl", "term.txt"], "step c\n:save\n").status, &*folder.read("term.txt")),
+        (2, "OR(a, b)")
+    );
+}
+
+#[test]
+fn commands_describe_the_model() {
+    let folder = Folder::with_examples();
+    let script = ":info\n:tree time\n:tree foothold\n:show dump_creds\n:show backups\n:order\n:check\n:help\n";
+    insta::assert_snapshot!(folder.pipe(&["repl", "examples/ransomware.atl"], script).ok());
+}

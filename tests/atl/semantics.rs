@@ -1,0 +1,170 @@
+//! Cases in which other tools, or a plausible shortcut, give the wrong number.
+
+use crate::support::{ask, files, model, project, shown};
+
+fn example(name: &str) -> atl::Model {
+    atl::Model::load(project("examples").join(name)).unwrap()
+}
+
+#[test]
+fn the_papers_examples_have_the_papers_answers() {
+    let answers = [
+        ("pin", "time", "1"),
+        ("pin", "prob", "0.07"),
+        ("shared-step", "cost", "1"),
+        ("shared-step", "prob", "0.06"),
+        ("pickpocket", "time", "15"),
+        ("pickpocket", "skill", "10"),
+    ];
+    for (name, query, value) in answers {
+        assert_eq!(shown(&example(&format!("paper/{name}.atl")), query), value, "{name}");
+    }
+}
+
+#[test]
+fn every_example_is_clean_and_formatted() {
+    for path in files("examples", ".atl") {
+        let text = std::fs::read_to_string(&path).unwrap();
+        assert_eq!(atl::Model::load(&path).unwrap().check().iter().map(ToString::to_string).collect::<String>(), "");
+        assert_eq!(atl::format(&text).unwrap(), text, "{}", path.display());
+    }
+}
+
+fn weighted(nodes: &str) -> atl::Model {
+    let steps = "step a [cost = 1, time = 1] step b [cost = 10, time = 10] step c [cost = 100, time = 100]";
+    model(format!("attribute cost: min_cost attribute time: min_time goal top {nodes} {steps}"))
+}
+
+#[test]
+fn time_is_the_critical_path_and_cost_pays_each_step_once() {
+    let model = weighted("sand top { a, and { b, c } }");
+    assert_eq!([shown(&model, "time"), shown(&model, "cost")], ["101", "111"]);
+}
+
+#[test]
+fn order_is_restricted_to_the_attack_before_it_is_closed() {
+    assert_eq!(shown(&weighted("or top { sand { a, b } sand { b, c } and { a, c } }"), "time blocked b"), "100");
+    assert_eq!(shown(&weighted("sand top { a, b, c }"), "time given b"), "100");
+}
+
+#[test]
+fn a_blocked_gate_still_orders_its_steps() {
+    assert_eq!(shown(&weighted("or top { sand slow { a, b } and { a, b } c }"), "time blocked slow"), "11");
+}
+
+#[test]
+fn a_metric_that_likes_more_steps_counts_minimal_attacks_only() {
+    assert_eq!(
+        shown(
+            &model("attribute harm: max_damage [default = 1] and top { or { step a, step b } or { b, step c } }"),
+            "harm"
+        ),
+        "2"
+    );
+}
+
+#[test]
+fn numbers_are_compared_and_shown_without_rounding_noise() {
+    let model =
+        model("attribute cost: min_cost and top { step a [cost = 0.1], step b [cost = 0.2] } assert cost == 0.3");
+    assert_eq!(
+        [shown(&model, "cost"), shown(&model, "count() where cost <= 0.3"), shown(&model, "count() where cost > 0.3")],
+        ["0.3", "1", "0"]
+    );
+    assert!(model.check().is_empty());
+}
+
+#[test]
+fn zero_times_infinity_is_zero() {
+    assert_eq!(
+        shown(
+            &model(
+                "domain d: number { or = max, and = product } attribute x: d and top { step a [x = 0], step b [x = inf] }"
+            ),
+            "x"
+        ),
+        "0"
+    );
+}
+
+#[test]
+fn counts_and_assertions_about_them_are_exact_beyond_any_machine_integer() {
+    let choices: String = (0..130).map(|index| format!("or {{ step a{index}, step b{index} }}\n")).collect();
+    let count = "1361129467683753853853498429727072845824";
+    let model = model(format!(
+        "attribute cost: min_cost [default = 1] and top {{ {choices} }} assert count() == {count} assert count() > {}3",
+        &count[..39]
+    ));
+    assert_eq!(shown(&model, "count()"), count);
+    assert!(model.check().is_empty());
+    assert_eq!([ask(&model, "top(10, cost)").rows.len(), ask(&model, "attacks(10)").rows.len()], [10, 10]);
+}
+
+#[test]
+fn own_clauses_override_profiles_and_names_override_tags() {
+    let model = model(
+        "attribute cost: min_cost
+         or top { step a @x [cost = 1], step b @x [cost = 2], step c [cost = 4] }
+         profile base { blocked @x  with c.cost = 5  where cost <= 3 }
+         profile rich { as base  where cost <= 9 }",
+    );
+    let answers = [
+        "cost as base",
+        "cost as rich",
+        "cost with c.cost = 3 as base",
+        "cost as base given a",
+        "cost given b blocked @x",
+        "cost as rich as base",
+    ];
+    assert_eq!(answers.map(|query| shown(&model, query)), ["none", "5", "3", "0", "0", "none"]);
+}
+
+#[test]
+fn a_defence_holds_with_its_own_chance_and_never_the_default() {
+    let model = model(
+        "attribute p: max_probability [default = 0.5] and top { step a, counter defence sure, counter defence weak [p = 0.75] }",
+    );
+    assert_eq!([shown(&model, "probability(p)"), shown(&model, "probability(p) without sure")], ["0", "0.125"]);
+}
+
+#[test]
+fn harden_copes_with_dozens_of_defences() {
+    let door = |index: usize| {
+        format!(
+            "or {{ and {{ step easy{index} [cost = 1], counter defence lock{index} [cost = 1] }} step hard{index} [cost = 3] }}\n"
+        )
+    };
+    let rows = ask(
+        &model(format!("attribute cost: min_cost and top {{ {} }}", (0..48).map(door).collect::<String>())),
+        "harden(cost, cost)",
+    )
+    .rows;
+    let front: Vec<String> = rows
+        .iter()
+        .map(|row| format!("{:?}", row.values.iter().map(crate::support::number).collect::<Vec<_>>()))
+        .collect();
+    assert_eq!(
+        front,
+        (0..=48)
+            .map(|locks| format!("{:?}", [Some(f64::from(locks)), Some(f64::from(48 + 2 * locks))]))
+            .collect::<Vec<_>>()
+    );
+}
+
+#[test]
+fn a_missing_value_fails_only_the_queries_that_need_it() {
+    let model = model(
+        "attribute cost: min_cost attribute time: min_time or top { step a [cost = 1, time = 2], step b [cost = 3] }",
+    );
+    assert_eq!(
+        [shown(&model, "cost"), shown(&model, "time blocked b"), shown(&model, "time with b.time = 1")],
+        ["1", "2", "1"]
+    );
+    assert_eq!(model.query("time").unwrap_err().diagnostics()[0].code(), "missing-value");
+}
+
+#[test]
+fn a_part_outside_the_goal_is_checked_when_it_is_asked_about() {
+    let model = model("goal a step a sand other { step b, step c, b }");
+    assert_eq!(model.query("count() of other").unwrap_err().diagnostics()[0].code(), "sand-cycle");
+}

@@ -1,0 +1,101 @@
+//! The editor's end of the language server protocol.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, ChildStdin, Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+pub struct Client {
+    pub server: Child,
+    input: ChildStdin,
+    messages: mpsc::Receiver<Value>,
+    /// Notifications that arrived while a response was awaited.
+    backlog: Vec<Value>,
+    requests: i64,
+}
+
+impl Client {
+    pub fn start(program: &str, root: Option<&str>) -> Client {
+        let mut server = Command::new(program).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let (input, mut output) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
+        let (sender, messages) = mpsc::channel();
+        std::thread::spawn(move || {
+            loop {
+                let mut header = String::new();
+                let Some(length) = output
+                    .read_line(&mut header)
+                    .ok()
+                    .and_then(|_| header.trim().strip_prefix("Content-Length: ")?.parse::<usize>().ok())
+                else {
+                    return;
+                };
+                let mut body = vec![0; length + 2];
+                output.read_exact(&mut body).unwrap();
+                _ = sender.send(serde_json::from_slice(&body).unwrap());
+            }
+        });
+        let mut client = Client { server, input, messages, backlog: Vec::new(), requests: 0 };
+        assert!(
+            client.request("initialize", json!({ "capabilities": {}, "rootUri": root }))["result"]["capabilities"]
+                .is_object()
+        );
+        client.notify("initialized", json!({}));
+        client
+    }
+
+    pub fn send(&mut self, body: &str) {
+        self.input.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes()).unwrap();
+    }
+
+    pub fn notify(&mut self, method: &str, params: Value) {
+        self.send(&json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string());
+    }
+
+    pub fn wait_for(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {
+        loop {
+            if let Some(index) = self.backlog.iter().position(&is_wanted) {
+                return self.backlog.remove(index);
+            }
+            let message = self.messages.recv_timeout(Duration::from_secs(60));
+            self.backlog
+                .push(message.unwrap_or_else(|_| panic!("no such message came; these did: {:?}", self.backlog)));
+        }
+    }
+
+    /// The whole response.
+    pub fn request(&mut self, method: &str, params: Value) -> Value {
+        self.requests += 1;
+        let id = self.requests;
+        self.send(&json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": params }).to_string());
+        self.wait_for(|message| message["id"] == id)
+    }
+
+    /// Opens a document, and returns its first diagnostics.
+    pub fn open(&mut self, uri: &str, text: &str) -> Value {
+        self.notify(
+            "textDocument/didOpen",
+            json!({ "textDocument": { "uri": uri, "languageId": "atl", "version": 0, "text": text } }),
+        );
+        self.diagnostics(uri, 0)
+    }
+
+    /// Replaces a range on one line, and returns the first diagnostics of the new version.
+    pub fn edit(&mut self, uri: &str, version: i32, (line, start, end): (u32, u32, u32), text: &str) -> Value {
+        let range = json!({ "start": { "line": line, "character": start }, "end": { "line": line, "character": end } });
+        self.backlog.clear();
+        self.notify("textDocument/didChange", json!({ "textDocument": { "uri": uri, "version": version }, "contentChanges": [{ "range": range, "text": text }] }));
+        self.diagnostics(uri, version)
+    }
+
+    pub fn diagnostics(&mut self, uri: &str, version: i32) -> Value {
+        self.wait_for(|message| message["params"]["uri"] == uri && message["params"]["version"] == version)["params"]["diagnostics"].take()
+    }
+}
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        _ = self.server.kill().and_then(|()| self.server.wait());
+    }
+}

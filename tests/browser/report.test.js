@@ -1,0 +1,107 @@
+// Drives `atl report` pages in headless Chromium. Needs `atl` and `chromium` on the PATH, or CHROMIUM set.
+import assert from "node:assert/strict";
+import { execFileSync, execSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+const folder = mkdtempSync(join(tmpdir(), "atl-"));
+const executablePath = process.env.CHROMIUM ?? execSync("command -v chromium", { encoding: "utf8" }).trim();
+const browser = await chromium.launch({ executablePath, args: ["--disable-quic", "--disable-background-networking"] });
+after(async () => {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+});
+
+/** Opens a model's report, and fails the test if the page requests anything or has an error. */
+async function open(context, model) {
+  const file = join(folder, "report.html");
+  execFileSync("atl", ["report", model, "-o", file], { cwd: new URL("../..", import.meta.url) });
+  const page = await browser.newPage({ viewport: { width: 1280, height: 900 } });
+  const trouble = [];
+  page.on("request", (request) => request.isNavigationRequest() || trouble.push(request.url()));
+  page.on("pageerror", (error) => trouble.push(error.message));
+  page.on("console", (message) => trouble.push(message.text()));
+  context.after(() => assert.deepEqual(trouble, []));
+  await page.goto(pathToFileURL(file).href);
+  return page;
+}
+
+const names = (page, selector) => page.$$eval(`${selector} > title`, (titles) => titles.map((title) => title.textContent.split(" ")[1]).sort());
+const box = (page, name) => page.locator(".node").filter({ hasText: ` ${name} "` }).first().locator(".box");
+const boxes = (page) => page.$$eval(".node:not(.hidden) > .box", (all) => all.map((one) => one.getBoundingClientRect().toJSON()));
+const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+const anyOverlap = (all) => all.some((a, index) => all.slice(index + 1).some((b) => overlap(a, b)));
+
+async function click(page, name) {
+  await page.locator("#canvas").scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await box(page, name).boundingBox();
+  await page.mouse.click(x + width / 2, y + height / 2);
+}
+
+test("a click on an attack lights it up", async (context) => {
+  const page = await open(context, "examples/ransomware.atl");
+  assert.deepEqual(await names(page, ".step.marked"), ["encrypt", "fatigue", "kerberoast", "outwait", "phish"]);
+  await page.locator("#top tr", { hasText: "6600" }).click();
+  assert.deepEqual(await names(page, ".step.marked"), ["buy_access", "dump_creds", "dump_creds", "encrypt", "wipe"]);
+  assert.match(await page.textContent("#lit"), /^Buy access/);
+  await page.locator("#pareto .dot").first().press("Enter");
+  assert.ok((await names(page, ".step.marked")).includes("outwait"));
+});
+
+test("a gate folds, the rest closes up, and unfolding gives the first layout back", async (context) => {
+  const page = await open(context, "examples/ransomware.atl");
+  const places = () => page.$$eval(".node", (all) => all.map((node) => node.transform.baseVal[0].matrix.e - all.at(-1).transform.baseVal[0].matrix.e));
+  const [before, count] = [await places(), (await boxes(page)).length];
+  await click(page, "foothold");
+  assert.equal((await boxes(page)).length, count - 8);
+  assert.notDeepEqual(await places(), before);
+  assert.ok(!anyOverlap(await boxes(page)));
+  await page.click("text=Unfold all");
+  (await places()).forEach((place, index) => assert.ok(Math.abs(place - before[index]) <= 2));
+});
+
+test("the tree zooms and pans", async (context) => {
+  const page = await open(context, "examples/ransomware.atl");
+  await page.click("text=Fit");
+  await page.locator("#canvas").scrollIntoViewIfNeeded();
+  const first = await box(page, "admin").boundingBox();
+  await page.click("text=Zoom in");
+  const zoomed = await box(page, "admin").boundingBox();
+  assert.ok(zoomed.width > 1.3 * first.width);
+  await page.mouse.move(zoomed.x + 20, zoomed.y + 20);
+  await page.mouse.down();
+  await page.mouse.move(zoomed.x - 80, zoomed.y + 20, { steps: 5 });
+  await page.mouse.up();
+  assert.ok(Math.abs((await box(page, "admin").boundingBox()).x - (zoomed.x - 100)) < 2);
+  assert.equal(await page.locator(".folded").count(), 0);
+});
+
+test("every label fits its box, and no boxes overlap", async (context) => {
+  for (const model of ["examples/connected-car.atl", "examples/supply-chain.atl", "tests/fixtures/burglary.xml"]) {
+    const page = await open(context, model);
+    const spills = await page.$$eval(".node > text:not(.word, .letter)", (texts) =>
+      texts.filter((text) => text.getBBox().width > text.parentNode.querySelector(".box").getBBox().width).map((text) => text.textContent),
+    );
+    assert.deepEqual(spills, []);
+    assert.ok(!anyOverlap(await boxes(page)));
+  }
+});
+
+test("labels stay text", async (context) => {
+  const page = await open(context, "tests/fixtures/hostile.atl");
+  await page.locator("#top tr[data-nodes]").first().click();
+  assert.equal(await page.textContent("h1"), "<script>window.hacked = 1</script>");
+  assert.deepEqual(await page.evaluate(() => [globalThis.hacked, globalThis.document.querySelectorAll("script, img, [onclick], [onmouseover]").length]), [undefined, 1]);
+});
+
+test("in print the tools are gone and nothing is wider than the page", async (context) => {
+  const page = await open(context, "examples/cloud-breach.atl");
+  await page.emulateMedia({ media: "print" });
+  await page.setViewportSize({ width: 720, height: 1000 });
+  assert.ok(await page.locator(".tools").isHidden());
+  assert.equal(await page.evaluate(() => globalThis.document.documentElement.scrollWidth), 720);
+});
