@@ -44,9 +44,10 @@ impl Mender<'_, '_> {
     fn push(&mut self, lexeme: Lexeme) {
         match lexeme.token {
             Token::OpenBracket => self.in_values = true,
-            Token::CloseBracket | Token::OpenBrace | Token::Step | Token::Defence => self.in_values = false,
+            Token::CloseBracket | Token::OpenBrace => self.in_values = false,
             Token::CloseBrace => (self.in_values, self.in_domain) = (false, false),
-            token if token.is_top_level() => self.in_domain = token == Token::Domain,
+            token if token.is_top_level() => (self.in_values, self.in_domain) = (false, token == Token::Domain),
+            token if token.starts_node() => self.in_values = false,
             _ => {}
         }
         self.mended.push(lexeme);

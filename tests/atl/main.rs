@@ -10,6 +10,7 @@ mod export;
 mod formatter;
 mod import;
 mod large;
+mod layers;
 mod limits;
 mod lsp;
 mod oracle;
