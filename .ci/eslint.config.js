@@ -10,5 +10,11 @@ export default [
   ...typescript.configs.recommended,
   { files: ["src/**/*.js"], languageOptions: { globals: globals.browser } },
   { files: ["tests/**/*.js"], languageOptions: { globals: globals.node } },
-  { files: ["**/grammar.js"], languageOptions: { sourceType: "commonjs", globals: Object.fromEntries(treeSitter.map((name) => [name, "readonly"])) } },
+  {
+    files: ["**/grammar.js"],
+    languageOptions: {
+      sourceType: "commonjs",
+      globals: Object.fromEntries(treeSitter.map((name) => [name, "readonly"])),
+    },
+  },
 ];

@@ -14,10 +14,12 @@ const ATL: &str = env!("CARGO_BIN_EXE_atl");
 const USAGE: &str =
     "usage: cargo bench -- [scale | commands | search | editor | peer FOLDER [COMMAND WITH {} FOR THE FILE]]";
 
+type Suite = fn(&Path) -> std::io::Result<()>;
+
 fn main() -> std::io::Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     let scratch = tempfile::tempdir()?;
-    let suites: [(&str, fn(&Path) -> std::io::Result<()>); 4] =
+    let suites: [(&str, Suite); 4] =
         [("scale", own::scale), ("commands", own::commands), ("search", own::search), ("editor", own::editor)];
     match &arguments[..] {
         [] => suites.iter().try_for_each(|(_, suite)| suite(scratch.path())),

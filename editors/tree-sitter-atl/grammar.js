@@ -16,8 +16,22 @@ module.exports = grammar({
     file: ($) => repeat(choice($._node, $.attribute, $.domain, $.profile, $.assertion, $.goal, $.import)),
 
     _node: ($) => choice($.leaf, $.gate),
-    leaf: ($) => seq(choice(keyword("step"), keyword("defence", "defense")), field("name", $.name), optional(field("label", $.string)), repeat($.tag), optional($.values)),
-    gate: ($) => seq(choice($._connective, seq(keyword("atleast"), $.number)), optional(field("name", $.name)), optional(field("label", $.string)), repeat($.tag), $.members),
+    leaf: ($) =>
+      seq(
+        choice(keyword("step"), keyword("defence", "defense")),
+        field("name", $.name),
+        optional(field("label", $.string)),
+        repeat($.tag),
+        optional($.values),
+      ),
+    gate: ($) =>
+      seq(
+        choice($._connective, seq(keyword("atleast"), $.number)),
+        optional(field("name", $.name)),
+        optional(field("label", $.string)),
+        repeat($.tag),
+        $.members,
+      ),
     _connective: () => choice(keyword("or"), keyword("and"), keyword("sand")),
     members: ($) => seq("{", repeat(seq(choice($._member, $.counter), optional(","))), "}"),
     _member: ($) => choice($._node, $.reference),
@@ -31,14 +45,30 @@ module.exports = grammar({
     constant: () => choice(keyword("inf"), keyword("true"), keyword("false")),
     call: ($) => seq(field("function", $.name), enclosed("(", choice($._signed, $.name), ")")),
 
-    attribute: ($) => seq(keyword("attribute"), field("name", $.name), ":", field("domain", $.name), optional($.values)),
-    domain: ($) => seq(keyword("domain"), field("name", $.name), ":", field("carrier", choice($.name, $.call)), "{", repeat(seq($.rule, optional(","))), "}"),
+    attribute: ($) =>
+      seq(keyword("attribute"), field("name", $.name), ":", field("domain", $.name), optional($.values)),
+    domain: ($) =>
+      seq(
+        keyword("domain"),
+        field("name", $.name),
+        ":",
+        field("carrier", choice($.name, $.call)),
+        "{",
+        repeat(seq($.rule, optional(","))),
+        "}",
+      ),
     rule: ($) => seq($._connective, "=", $._expression),
-    _expression: ($) => choice($.number, $.constant, $.name, alias($.application, $.call), $.arithmetic, seq("(", $._expression, ")")),
+    _expression: ($) =>
+      choice($.number, $.constant, $.name, alias($.application, $.call), $.arithmetic, seq("(", $._expression, ")")),
     application: ($) => seq(field("function", $.name), enclosed("(", $._expression, ")")),
-    arithmetic: ($) => choice(prec.left(1, seq($._expression, choice("+", "-"), $._expression)), prec.left(2, seq($._expression, choice("*", "/"), $._expression))),
+    arithmetic: ($) =>
+      choice(
+        prec.left(1, seq($._expression, choice("+", "-"), $._expression)),
+        prec.left(2, seq($._expression, choice("*", "/"), $._expression)),
+      ),
 
-    profile: ($) => seq(keyword("profile"), field("name", $.name), optional(field("label", $.string)), "{", repeat($.clause), "}"),
+    profile: ($) =>
+      seq(keyword("profile"), field("name", $.name), optional(field("label", $.string)), "{", repeat($.clause), "}"),
     assertion: ($) => seq(keyword("assert"), choice($.name, $.call), $.comparison, $._value, repeat($.clause)),
     clause: ($) =>
       choice(

@@ -4,16 +4,25 @@ use std::io::{self, BufWriter};
 
 use super::arguments::{Eval, EvalFormat};
 use super::input;
-use crate::diagnostic::{Diagnostic, Source};
+use crate::diagnostic::wording::printable;
+use crate::diagnostic::{Code, Diagnostic, Severity, Source};
 use crate::model::Model;
 use crate::query::{Evaluator, Query};
 use crate::render::{Csv, Json, Printer, Text};
-use crate::terminal::{Console, Progress, Reporting};
+use crate::syntax::token::lex;
+use crate::terminal::{Console, Progress, Reporting, Status};
 
 /// A query's text, and its meaning or its mistakes.
 type Asked = (String, Result<Query, Vec<Diagnostic>>);
 
 pub(super) fn run(command: Eval, console: &mut Console) -> io::Result<()> {
+    let is_clause = |text: &String| lex(text).map(|lexeme| lexeme.token.starts_clause()).eq([true]);
+    if command.queries.iter().skip(1).any(is_clause) {
+        let quoted = printable(&command.queries.join(" "));
+        console.say(&format!("error: a query with clauses needs quotes, as in '{quoted}'"));
+        console.raise(Status::Usage);
+        return Ok(());
+    }
     if command.format == EvalFormat::Json {
         console.reporting = Reporting::Collected;
     }
@@ -40,6 +49,18 @@ pub(super) fn run(command: Eval, console: &mut Console) -> io::Result<()> {
             });
             match outcome {
                 Ok(mut answer) => console.report(printer.answer(model, &mut answer)?),
+                // Other tools' files often give an attribute to some leaves only, and nobody asked for this one.
+                Err((diagnostics, _))
+                    if command.queries.is_empty()
+                        && model.root().source.is_translated()
+                        && diagnostics.iter().all(|found| found.kind() == Code::MissingValue) =>
+                {
+                    console.report(
+                        diagnostics
+                            .into_iter()
+                            .map(|found| found.with_severity(Severity::Warning).with_note("this attribute is skipped")),
+                    );
+                }
                 Err((diagnostics, best_so_far)) => {
                     console.report(diagnostics);
                     printer.failure(model, &text, best_so_far.as_ref())?;

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use super::arguments::Fmt;
 use crate::diagnostic::wording::{printable, quoted};
@@ -12,37 +13,29 @@ use crate::formats::Format;
 use crate::syntax::format;
 use crate::terminal::{Console, Status};
 
+/// A file's bytes as they are and as they should be.
+struct Layout {
+    source: Arc<Source>,
+    old: Vec<u8>,
+    new: Vec<u8>,
+}
+
 pub(super) fn run(command: Fmt, console: &mut Console) -> io::Result<()> {
     for path in &command.files {
-        let (old, new, source) = match formatted(path, console) {
-            Ok(texts) => texts,
-            Err(problems) => {
-                console.report(problems);
-                continue;
-            }
-        };
-        if command.check {
-            if old != new {
-                let line = source.line_of(first_difference(&source, &new)) + 1;
-                console.say(&format!("{}:{line}: not formatted; run `atl fmt` on it", printable(source.name())));
-                console.raise(Status::Error);
-            }
-        } else if is_standard_stream(path) {
-            io::stdout().write_all(&new)?;
-        } else if old != new {
-            console.report(write_atomically(path, &new).err());
+        match layout(path, console) {
+            Err(problems) => console.report(problems),
+            Ok(layout) if command.check => layout.check(console),
+            Ok(Layout { new, .. }) if is_standard_stream(path) => io::stdout().write_all(&new)?,
+            Ok(Layout { old, new, .. }) if old != new => console.report(write_atomically(path, &new).err()),
+            Ok(_) => {}
         }
     }
     io::stdout().flush()
 }
 
-/// The file's bytes as they are and as they should be, and its text.
-fn formatted(
-    path: &Path,
-    console: &mut Console,
-) -> Result<(Vec<u8>, Vec<u8>, std::sync::Arc<Source>), Vec<Diagnostic>> {
-    let (name, bytes) = Disk::new(Limits::default()).read_input(path).map_err(|problem| vec![problem])?;
-    let (source, problem) = Source::decode(&name, bytes.clone());
+fn layout(path: &Path, console: &mut Console) -> Result<Layout, Vec<Diagnostic>> {
+    let (name, old) = Disk::new(Limits::default()).read_input(path).map_err(|problem| vec![problem])?;
+    let (source, problem) = Source::decode(&name, old.clone());
     if let Some(error) = problem.clone().filter(Diagnostic::is_error) {
         return Err(vec![error]);
     }
@@ -54,11 +47,17 @@ fn formatted(
                 .with_help(format!("convert it with {}", quoted(format!("atl import {name}")))),
         ]);
     }
-    let new = source.encoding.encode(&format(&source)?);
-    Ok((bytes, new, source))
+    Ok(Layout { new: source.encoding.encode(&format(&source)?), source, old })
 }
 
-fn first_difference(source: &Source, new: &[u8]) -> u32 {
-    let (new, _) = Source::decode("", new.to_vec());
-    source.text().bytes().zip(new.text().bytes()).take_while(|(old, new)| old == new).count() as u32
+impl Layout {
+    fn check(self, console: &mut Console) {
+        if self.old != self.new {
+            let (new, _) = Source::decode("", self.new);
+            let same = self.source.text().bytes().zip(new.text().bytes()).take_while(|(old, new)| old == new).count();
+            let line = self.source.line_of(same as u32) + 1;
+            console.say(&format!("{}:{line}: not formatted; run `atl fmt` on it", printable(self.source.name())));
+            console.raise(Status::Error);
+        }
+    }
 }

@@ -192,8 +192,7 @@ impl<E: From<Stop>> Hardener<'_, E> {
         defences.sort_by_key(|&(var, price)| (sort_key(price), var));
         // Then more defences never help the attacker, so buying all that are not ruled out bounds a branch.
         let is_monotone = self.is_modular && self.metric.properties().is_absorbing;
-        let mut choices: BinaryHeap<Reverse<(i64, Vec<Var>, Vec<Var>)>> =
-            BinaryHeap::from([Reverse((0, Vec::new(), Vec::new()))]);
+        let mut choices = BinaryHeap::from([Reverse((0, Vec::<Var>::new(), Vec::<Var>::new()))]);
         let (mut purchases, mut record) = (Vec::new(), (0, 0.0));
         while let Some(Reverse((_, bought, mut ruled_out))) = choices.pop() {
             let price: f64 = bought.iter().filter_map(|&var| (self.price_of)(var)).fold(0.0, |sum, price| sum + price);

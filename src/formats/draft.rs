@@ -17,6 +17,8 @@ const DEEPEST: usize = 12;
 pub(super) struct Node {
     pub kind: Kind,
     pub place: Place,
+    /// Where its element or statement ends.
+    pub end: u32,
     /// What the name is made from; none for a gate that needs no name.
     pub identifier: Option<String>,
     pub label: Option<String>,
@@ -33,6 +35,7 @@ impl Node {
     pub fn new(kind: Kind, place: Place, identifier: Option<String>) -> Node {
         Node {
             kind,
+            end: place.span.end,
             place,
             identifier,
             label: None,
@@ -51,7 +54,7 @@ pub(super) struct Draft {
     pub preamble: Vec<(String, Place)>,
     pub nodes: Vec<Node>,
     pub goal: usize,
-    /// The file's own comments. Each goes with the next node in its file.
+    /// The file's own comments. Each goes with the node that it is in or beside, or else the next one.
     pub comments: Vec<(String, Place)>,
 }
 
@@ -138,14 +141,19 @@ impl<'a> Writer<'a> {
             self.draft.nodes.iter().enumerate().map(|(id, node)| (position(&node.place), id)).collect();
         nodes.sort_unstable();
         for (comment, place) in &self.draft.comments {
-            let next = nodes.partition_point(|&(start, _)| start < position(place));
-            let is_in_file = |index: Option<usize>| {
-                index.and_then(|index| nodes.get(index)).filter(|(start, _)| start.0 == position(place).0)
+            let split = nodes.partition_point(|&(start, _)| start < position(place));
+            let in_file = |index: Option<usize>| {
+                nodes.get(index?).filter(|(start, _)| start.0 == position(place).0).map(|&(_, node)| node)
             };
-            match is_in_file(Some(next)).filter(|_| is_in_file(next.checked_sub(1)).is_some()) {
-                Some(&(_, node)) => self.comments.push((node, comment)),
-                None => self.comment("// ", comment),
-            }
+            let Some(previous) = in_file(split.checked_sub(1)) else {
+                self.comment("// ", comment);
+                continue;
+            };
+            let (end, source) = (self.draft.nodes[previous].end, &place.source);
+            let is_with_previous = source.line_of(place.span.start) <= source.line_of(end);
+            let next =
+                in_file(Some(split)).filter(|&next| !is_with_previous || self.draft.nodes[next].place.span.start < end);
+            self.comments.push((next.unwrap_or(previous), comment));
         }
         self.comments.sort_by_key(|&(node, _)| node);
         self.text += "\n";

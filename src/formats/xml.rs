@@ -21,6 +21,8 @@ struct Entry {
     name: Span,
     /// The start tag.
     span: Span,
+    /// Where its end tag ends.
+    close: u32,
     /// One past its last descendant.
     end: u32,
     attributes: Range<u32>,
@@ -62,6 +64,11 @@ impl<'a> Element<'a> {
 
     pub fn place(self) -> Place {
         self.document.source.at(self.entry().span)
+    }
+
+    /// Where it ends in the file.
+    pub fn close(self) -> u32 {
+        self.entry().close
     }
 
     pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
@@ -158,12 +165,12 @@ impl Parser {
         match event {
             Event::Start(tag) => self.start(tag.local_name().into_inner(), tag.attributes(), span)?,
             Event::Empty(tag) => {
-                self.start(tag.local_name().into_inner(), tag.attributes(), span).map(|()| self.end())?
+                self.start(tag.local_name().into_inner(), tag.attributes(), span).map(|()| self.end(span))?
             }
             Event::PI(hint) if hint.target() == "atl" && !self.open.is_empty() => {
-                self.start(HINT, hint.attributes(), span).map(|()| self.end())?
+                self.start(HINT, hint.attributes(), span).map(|()| self.end(span))?
             }
-            Event::End(_) => self.end(),
+            Event::End(_) => self.end(span),
             Event::Text(text) if self.open.is_empty() && !text.trim().is_empty() => {
                 return Err("this text is outside the root element".to_owned());
             }
@@ -204,6 +211,7 @@ impl Parser {
         document.entries.push(Entry {
             name,
             span,
+            close: span.end,
             end: 0,
             attributes: first..document.attributes.len() as u32,
             text: Span::default(),
@@ -211,9 +219,10 @@ impl Parser {
         Ok(())
     }
 
-    fn end(&mut self) {
+    fn end(&mut self, tag: Span) {
         let Some((index, text_start)) = self.open.pop() else { return };
         let document = &mut self.document;
+        document.entries[index].close = tag.end;
         document.entries[index].end = document.entries.len() as u32;
         document.entries[index].text = Self::store(&mut document.strings, self.text[text_start..].trim());
         self.text.truncate(text_start);

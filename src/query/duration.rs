@@ -53,7 +53,10 @@ impl Scene<'_> {
             _ => (Algorithm::BottomUp, 11),
         };
         self.used(algorithm);
-        let Some(time) = time else { return Ok(answer.set_course(forecast.course()?, digits)) };
+        let Some(time) = time else {
+            answer.set_course(forecast.course()?, digits);
+            return Ok(());
+        };
         let ((chance, steps), error) = forecast.at(time)?;
         answer.set_number(chance);
         answer.error = error.map(number::rounded_up);

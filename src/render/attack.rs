@@ -16,7 +16,7 @@ fn list(nodes: &[NodeId], call: &dyn Fn(NodeId) -> String) -> String {
     shown.chain(rest).collect::<Vec<String>>().join(", ")
 }
 
-/// `a → (b, c) → d, e`: arrows bind tighter than commas. An order without such a shape is given pair by pair.
+/// Such as `(a → (b, c)), d`. An order without such a shape is given pair by pair.
 pub(crate) fn in_one_line(model: &Model, attack: &Attack) -> String {
     line(attack, &|node| model.title(node).into_owned())
 }
@@ -37,16 +37,21 @@ fn line(attack: &Attack, call: &dyn Fn(NodeId) -> String) -> String {
     pairs.iter().for_each(|&(a, b)| before[b as usize] |= before[a as usize] | 1 << a);
     let name = |position: usize| call(attack.steps[position]);
     let parts = split(&(0..before.len()).collect::<Vec<usize>>(), &|a, b| is_ordered(&before, a, b));
-    let parts = parts.iter().map(|part| {
-        series(part, &before, &name).unwrap_or_else(|| {
+    let parts = parts.iter().flat_map(|part| match series(part, &before, &name) {
+        Some(text) => vec![(text, part.len())],
+        None => {
             let inside = pairs.iter().filter(|pair| part.contains(&(pair.0 as usize)));
-            inside
-                .map(|&(a, b)| format!("{} → {}", name(a as usize), name(b as usize)))
-                .collect::<Vec<String>>()
-                .join(", ")
-        })
+            inside.map(|&(a, b)| (format!("{} → {}", name(a as usize), name(b as usize)), 2)).collect()
+        }
     });
-    parts.collect::<Vec<String>>().join(", ")
+    side_by_side(parts.collect())
+}
+
+/// Joins texts, each with its number of steps, so that nobody has to guess whether a comma or an arrow binds tighter.
+fn side_by_side(parts: Vec<(String, usize)>) -> String {
+    let is_alone = parts.len() == 1;
+    let bracketed = |(text, steps): (String, usize)| if is_alone || steps == 1 { text } else { format!("({text})") };
+    parts.into_iter().map(bracketed).collect::<Vec<String>>().join(", ")
 }
 
 fn is_ordered(before: &[u64], a: usize, b: usize) -> bool {
@@ -75,9 +80,9 @@ fn series(steps: &[usize], before: &[u64], name: &dyn Fn(usize) -> String) -> Op
     let stage = |stage: &Vec<usize>| {
         let parts = split(stage, &|a, b| is_ordered(before, a, b))
             .iter()
-            .map(|part| series(part, before, name))
-            .collect::<Option<Vec<String>>>()?;
-        Some(if stage.len() == 1 { parts.concat() } else { format!("({})", parts.join(", ")) })
+            .map(|part| Some((series(part, before, name)?, part.len())))
+            .collect::<Option<Vec<(String, usize)>>>()?;
+        Some(if stage.len() == 1 { side_by_side(parts) } else { format!("({})", side_by_side(parts)) })
     };
     Some(stages.iter().map(stage).collect::<Option<Vec<String>>>()?.join(" → "))
 }

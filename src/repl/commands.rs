@@ -49,7 +49,13 @@ fn name(word: &Place) -> String {
 }
 
 impl Session {
-    pub(super) fn command(&mut self, name: &str, argument: &str, was_warned: bool, out: &mut dyn Write) -> Outcome {
+    pub(super) fn command(
+        &mut self,
+        name: &str,
+        argument: &str,
+        unconfirmed: Option<&str>,
+        out: &mut dyn Write,
+    ) -> Outcome {
         let lower = name.to_lowercase();
         let name_place = || typed(&format!(":{name}")).at(Span::new(1, name.len() + 1));
         let wanted = match &*lower {
@@ -60,13 +66,11 @@ impl Session {
         let Some(&(command, usage, _)) = COMMANDS.iter().find(|command| command.0 == wanted) else {
             return Err(unknown("command", name_place(), COMMANDS.map(|command| command.0)).into());
         };
-        if self.document.is_modified
-            && self.is_interactive
-            && !was_warned
-            && matches!(command, "load" | "reload" | "quit")
-        {
-            self.was_warned = true;
-            writeln!(out, "there are unsaved declarations: `:save` keeps them, and `:{command}` once more drops them")?;
+        let whole = format!("{command} {argument}");
+        let danger = self.danger(command, argument).filter(|_| self.is_interactive && unconfirmed != Some(&whole));
+        if let Some(danger) = danger {
+            self.unconfirmed = Some(whole);
+            writeln!(out, "{danger}")?;
             return Ok(Vec::new());
         }
         let model = self.document.model.clone();
@@ -75,7 +79,11 @@ impl Session {
             ("reload", "") => return self.reload(),
             ("check", "") => return self.review(out),
             ("save", file) => {
-                format!("saved {}\n", self.document.save((!file.is_empty()).then(|| path(file)).as_deref())?.display())
+                let saved = self.document.save((!file.is_empty()).then(|| path(file)).as_deref())?;
+                let is_elsewhere = self.document.path() != Some(&saved);
+                let caveat =
+                    if is_elsewhere { "; its imports are unchanged, and are looked for from there" } else { "" };
+                format!("saved {}{caveat}\n", saved.display())
             }
             ("tree", _) if words(argument).len() <= 2 => self.tree(words(argument))?,
             ("show", _) if words(argument).len() == 1 => self.show(self.node(&words(argument)[0])?),
@@ -110,12 +118,25 @@ impl Session {
         Ok(Vec::new())
     }
 
+    /// What a command would destroy.
+    fn danger(&self, command: &str, argument: &str) -> Option<String> {
+        match command {
+            "load" | "reload" | "quit" if self.document.is_modified => Some(format!(
+                "there are unsaved declarations: `:save` keeps them, and `:{command}` once more drops them"
+            )),
+            "save" if path(argument).is_file() && !self.document.is_from(&path(argument)) => {
+                Some("that file exists: the same command once more overwrites it".to_owned())
+            }
+            _ => None,
+        }
+    }
+
     fn reload(&mut self) -> Outcome {
-        let path = self.document.path().ok_or_else(|| {
+        let path = self.document.path().map(PathBuf::from).ok_or_else(|| {
             Diagnostic::error(Code::Io, "this model has no file").with_help("read one with `:load FILE`")
         })?;
         let texts: Vec<String> = self.assumptions.iter().map(|(text, _)| text.clone()).collect();
-        let mut diagnostics = self.load(&path.to_owned())?;
+        let mut diagnostics = self.load(&path)?;
         for text in texts {
             match assumption(&self.document.model, &text) {
                 Ok(kept) => self.assumptions.push(kept),

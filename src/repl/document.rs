@@ -64,6 +64,12 @@ impl Document {
         self.origin.as_ref().map(|origin| origin.path.as_path())
     }
 
+    pub fn is_from(&self, file: &Path) -> bool {
+        self.path().is_some_and(|own| {
+            own == file || own.canonicalize().is_ok_and(|own| file.canonicalize().is_ok_and(|other| own == other))
+        })
+    }
+
     /// The model's own text, laid out if it is a translation.
     fn text(&self) -> Arc<Source> {
         let source = &self.model.root().source;
@@ -112,11 +118,7 @@ impl Document {
             |message: &str| Diagnostic::error(Code::Io, message).with_help("name a file, as in `:save model.atl`");
         let origin = self.origin.as_ref();
         let target = path.or(self.path()).ok_or_else(|| refusal("this model has no file yet"))?.to_owned();
-        let is_origin = |origin: &&Origin| {
-            origin.path == target
-                || origin.path.canonicalize().is_ok_and(|own| target.canonicalize().is_ok_and(|other| own == other))
-        };
-        match origin.filter(is_origin) {
+        match origin.filter(|_| self.is_from(&target)) {
             Some(origin) if origin.format != Format::Atl => {
                 return Err(refusal("the model came from another tool's file, which would be overwritten with ATL"));
             }

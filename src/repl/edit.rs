@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Sink, Source, Span};
 use crate::syntax::ast::{Item, ItemKind, Node, Target};
+use crate::syntax::token::lex;
 use crate::syntax::{File, parse};
 
 /// The text of `model` with each declaration of `entry` added, or in the place of the one of the same name.
@@ -79,6 +80,40 @@ impl Text {
         })
     }
 
+    fn comments(&self) -> Vec<Span> {
+        lex(self.0.source.text()).filter(|lexeme| lexeme.token.is_comment()).map(|lexeme| lexeme.span).collect()
+    }
+
+    /// From the first of the comments that stand on lines of their own right above `span`.
+    fn with_comments_above(&self, span: Span, comments: &[Span]) -> Span {
+        let source = &self.0.source;
+        let is_blank = |start: u32, end: u32| source.slice(Span { start, end }).trim().is_empty();
+        let mut whole = span;
+        for comment in comments[..comments.partition_point(|comment| comment.start < span.start)].iter().rev() {
+            let line_start = source.line_span(source.line_of(comment.start)).start;
+            if !is_blank(comment.end, whole.start) || !is_blank(line_start, comment.start) {
+                break;
+            }
+            whole = comment.to(whole);
+        }
+        whole
+    }
+
+    /// The comment that follows `span` on its last line.
+    fn comment_after(&self, span: Span, comments: &[Span]) -> Option<Span> {
+        let next = comments.get(comments.partition_point(|comment| comment.start < span.end)).copied();
+        next.filter(|next| self.0.text(Span { start: span.end, end: next.start }).chars().all(|c| " \t,".contains(c)))
+    }
+
+    /// Puts `new` in the place of `old`, below the comments that were inside that.
+    fn overwrite(&mut self, old: Span, new: &str) {
+        let source = &self.0.source;
+        let inside = self.comments().into_iter().filter(|&comment| old.contains(comment));
+        let kept = inside.map(|comment| source.slice(comment)).filter(|comment| !comment.starts_with("///"));
+        let line_break = format!("{}{}", source.newline(), source.indentation(old.start));
+        self.splice(old, &kept.chain(new.split('\n')).collect::<Vec<&str>>().join(&line_break));
+    }
+
     fn append(&mut self, declaration: &str) {
         let (text, newline) = (self.0.source.text(), self.0.source.newline());
         let gap = if text.is_empty() || text.ends_with(['\n', '\r']) { "" } else { newline };
@@ -89,10 +124,9 @@ impl Text {
     fn replace(&mut self, old: Span, new: &str, has_description: bool, may_end_in_comment: bool) {
         let old = if has_description { self.with_description(old) } else { old };
         let source = &self.0.source;
-        let line_break = format!("{}{}", source.newline(), source.indentation(old.start));
         let rest_of_line = source.slice(Span { start: old.end, end: source.line_span(source.line_of(old.end)).end });
-        let guard = if may_end_in_comment && !rest_of_line.trim().is_empty() { &*line_break } else { "" };
-        self.splice(old, &(new.lines().collect::<Vec<&str>>().join(&line_break) + guard));
+        let guard = if may_end_in_comment && !rest_of_line.trim().is_empty() { "\n" } else { "" };
+        self.overwrite(old, &(new.lines().collect::<Vec<&str>>().join("\n") + guard));
     }
 
     /// Clears the way for the node of `entry` at `span`, and returns the place of the node that it replaces.
@@ -103,7 +137,7 @@ impl Text {
             self.hoist_members(&name);
             match self.find(&name) {
                 Some((_, old)) if node.span == span => replaced = Some(old.span),
-                Some((id, old)) => self.splice(
+                Some((id, old)) => self.overwrite(
                     self.with_description(old.span),
                     if self.0.tree.top_nodes.contains(&id) { "" } else { &name },
                 ),
@@ -116,13 +150,16 @@ impl Text {
     /// Moves the named nodes that are declared inside a gate to the top level, so that they outlive it.
     fn hoist_members(&mut self, name: &str) {
         let Some((_, gate)) = self.find(name) else { return };
+        let comments = self.comments();
         let (tree, mut waiting, mut inner) = (&self.0.tree, vec![gate], Vec::new());
         while let Some(gate) = waiting.pop() {
             for member in tree.members_of(&gate) {
                 let Target::Declared(node) = member.target else { continue };
                 let node = tree.nodes[node as usize];
                 match node.name() {
-                    Some(name) => inner.push((self.with_description(node.span), name)),
+                    Some(name) => {
+                        inner.push((self.with_comments_above(self.with_description(node.span), &comments), name))
+                    }
                     None => waiting.push(node),
                 }
             }
@@ -131,11 +168,14 @@ impl Text {
         let (source, mut kept, mut moved, mut done) = (&self.0.source, String::new(), Vec::new(), gate.span.start);
         for (span, name) in inner {
             kept.extend([source.slice(Span { start: done, end: span.start }), source.slice(name)]);
-            done = span.end;
+            let comment = self.comment_after(span, &comments);
+            done = comment.map_or(span.end, |comment| comment.end);
+            let whole = comment.map_or(source.slice(span).to_owned(), |comment| {
+                kept += source.slice(Span { start: span.end, end: comment.start }).trim();
+                format!("{} {}", source.slice(span), source.slice(comment))
+            });
             let indentation = source.indentation(span.start);
-            moved.extend(
-                source.slice(span).lines().map(|line| line.strip_prefix(indentation).unwrap_or(line).to_owned()),
-            );
+            moved.extend(whole.lines().map(|line| line.strip_prefix(indentation).unwrap_or(line).to_owned()));
         }
         if !moved.is_empty() {
             self.splice(Span { start: gate.span.start, end: done }, &kept);

@@ -10,7 +10,6 @@ use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::history::FileHistory;
-use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{ColorMode, CompletionType, Config, Context, Editor};
 
 use super::commands::COMMANDS;
@@ -40,11 +39,20 @@ pub(super) fn run(session: &mut Session, out: &mut dyn Write, console: &mut Cons
     let loaded = model.goal.map(|goal| format!("{}, a {}. ", model.root().source.name(), summary::shape(model, goal)));
     writeln!(out, "{}Type a query or a declaration, or :help.", loaded.unwrap_or_default())?;
     out.flush()?;
+    let mut earlier = String::new();
     loop {
-        editor.set_helper(Some(Assistant { model: session.document.model.clone(), style: session.style }));
-        let entry = match editor.readline(&session.prompt()) {
-            Ok(entry) => entry,
+        let prompt = session.prompt();
+        let prompt = if earlier.is_empty() { prompt } else { format!("{:>1$}", "... ", prompt.chars().count()) };
+        let model = session.document.model.clone();
+        editor.set_helper(Some(Assistant { model, style: session.style, earlier: earlier.clone() }));
+        let line = editor.readline(&prompt);
+        let so_far = std::mem::take(&mut earlier);
+        let entry = match line {
+            // Someone who is lost in an open bracket can still get out.
+            Ok(line) if matches!(Entry::of(&line), Entry::Command { name: "quit" | "help", .. }) => line,
+            Ok(line) => so_far + &line,
             Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => continue,
+            Err(ReadlineError::Eof) if !so_far.is_empty() => continue,
             Err(ReadlineError::Eof) => ":quit".to_owned(),
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                 console.say("that was not UTF-8; check the terminal's encoding");
@@ -52,6 +60,10 @@ pub(super) fn run(session: &mut Session, out: &mut dyn Write, console: &mut Cons
             }
             Err(error) => return Err(io::Error::other(error)),
         };
+        if !is_complete(&entry) {
+            earlier = entry + "\n";
+            continue;
+        }
         if entry != ":quit" && editor.add_history_entry(&entry).unwrap_or(false) {
             history.iter().for_each(|file| _ = editor.append_history(file));
         }
@@ -73,6 +85,8 @@ fn history_file() -> Option<PathBuf> {
 struct Assistant {
     model: Arc<Model>,
     style: Style,
+    /// The lines of this entry that have been typed already.
+    earlier: String,
 }
 
 impl rustyline::Helper for Assistant {}
@@ -81,11 +95,7 @@ impl rustyline::hint::Hinter for Assistant {
     type Hint = String;
 }
 
-impl Validator for Assistant {
-    fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        Ok(if is_complete(context.input()) { ValidationResult::Valid(None) } else { ValidationResult::Incomplete })
-    }
-}
+impl rustyline::validate::Validator for Assistant {}
 
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
@@ -148,7 +158,7 @@ impl Completer for Assistant {
             Entry::Command { name: "tree", .. } => either("count() of ", "count() where "),
             Entry::Command { name: "show" | "order", .. } => either("count() of ", "count() without "),
             Entry::Command { .. } => (position, Vec::new()),
-            _ => as_end_of("", before),
+            _ => as_end_of(&self.earlier, before),
         })
     }
 }

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::document::Document;
 use super::entry::Entry;
 use crate::check::Binder;
-use crate::diagnostic::wording::clipped;
+use crate::diagnostic::wording::{clipped, listed, quoted};
 use crate::diagnostic::{Diagnostic, Sink, Source};
 use crate::formats::Repeats;
 use crate::model::{Clauses, Model};
@@ -56,9 +56,10 @@ pub(super) struct Session {
     pub evaluator: Evaluator,
     pub style: Style,
     pub flow: Flow,
-    /// Whether a person is there to be asked before unsaved declarations are dropped, and has just been.
+    /// Whether a person is there to be asked before work is lost.
     pub is_interactive: bool,
-    pub was_warned: bool,
+    /// The command that the last entry was asked to repeat.
+    pub unconfirmed: Option<String>,
     repeats: Repeats,
 }
 
@@ -72,6 +73,17 @@ pub(super) fn assumption(model: &Model, text: &str) -> Result<(String, Clauses),
     Ok((text.to_owned(), Binder { model, file: &file }.sound_clauses(&written)?))
 }
 
+/// What the node `name` had in the `old` model and lacks in the `new` one.
+fn lost(old: &Model, new: &Model, name: &str) -> Vec<String> {
+    let Some((before, after)) = old.node(name).zip(new.node(name)) else { return Vec::new() };
+    let label = (old.label(before).is_some() && new.label(after).is_none()).then(|| "a label".to_owned());
+    let values = old.attributes.iter().enumerate().filter(|&(index, attribute)| {
+        let now = new.attribute(&attribute.name).and_then(|index| new.value(index, after));
+        old.kind(before).is_leaf() && new.kind(after).is_leaf() && old.value(index, before).is_some() && now.is_none()
+    });
+    label.into_iter().chain(values.map(|(_, attribute)| quoted(&attribute.name))).collect()
+}
+
 impl Session {
     pub fn new(evaluator: Evaluator, repeats: Repeats, style: Style, is_interactive: bool) -> Session {
         Session {
@@ -81,7 +93,7 @@ impl Session {
             style,
             flow: Flow::Continue,
             is_interactive,
-            was_warned: false,
+            unconfirmed: None,
             repeats,
         }
     }
@@ -99,10 +111,10 @@ impl Session {
     /// Carries out one entry. Answers go to `out`.
     pub fn enter(&mut self, text: &str, out: &mut dyn Write) -> io::Result<(Flow, Vec<Diagnostic>)> {
         self.evaluator.monitor.interrupt.store(false, Relaxed);
-        let was_warned = std::mem::take(&mut self.was_warned);
+        let unconfirmed = self.unconfirmed.take();
         let outcome = match Entry::of(text) {
             Entry::Blank => Ok(Vec::new()),
-            Entry::Command { name, argument } => self.command(name, argument, was_warned, out),
+            Entry::Command { name, argument } => self.command(name, argument, unconfirmed.as_deref(), out),
             Entry::Declarations => self.declare(text, out),
             Entry::Query => self.ask(text, out),
         };
@@ -130,7 +142,14 @@ impl Session {
 
     fn ask(&self, text: &str, out: &mut dyn Write) -> Outcome {
         let model = &self.document.model;
-        let query = Query::parse(model, typed(text), &self.standing())?;
+        let query = Query::parse(model, typed(text), &self.standing()).map_err(|problems| {
+            let command = ["help", "quit", "exit"].into_iter().find(|&command| command == text.trim());
+            let with_hint = |problem: Diagnostic| match command {
+                Some(command) => problem.with_help(format!("commands start with a colon: `:{command}`")),
+                None => problem,
+            };
+            problems.into_iter().map(with_hint).collect::<Vec<Diagnostic>>()
+        })?;
         let mut answer = self.watched(|| self.evaluator.ask(model, &query)).map_err(|failed| failed.diagnostic)?;
         Ok(Text::new(out, self.style).answer(model, &mut answer)?.into_iter().collect())
     }
@@ -150,8 +169,15 @@ impl Session {
         if sink.has_errors() {
             return Err(sink.finish().into());
         }
+        let caveat = if self.assumptions.is_empty() { "" } else { " (`:assume` does not apply to assertions)" };
         for verdict in verdicts {
-            writeln!(out, "holds: the value is {}", verdict.actual.unwrap_or_default())?;
+            writeln!(out, "holds: the value is {}{caveat}", verdict.actual.unwrap_or_default())?;
+        }
+        for name in entry.tree.nodes.iter().filter_map(|node| node.name()).map(|name| entry.name(name)) {
+            let lost = lost(&old.model, &new.model, &name);
+            if !lost.is_empty() {
+                writeln!(out, "replaced {}, which no longer has {}", quoted(&name), listed(lost.into_iter(), "or"))?;
+            }
         }
         let is_new = |warning: &&Diagnostic| old.warnings.iter().all(|known| known.message() != warning.message());
         let warnings = new.warnings.iter().filter(is_new).cloned().collect();

@@ -24,7 +24,8 @@ fn folder() -> Folder {
 #[test]
 fn exit_statuses_tell_the_kinds_of_failure_apart() {
     let folder = folder();
-    let cases: [(&[&str], i32); 9] = [
+    let cases: [(&[&str], i32); 10] = [
+        (&["eval", "m.atl", "cost", "blocked", "a"], 2),
         (&["eval", "m.atl"], 0),
         (&["check", "m.atl"], 1),
         (&["eval", "m.atl", "nothing"], 1),
@@ -174,4 +175,17 @@ fn sarif_meets_its_schema() {
         Run::of(validator(), folder.atl(&[&["check", "--format", "sarif"], files].concat()).out.as_bytes()).ok();
     }
     assert_ne!(Run::of(validator(), br#"{"version": "2.1.0", "runs": [{}]}"#).status, 0);
+}
+
+#[test]
+fn an_order_is_written_without_ambiguity() {
+    for (gates, wanted) in [
+        ("and { sand { a, b }, c }", "(a → b), c"),
+        ("sand { a, and { b, sand { c, d } } }", "a → (b, (c → d))"),
+        ("and { sand { a, c }, sand { b, c }, sand { b, d } }", "(a → c), (b → c), (b → d)"),
+    ] {
+        let model = format!("step a step b step c step d\nor top {{ {gates} }}\ngoal top");
+        let out = Folder::new().pipe(&["eval", "-", "attacks()"], model).out;
+        assert!(out.contains(&format!("  {wanted}\n")), "{out}");
+    }
 }

@@ -29,7 +29,7 @@ fn no_grammar_misses_a_keyword() {
         // tree-sitter gives both spellings of `defence` one name.
         let missing: Vec<&&str> = keywords
             .iter()
-            .filter(|keyword| !words.contains(keyword) && !(file.ends_with(".scm") && **keyword == "defense"))
+            .filter(|keyword| !(words.contains(keyword) || file.ends_with(".scm") && **keyword == "defense"))
             .collect();
         assert!(missing.is_empty(), "{file} lacks {missing:?}");
     }

@@ -111,6 +111,60 @@ fn open_psa_has_scopes_parameters_and_house_events() {
     );
 }
 
+fn one_event(expression: &str) -> String {
+    format!(
+        "<opsa-mef><define-gate name='g'><event name='a'/></define-gate>
+         <define-basic-event name='a'>{expression}</define-basic-event>
+         <define-parameter name='rate' unit='years-1'><label>Yearly</label><float value='2'/></define-parameter>
+         <define-parameter name='span' unit='hours'><float value='4380'/></define-parameter></opsa-mef>"
+    )
+}
+
+#[test]
+fn open_psa_units_of_time_are_converted() {
+    for time in ["<parameter name='span'/>", "<float value='0.5'/>"] {
+        let model = model(one_event(&format!("<exponential><parameter name='rate'/>{time}</exponential>")));
+        assert_eq!(["prob", "duration at 4380"].map(|query| shown(&model, query)), ["0.632120558829"; 2]);
+    }
+    assert_eq!(refusal(one_event("<div><parameter name='rate'/><parameter name='span'/></div>")), ["unsupported"]);
+    assert!(Folder::new().pipe(&["import", "-"], one_event("<float value='1'/>")).ok().contains("// rate: Yearly"));
+}
+
+#[test]
+fn open_psa_expressions_are_evaluated() {
+    for (operator, arguments, wanted) in [
+        ("pow", "0.5 2", 0.25),
+        ("exp", "-1", (-1.0_f64).exp()),
+        ("log", "2", 2.0_f64.ln()),
+        ("min", "0.3 0.2", 0.2),
+        ("max", "0.3 0.2", 0.3),
+        ("mean", "0.3 0.2", 0.25),
+        ("GLM", "0 1 1 1", (1.0 - (-2.0_f64).exp()) / 2.0),
+        ("periodic-test", "1 3 2 9", 1.0 - (-1.0_f64).exp()),
+    ] {
+        let arguments: String = arguments.split(' ').map(|value| format!("<float value='{value}'/>")).collect();
+        let model = model(one_event(&format!("<{operator}>{arguments}</{operator}>")));
+        assert!((shown(&model, "prob").parse::<f64>().unwrap() - wanted).abs() < 1e-11, "{operator}");
+    }
+}
+
+#[test]
+fn a_comment_stays_with_its_node() {
+    let text = "toplevel T;\nT or A B;\nA prob=0.1; // About A.\n// About B.\nB prob=0.2;\n";
+    let out = Folder::new().pipe(&["import", "-"], text).ok();
+    let position = |part: &str| out.find(part).unwrap();
+    assert!(position("About A").max(position("step A")) < position("About B"), "{out}");
+    assert!(position("About B") < position("step B"), "{out}");
+}
+
+#[test]
+fn an_attribute_that_only_some_leaves_have_is_skipped_unless_it_is_asked_for() {
+    let text = "toplevel T; T or A B; A prob=0.1 cost=1; B prob=0.2;";
+    let run = Folder::new().pipe(&["eval", "-"], text);
+    assert!(run.status == 0 && run.out.starts_with("prob = 0.2") && run.err.contains("is skipped"));
+    assert_eq!(Folder::new().pipe(&["eval", "-", "cost"], text).status, 1);
+}
+
 #[test]
 fn open_psa_may_be_in_several_files() {
     let gates = "<define-fault-tree name='t'><define-gate name='top'><and><event name='a'/><event name='b'/></and></define-gate></define-fault-tree>";
@@ -161,6 +215,9 @@ fn what_would_change_an_answer_is_an_error() {
         ("toplevel T; T 2of4 A B; A; B;".to_owned(), "bad-threshold"),
         ("toplevel T; T or A b; A; B;".to_owned(), "unknown-name"),
         ("toplevel \"T\"; \"T\" or \"A\" \"G\"\n\"G\" and \"A\" \"B\";".to_owned(), "syntax"),
+        ("toplevel T; T or A G\nG and C D;".to_owned(), "syntax"),
+        ("toplevel T; T or A, B; A; B;".to_owned(), "syntax"),
+        ("toplevel T; T 2of3 A A B; A; B;".to_owned(), "duplicate-name"),
         ("<html/>".to_owned(), "unsupported"),
     ];
     for (text, code) in cases {

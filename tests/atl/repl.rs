@@ -102,3 +102,18 @@ fn commands_describe_the_model() {
     let script = ":info\n:tree time\n:tree foothold\n:show dump_creds\n:show backups\n:order\n:check\n:help\n";
     insta::assert_snapshot!(folder.pipe(&["repl", "examples/ransomware.atl"], script).ok());
 }
+
+#[test]
+fn comments_outlive_the_gate_that_they_were_in() {
+    let model = "or top {\n  // About a.\n  step a, // Beside a.\n  step b\n  // Loose.\n}\n";
+    let folder = Folder::with(&[("m.atl", model)]);
+    folder.pipe(&["repl", "m.atl"], "and top { a, b }\n:save\n").ok();
+    assert_eq!(folder.read("m.atl"), "// Loose.\nand top { a, b }\n// About a.\nstep a // Beside a.\nstep b\n");
+}
+
+#[test]
+fn surprises_are_pointed_out() {
+    assert!(session("step a\n").0.out.contains("replaced `a`, which no longer has `cost`"));
+    assert!(session(":assume blocked b\nassert cost == 3\n").0.ok().contains("does not apply to assertions"));
+    assert!(session("help\n").0.err.contains("`:help`"));
+}

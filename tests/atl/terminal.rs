@@ -56,7 +56,10 @@ fn an_entry_goes_on_over_lines_in_colour_and_unsaved_work_is_guarded() {
     let folder = Folder::with_examples();
     let mut terminal = Terminal::repl(&folder, "examples/starter.atl");
     terminal.answer("sand", "\x1b[1;35msand\x1b[0m");
-    terminal.answer(" on_site {\rexport,\rsneak_in }\r", "atl*> ");
+    terminal.answer(" on_site {\r", "... ");
+    terminal.answer("expo\t,\r", "... ");
+    terminal.answer("sneak_in }\r", "atl*> ");
+    terminal.enter(":save examples/wallet.atl\r", "that file exists");
     terminal.enter("time of on_site\r", "= 73 h");
     terminal.enter("\x04", "unsaved declarations");
     folder.write("examples/starter.atl", "step changed_elsewhere");
@@ -65,6 +68,7 @@ fn an_entry_goes_on_over_lines_in_colour_and_unsaved_work_is_guarded() {
     terminal.answer(":quit\r", "\n");
     terminal.0.exp_eof().unwrap();
     assert_eq!(folder.read("examples/starter.atl"), "step changed_elsewhere");
+    assert!(!folder.read("examples/wallet.atl").contains("on_site"));
 }
 
 #[test]

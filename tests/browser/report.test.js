@@ -30,9 +30,16 @@ async function open(context, model) {
   return page;
 }
 
-const names = (page, selector) => page.$$eval(`${selector} > title`, (titles) => titles.map((title) => title.textContent.split(" ")[1]).sort());
-const box = (page, name) => page.locator(".node").filter({ hasText: ` ${name} "` }).first().locator(".box");
-const boxes = (page) => page.$$eval(".node:not(.hidden) > .box", (all) => all.map((one) => one.getBoundingClientRect().toJSON()));
+const names = (page, selector) =>
+  page.$$eval(`${selector} > title`, (titles) => titles.map((title) => title.textContent.split(" ")[1]).sort());
+const box = (page, name) =>
+  page
+    .locator(".node")
+    .filter({ hasText: ` ${name} "` })
+    .first()
+    .locator(".box");
+const boxes = (page) =>
+  page.$$eval(".node:not(.hidden) > .box", (all) => all.map((one) => one.getBoundingClientRect().toJSON()));
 const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 const anyOverlap = (all) => all.some((a, index) => all.slice(index + 1).some((b) => overlap(a, b)));
 
@@ -54,7 +61,10 @@ test("a click on an attack lights it up", async (context) => {
 
 test("a gate folds, the rest closes up, and unfolding gives the first layout back", async (context) => {
   const page = await open(context, "examples/ransomware.atl");
-  const places = () => page.$$eval(".node", (all) => all.map((node) => node.transform.baseVal[0].matrix.e - all.at(-1).transform.baseVal[0].matrix.e));
+  const places = () =>
+    page.$$eval(".node", (all) =>
+      all.map((node) => node.transform.baseVal[0].matrix.e - all.at(-1).transform.baseVal[0].matrix.e),
+    );
   const [before, count] = [await places(), (await boxes(page)).length];
   await click(page, "foothold");
   assert.equal((await boxes(page)).length, count - 8);
@@ -84,7 +94,9 @@ test("every label fits its box, and no boxes overlap", async (context) => {
   for (const model of ["examples/connected-car.atl", "examples/supply-chain.atl", "tests/fixtures/burglary.xml"]) {
     const page = await open(context, model);
     const spills = await page.$$eval(".node > text:not(.word, .letter)", (texts) =>
-      texts.filter((text) => text.getBBox().width > text.parentNode.querySelector(".box").getBBox().width).map((text) => text.textContent),
+      texts
+        .filter((text) => text.getBBox().width > text.parentNode.querySelector(".box").getBBox().width)
+        .map((text) => text.textContent),
     );
     assert.deepEqual(spills, []);
     assert.ok(!anyOverlap(await boxes(page)));
@@ -95,7 +107,13 @@ test("labels stay text", async (context) => {
   const page = await open(context, "tests/fixtures/hostile.atl");
   await page.locator("#top tr[data-nodes]").first().click();
   assert.equal(await page.textContent("h1"), "<script>window.hacked = 1</script>");
-  assert.deepEqual(await page.evaluate(() => [globalThis.hacked, globalThis.document.querySelectorAll("script, img, [onclick], [onmouseover]").length]), [undefined, 1]);
+  assert.deepEqual(
+    await page.evaluate(() => [
+      globalThis.hacked,
+      globalThis.document.querySelectorAll("script, img, [onclick], [onmouseover]").length,
+    ]),
+    [undefined, 1],
+  );
 });
 
 test("in print the tools are gone and nothing is wider than the page", async (context) => {

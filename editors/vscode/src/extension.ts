@@ -26,7 +26,12 @@ async function restart(watcher: vscode.FileSystemWatcher): Promise<void> {
   await deactivate();
   const command = vscode.workspace.getConfiguration("atl").get<string>("path", "atl");
   const documentSelector = ["file", "untitled"].map((scheme: string) => ({ scheme, language: "atl" }));
-  client = new LanguageClient("atl", "ATL", { command, args: ["lsp"] }, { documentSelector, synchronize: { fileEvents: watcher } });
+  client = new LanguageClient(
+    "atl",
+    "ATL",
+    { command, args: ["lsp"] },
+    { documentSelector, synchronize: { fileEvents: watcher } },
+  );
   try {
     await client.start();
   } catch {

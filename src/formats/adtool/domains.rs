@@ -52,6 +52,9 @@ impl Class {
     /// The class of a TREsPASS parameter, whose values are numbers or levels as its first one is.
     pub fn of_parameter(name: &str, first_value: &str) -> Option<Class> {
         let (attribute, spelling, domain) = match (&*name.to_lowercase(), Spelling::Real.read(first_value).is_some()) {
+            ("cost", _) if first_value.starts_with(['L', 'M', 'H', 'V']) => {
+                ("cost", Spelling::Levels(&["L", "M", "H", "V"]), EASIEST)
+            }
             ("cost", _) => ("cost", Spelling::Real, "min_cost"),
             ("likelihood", true) => ("likelihood", Spelling::Probability, "max_probability"),
             ("likelihood", false) => ("likelihood", Spelling::Levels(&["L", "M", "H"]), "or = max, and = min"),

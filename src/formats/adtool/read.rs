@@ -88,6 +88,16 @@ impl Reader<'_> {
         }
     }
 
+    fn keep_as_comment(&mut self, what: &str, text: String, element: Element, occurrence: &mut Occurrence) {
+        occurrence.comments.push(text);
+        if self.mentioned.insert(what.to_owned()) {
+            self.sink.warning(|| {
+                Diagnostic::warning(Code::Conversion, format!("{what} is kept as a comment only"))
+                    .at(element.place(), "the first place")
+            });
+        }
+    }
+
     fn domain(&mut self, element: Element) {
         let written = element.child("class").map(Element::text).unwrap_or_default();
         let range = element.child("range").map(|range| (range, Spelling::Bounded.read(&range.text())));
@@ -123,10 +133,29 @@ impl Reader<'_> {
     }
 
     fn node(&mut self, element: Element, parent: Option<(usize, bool)>) -> Occurrence {
-        let mut occurrence =
-            Occurrence { name: element.hint("name").map(str::to_owned), ..Occurrence::new(parent, element.place()) };
+        let mut occurrence = Occurrence {
+            name: element.hint("name").map(str::to_owned),
+            end: element.close(),
+            ..Occurrence::new(parent, element.place())
+        };
+        let unknown =
+            element.attributes().filter(|(name, _)| !["refinement", "switchrole"].contains(&&*name.to_lowercase()));
+        for (name, value) in unknown {
+            self.keep_as_comment(
+                &format!("the attribute {}", quoted(name)),
+                format!("{name}: {value}"),
+                element,
+                &mut occurrence,
+            );
+        }
+        if !element.text().is_empty() {
+            self.keep_as_comment("text outside a `label`", element.text(), element, &mut occurrence);
+        }
         for child in element.children() {
             match &*child.name().to_lowercase() {
+                "label" if occurrence.label.is_some() => {
+                    self.keep_as_comment("a second `label`", child.text(), child, &mut occurrence)
+                }
                 "label" => {
                     occurrence.label = Some(child.text()).filter(|label| !label.is_empty());
                     child.children().for_each(|markup| self.leave_out(markup));

@@ -14,6 +14,7 @@ pub(super) struct Occurrence {
     /// Its parent, and whether it counters that.
     pub parent: Option<(usize, bool)>,
     pub place: Place,
+    pub end: u32,
     pub label: Option<String>,
     /// The name that it had when atl exported it.
     pub name: Option<String>,
@@ -33,6 +34,7 @@ impl Occurrence {
     pub fn new(parent: Option<(usize, bool)>, place: Place) -> Occurrence {
         Occurrence {
             parent,
+            end: place.span.end,
             place,
             label: None,
             name: None,
@@ -107,7 +109,11 @@ struct Drafter<'a> {
 impl Drafter<'_> {
     fn node(kind: Kind, occurrence: &Occurrence) -> Node {
         let identifier = occurrence.name.clone().or(occurrence.label.clone()).or(kind.is_leaf().then(String::new));
-        Node { label: occurrence.label.clone(), ..Node::new(kind, occurrence.place.clone(), identifier) }
+        Node {
+            label: occurrence.label.clone(),
+            end: occurrence.end,
+            ..Node::new(kind, occurrence.place.clone(), identifier)
+        }
     }
 
     fn gate(&mut self, mut occurrence: Occurrence, is_attacker: bool) -> usize {
@@ -129,6 +135,13 @@ impl Drafter<'_> {
     fn leaf(&mut self, occurrence: Occurrence, is_attacker: bool) -> usize {
         let key = (is_attacker, identity(occurrence.label.as_deref().unwrap_or_default()));
         let known = self.leaves.get(&key).copied().filter(|_| self.repeats == Repeats::Shared);
+        if known.is_some() && key.1.is_empty() {
+            self.sink.warning(|| {
+                Diagnostic::warning(Code::Conversion, "leaves without a label are read as one")
+                    .at(occurrence.place.clone(), "this is merged with an earlier one")
+                    .with_help("give each a `label` element, or use `--repeats distinct`")
+            });
+        }
         self.merged.extend(known.map(|_| occurrence.place.clone()));
         let id = known.unwrap_or_else(|| {
             let node = Self::node(if is_attacker { Kind::Step } else { Kind::Defence }, &occurrence);
@@ -162,7 +175,7 @@ impl Drafter<'_> {
     }
 
     fn finish(mut self, defence_defaults: &[(String, &str)]) -> Draft {
-        let mut priced = None;
+        let (mut priced, mut defaulted) = (None, None);
         for (id, node) in self.draft.nodes.iter_mut().enumerate() {
             let values = self.values.remove(&id).unwrap_or_default();
             node.values.extend(values.iter().map(|given| format!("{} = {}", given.attribute, given.value)));
@@ -178,13 +191,21 @@ impl Drafter<'_> {
                 let missing = defence_defaults
                     .iter()
                     .filter(|(attribute, _)| values.iter().all(|given| given.attribute != *attribute));
-                node.values.extend(missing.map(|(attribute, value)| format!("{attribute} = {value}")));
+                for (attribute, value) in missing {
+                    node.values.push(format!("{attribute} = {value}"));
+                    defaulted.get_or_insert_with(|| (attribute, node.place.clone()));
+                }
             }
         }
         self.sink.extend(priced.map(|place| {
             note("values on defences are read as the defender's price", place, "the first such value").with_note(
                 "ADTool adds them to the attacker's value; here a defence stops an attack unless it is countered or removed with `without`",
             )
+        }));
+        self.sink.extend(defaulted.map(|(attribute, place)| {
+            note("a defence without a chance gets 0, as in ADTool", place, "the first such defence").with_help(format!(
+                "`probability({attribute})` gives ADTool's number; other queries take the defence to be in place"
+            ))
         }));
         self.sink.extend(self.merged.first().map(|place| {
             note(format!("{} merged with an earlier leaf of the same label", counted(self.merged.len(), "repeat")), place.clone(), "the first repeat")

@@ -74,6 +74,14 @@ fn syntax(place: Place, message: &str, label: &str) -> Diagnostic {
     Diagnostic::error(Code::Syntax, message).at(place, label)
 }
 
+/// Whether an unquoted word is a kind of gate, which among children means that the next statement has begun.
+fn is_gate_word(word: &str) -> bool {
+    let word = word.to_lowercase();
+    let is_number = |text: &str| text.parse::<u32>().is_ok();
+    ["and", "or", "sand", "pand", "por", "seq", "fdep", "wsp", "csp", "hsp"].contains(&&*word)
+        || word.split_once("of").is_some_and(|(k, n)| is_number(k) && is_number(n))
+}
+
 struct Reader<'a> {
     source: &'a Arc<Source>,
     sink: &'a mut Sink,
@@ -99,7 +107,8 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn define(&mut self, name: Span) -> Result<usize, Diagnostic> {
+    /// `end` is where the statement ends.
+    fn define(&mut self, name: Span, end: u32) -> Result<usize, Diagnostic> {
         let id = self.node(name);
         if std::mem::replace(&mut self.is_defined[id], true) {
             return Err(Diagnostic::error(
@@ -109,12 +118,19 @@ impl<'a> Reader<'a> {
             .also(self.draft.nodes[id].place.clone(), "first here")
             .at(self.source.at(name), "again here"));
         }
-        self.draft.nodes[id].place = self.source.at(name);
+        (self.draft.nodes[id].place, self.draft.nodes[id].end) = (self.source.at(name), end);
         Ok(id)
+    }
+
+    fn twice(&self, first: Span, again: Span) -> Diagnostic {
+        Diagnostic::error(Code::DuplicateName, format!("{} is given twice", quoted(self.word(again))))
+            .also(self.source.at(first), "first here")
+            .at(self.source.at(again), "again here")
     }
 
     fn statement(&mut self, tokens: &[(Token, Span)]) -> Result<(), Diagnostic> {
         use Token::{Equals, Word};
+        let end = tokens.last().map_or(0, |(_, last)| last.end);
         let stray = |span: Span| {
             syntax(self.source.at(span), "this does not belong in the statement", "is a `;` missing before it?")
         };
@@ -122,18 +138,27 @@ impl<'a> Reader<'a> {
             [] => Ok(()),
             [(Word, keyword), ref rest @ ..] if self.source.slice(keyword).eq_ignore_ascii_case("toplevel") => {
                 match *rest {
-                    [(Word, name)] if self.top.is_none() => Ok(self.top = Some(self.node(name))),
+                    [(Word, name)] if self.top.is_none() => {
+                        self.top = Some(self.node(name));
+                        Ok(())
+                    }
                     [(Word, name)] => Err(Diagnostic::error(Code::DuplicateName, "the top level is named twice")
                         .at(self.source.at(name), "again here")),
                     [_, (_, extra), ..] => Err(stray(extra)),
                     _ => Err(syntax(self.source.at(keyword), "`toplevel` needs a name", "write `toplevel \"Goal\";`")),
                 }
             }
-            [(Word, name)] => self.define(name).map(drop),
+            [(Word, name)] => self.define(name, end).map(drop),
             [(Word, name), _, (Equals, _), ..] => {
-                let id = self.define(name)?;
+                let id = self.define(name, end)?;
+                let mut first_use = FxHashMap::default();
                 tokens[1..].chunks(3).try_for_each(|setting| match *setting {
-                    [(Word, key), (Equals, _), (Word, value)] => self.setting(id, key, value),
+                    [(Word, key), (Equals, _), (Word, value)] => {
+                        match first_use.insert(self.word(key).to_lowercase(), key) {
+                            Some(first) => Err(self.twice(first, key)),
+                            None => self.setting(id, key, value),
+                        }
+                    }
                     _ => Err(syntax(
                         self.source.at(setting[0].1),
                         "expected `key=value`",
@@ -142,20 +167,30 @@ impl<'a> Reader<'a> {
                 })
             }
             [(Word, name), (Word, gate), ref children @ ..] => {
-                let id = self.define(name)?;
+                let id = self.define(name, end)?;
                 self.draft.nodes[id].kind = self.gate(name, gate, children.len())?;
-                for &(token, child) in children {
-                    // A quoted list that goes on with a bare gate word has run into the next statement.
-                    let is_next_gate = self.source.slice(children[0].1).starts_with('"')
-                        && ["and", "or", "sand"].contains(&&*self.source.slice(child).to_lowercase());
-                    if token != Word || is_next_gate {
+                let mut first_use = FxHashMap::default();
+                for &(token, span) in children {
+                    let written = self.source.slice(span);
+                    if token != Word || is_gate_word(written) {
                         return Err(syntax(
-                            self.source.at(child),
+                            self.source.at(span),
                             "this does not belong in a list of children",
                             "is a `;` missing before it?",
                         ));
                     }
-                    let child = self.node(child);
+                    if written.contains(',') && !written.starts_with('"') {
+                        return Err(syntax(
+                            self.source.at(span),
+                            "children are separated by spaces",
+                            "this has a comma",
+                        ));
+                    }
+                    let child = self.node(span);
+                    if let (Kind::AtLeast(_), Some(first)) = (self.draft.nodes[id].kind, first_use.insert(child, span))
+                    {
+                        return Err(self.twice(first, span));
+                    }
                     self.draft.nodes[id].children.push(child);
                 }
                 Ok(())

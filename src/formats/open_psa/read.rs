@@ -33,6 +33,10 @@ pub(in crate::formats) fn read(
     for (index, vertex) in formulas.vertices.iter().enumerate() {
         let definition = definitions.all.get(index);
         let Shape::Node(kind) = vertex.shape else {
+            draft.comments.extend(definition.and_then(|definition| {
+                let label = definition.element.child("label")?;
+                Some((format!("{}: {}", definition.name, label.text()), label.place()))
+            }));
             definition
                 .filter(|definition| definition.sort != Sort::Parameter && uses[index] > 0)
                 .into_iter()

@@ -22,6 +22,13 @@ pub(crate) fn write(model: &Model, goal: NodeId, sink: &mut Sink) -> Option<Stri
     let mut losses = Losses { model, format: "Open-PSA", sink };
     losses.warn_of_extras(&nodes, column.as_slice());
     losses.warn_of_units(column.as_slice());
+    let in_other_unit = column.filter(|_| chance.is_none()).map(|(attribute, _)| &model.attributes[attribute]);
+    let in_other_unit = in_other_unit.filter(|duration| duration.unit.as_deref().is_some_and(|unit| unit != "h"));
+    losses.warn(
+        "counts time in hours",
+        "its rates are written unchanged, and will be read as per hour",
+        in_other_unit.map(|duration| duration.place.clone()).into_iter(),
+    );
     losses.warn_of_control_characters(&nodes);
     losses.warn_at_nodes("has no `sand`", "written as `and`, so the order is lost", &nodes, |node| {
         model.kind(node) == Kind::Sand

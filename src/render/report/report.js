@@ -56,7 +56,10 @@
       const outline = [];
       for (const member of members) {
         const own = outlines.get(member) ?? [];
-        member.x = Math.max(0, ...own.slice(0, outline.length).map(([left], row) => outline[row][1] + Number(svg.dataset.gap) - left));
+        member.x = Math.max(
+          0,
+          ...own.slice(0, outline.length).map(([left], row) => outline[row][1] + Number(svg.dataset.gap) - left),
+        );
         own.forEach(([left, right], row) => (outline[row] = [outline[row]?.[0] ?? left + member.x, right + member.x]));
       }
       const middle = ((members.filter((member) => !is(member, "counter")).pop() ?? members.at(-1))?.x ?? 0) / 2;
@@ -68,7 +71,10 @@
       const edge = cell.element.querySelector(".edge");
       edge?.setAttribute("d", edge.getAttribute("d")?.replace(/^M\S+/, `M${-cell.x}`) ?? "");
       cell.x += cell.parent?.x ?? 0;
-      cell.element.classList.toggle("hidden", !!cell.parent && (is(cell.parent, "folded") || is(cell.parent, "hidden")));
+      cell.element.classList.toggle(
+        "hidden",
+        !!cell.parent && (is(cell.parent, "folded") || is(cell.parent, "hidden")),
+      );
     }
     const shift = anchored - anchor.x;
     cells.forEach((cell) => cell.element.setAttribute("transform", `translate(${(cell.x += shift)} ${cell.y})`));
@@ -80,7 +86,8 @@
     for (const cell of cells) {
       const isMarked = cell.element.classList.toggle("marked", nodes.has(cell.element.dataset.node ?? ""));
       cell.element.classList.toggle("joined", isMarked && !!cell.parent && is(cell.parent, "marked"));
-      for (let above = isMarked ? cell.parent : undefined; above; above = above.parent) above.element.classList.remove("folded");
+      for (let above = isMarked ? cell.parent : undefined; above; above = above.parent)
+        above.element.classList.remove("folded");
     }
     arrange(cells[0]);
     fit();
@@ -113,11 +120,15 @@
     travelled += Math.abs(event.movementX) + Math.abs(event.movementY);
     Object.assign(view, { x: view.x + held.x - now.x, y: view.y + held.y - now.y });
   });
-  canvas.addEventListener("wheel", (event) => {
-    if (!event.ctrlKey && !event.metaKey) return;
-    event.preventDefault();
-    zoom(event.deltaY < 0 ? 1.15 : 1 / 1.15, pointAt(event));
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      zoom(event.deltaY < 0 ? 1.15 : 1 / 1.15, pointAt(event));
+    },
+    { passive: false },
+  );
 
   /** @param {Event} event */
   const activate = ({ target }) => {
@@ -132,6 +143,9 @@
     tools[target.getAttribute("data-do") ?? ""]?.();
   };
   addEventListener("click", activate);
-  addEventListener("keydown", (event) => event.key === "Enter" && !(event.target instanceof HTMLButtonElement) && activate(event));
+  addEventListener(
+    "keydown",
+    (event) => event.key === "Enter" && !(event.target instanceof HTMLButtonElement) && activate(event),
+  );
   addEventListener("beforeprint", fit);
 })();
