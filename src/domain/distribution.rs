@@ -88,6 +88,18 @@ impl Distribution {
         time.unwrap_or(f64::NAN)
     }
 
+    /// A finite time before which it is done with a chance of less than 1e-17.
+    pub fn earliest(self) -> f64 {
+        let time = match self {
+            Self::Fixed(time) | Self::Uniform { low: time, .. } => time,
+            Self::Exponential { .. } => 0.0,
+            Self::Erlang { stages, rate } => (stages - 9.0 * stages.sqrt()).max(0.0) / rate,
+            Self::Weibull { shape, scale } => scale * 1e-17_f64.powf(1.0 / shape),
+            Self::LogNormal { mu, sigma } => (mu - 9.0 * sigma).exp(),
+        };
+        if time.is_finite() { time } else { 0.0 }
+    }
+
     /// A time of the usual size, for choosing the range of a plot.
     pub fn typical(self) -> f64 {
         match self {

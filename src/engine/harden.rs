@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::circuit::{Circuit, Modules, Op, Var};
 use super::collect::sort_key;
-use super::{Budget, Metric, Outcome, Stop};
+use super::{Bound, Budget, Metric, Outcome, Stop};
 use crate::domain::number;
 
 /// The attacker's best value and attack in a circuit whose inputs are all steps.
@@ -29,20 +29,26 @@ struct Hardener<'a, E> {
     metric: &'a Metric,
     price_of: &'a dyn Fn(Var) -> Option<f64>,
     attack: &'a mut dyn FnMut(&Circuit) -> Result<Remainder, E>,
-    is_modular: bool,
+    /// Whether more defences never help the attacker.
+    is_monotone: bool,
 }
 
 /// The undominated purchases, cheapest first. Inputs that have a price are defences, and true when not bought.
-/// `is_modular` says that the attacker's best follows from the modules' best, as in a semiring without limits.
+/// `attack` keeps to the `bounds`.
 pub(crate) fn harden<E: From<Stop>>(
     budget: &Budget,
     circuit: &Circuit,
     metric: &Metric,
     price_of: &dyn Fn(Var) -> Option<f64>,
-    is_modular: bool,
+    bounds: &[Bound],
     attack: &mut dyn FnMut(&Circuit) -> Result<Remainder, E>,
 ) -> Result<Vec<Purchase>, E> {
-    let mut hardener = Hardener { budget, metric, price_of, attack, is_modular };
+    let properties = metric.properties();
+    // Then the attacker's best follows from the modules' best.
+    let is_modular = bounds.is_empty() && properties.is_semiring();
+    let is_budget = |bound: &Bound| bound.is_ceiling() && bound.metric.properties().is_searchable();
+    let is_monotone = properties.is_semiring() && properties.is_absorbing && bounds.iter().all(is_budget);
+    let mut hardener = Hardener { budget, metric, price_of, attack, is_monotone };
     let mut front = if is_modular { hardener.by_modules(circuit)? } else { hardener.by_branching(circuit)? };
     // At the goal the empty attack has a value like any other; without a neutral element it is the worst case.
     let benefit = |purchase: &Purchase| match (purchase.remaining, metric.properties().neutral) {
@@ -190,13 +196,12 @@ impl<E: From<Stop>> Hardener<'_, E> {
         let mut defences: Vec<(Var, f64)> =
             circuit.vars().filter_map(|var| Some((var, (self.price_of)(var)?))).collect();
         defences.sort_by_key(|&(var, price)| (sort_key(price), var));
-        // Then more defences never help the attacker, so buying all that are not ruled out bounds a branch.
-        let is_monotone = self.is_modular && self.metric.properties().is_absorbing;
         let mut choices = BinaryHeap::from([Reverse((0, Vec::<Var>::new(), Vec::<Var>::new()))]);
         let (mut purchases, mut record) = (Vec::new(), (0, 0.0));
         while let Some(Reverse((_, bought, mut ruled_out))) = choices.pop() {
             let price: f64 = bought.iter().filter_map(|&var| (self.price_of)(var)).fold(0.0, |sum, price| sum + price);
-            if is_monotone
+            // Buying all that are not ruled out bounds a branch.
+            if self.is_monotone
                 && !bought.is_empty()
                 && !exceeds(self.remainder(circuit, |var| !ruled_out.contains(var)).map(|r| self.benefit(r.0))?, record)
             {

@@ -200,9 +200,22 @@ impl Scene<'_> {
         let (metric, bounds) = (self.metric(attribute, &circuit)?, self.bounds(&circuit)?);
         let prices = self.values(price, circuit.vars().filter(|&node| is_defence(node)), Datum::number)?;
         let price_of = |node: NodeId| prices[node as usize].flatten().filter(|_| is_defence(node));
-        let is_modular = bounds.is_empty() && metric.properties().is_semiring();
+        // The best attack meets a ceiling on its own metric if any does, so that can wait until the front is known.
+        let (ceilings, bounds): (Vec<_>, Vec<_>) =
+            self.query.clauses.limits.iter().zip(bounds).partition(|(limit, bound)| {
+                let allows_empty = metric.properties().neutral.is_some_and(|neutral| bound.accepts(neutral));
+                limit.attribute == attribute && bound.is_ceiling() && allows_empty
+            });
+        let bounds: Vec<_> = bounds.into_iter().map(|(_, bound)| bound).collect();
         let mut attack = |rest: &Circuit| self.attacks(rest, &bounds).best(&metric, None);
-        let purchases = harden(&self.engine.budget, &circuit, &metric, &price_of, is_modular, &mut attack)?;
+        let mut purchases = harden(&self.engine.budget, &circuit, &metric, &price_of, &bounds, &mut attack)?;
+        let is_beyond = |value: f64| ceilings.iter().any(|(_, ceiling)| !ceiling.accepts(value));
+        if let Some(last) =
+            purchases.iter().position(|own| matches!(own.remaining, Outcome::Attacks(value) if is_beyond(value)))
+        {
+            purchases.truncate(last + 1);
+            purchases[last].remaining = Outcome::NoAttack;
+        }
         let rows = purchases.into_iter().map(|purchase| {
             let (value, attack) = match purchase.remaining {
                 Outcome::Attacks(value) => (Some(value), None),

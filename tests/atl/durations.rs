@@ -59,6 +59,37 @@ fn a_static_dag_is_exact() {
 }
 
 #[test]
+fn narrow_distributions_after_long_waits_are_resolved() {
+    let cases = [
+        ("step a [d = uniform(720, 720.5)], step b [d = uniform(0, 0.25)]", 720.1, 0.04),
+        ("step a [d = uniform(10, 10.01)], step b [d = uniform(10, 10.01)]", 20.002, 0.02),
+        ("step a [d = 100], step b [d = exp(1e6)]", 100.000_01, erlang(1, 10.0)),
+        ("step a [d = 720], step b [d = exp(60)], step c [d = exp(60)]", 720.03, erlang(2, 1.8)),
+        ("step a [d = erlang(1e6, 1e6)], step b [d = erlang(1e6, 1e6)]", 2.0, 0.500_094_031_6),
+    ];
+    for (steps, time, wanted) in cases {
+        for term in ["probability(d)", "d"] {
+            expect(
+                &timed(&format!("sand {{ {steps} }}")),
+                &format!("{term} at {time}"),
+                wanted,
+                Algorithm::Convolution,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_distribution_that_no_grid_resolves_shows_in_the_error_and_spares_the_median() {
+    let model = timed("sand { or { step a [d = 100], step rare [d = exp(1e-12)] }, step b [d = exp(1e6)] }");
+    let answer = ask(&model, "probability(d) at 100.00001");
+    assert!((number(&answer.value).unwrap() - erlang(1, 10.0)).abs() <= answer.error.unwrap());
+    let narrow = "attribute d: duration [default = uniform(100, 100.01)]\nsand { step a, step b }";
+    let out = Folder::new().pipe(&["eval", "-", "probability(d)"], narrow).ok();
+    assert!(out.contains("median ≈ 200.01, 90th percentile ≈ 200.02"), "{out}");
+}
+
+#[test]
 fn sequences_are_convolved_within_their_error_bound() {
     let cases = [
         ("step a, step b, step c, step e, step f", 4.0, erlang(5, 4.0)),
@@ -68,6 +99,7 @@ fn sequences_are_convolved_within_their_error_bound() {
         ("step a [d = 0.1], step b [d = 0.2]", 0.3, 1.0),
         ("step a [d = 0.1], step b [d = 0.2]", 0.29999, 0.0),
         ("step a, step b", 0.0, 0.0),
+        ("step a [d = 1e308], step b [d = 1e308], step c", 1.7e308, 0.0),
         ("step a [d = exp(1000)], step b [d = exp(0.01)]", 100.0, 1.0 - 1000.0 / 999.99 * (-1.0_f64).exp()),
         // The first child ends at 1 at the latest, with a jump there.
         ("or { step a, step b [d = 1] }, step c [d = 1]", 2.0, 1.0),

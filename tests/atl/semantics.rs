@@ -134,11 +134,10 @@ fn harden_copes_with_dozens_of_defences() {
             "or {{ and {{ step easy{index} [cost = 1], counter defence lock{index} [cost = 1] }} step hard{index} [cost = 3] }}\n"
         )
     };
-    let rows = ask(
-        &model(format!("attribute cost: min_cost and top {{ {} }}", (0..48).map(door).collect::<String>())),
-        "harden(cost, cost)",
-    )
-    .rows;
+    let model = model(format!("attribute cost: min_cost and top {{ {} }}", (0..48).map(door).collect::<String>()));
+    let within_budget = ask(&model, "harden(cost, cost) where cost <= 100").rows;
+    assert_eq!((within_budget.len(), &within_budget[27].values[1]), (28, &None));
+    let rows = ask(&model, "harden(cost, cost)").rows;
     let front: Vec<String> = rows
         .iter()
         .map(|row| format!("{:?}", row.values.iter().map(crate::support::number).collect::<Vec<_>>()))

@@ -15,6 +15,9 @@ use super::circuit::{Circuit, Op, Var};
 use super::{Bound, Budget, Collector, Engine, Order, Stop};
 use crate::model::Graph;
 
+/// A conflict takes as long again for each this many variables that count the children of `atleast` gates.
+const COUNTERS_PER_CONFLICT: usize = 500;
+
 /// A gate's literal says that the attack relies on the gate being true.
 fn literal(gate: u32) -> Lit {
     Lit::new(batsat::Var::unsafe_from_idx(gate), true)
@@ -83,10 +86,11 @@ impl<'a, C: Collector> Search<'a, C> {
         Ok(search)
     }
 
-    /// Searches for about this many conflicts, and says whether the search is complete.
+    /// Searches for as long as this many ordinary conflicts take, and says whether the search is complete.
     pub(super) fn advance(&mut self, conflicts: usize) -> Result<bool, Stop> {
+        let counters = self.solver.num_vars() as usize - self.circuit.len();
         let referee = self.solver.cb_mut();
-        referee.pause_at = referee.conflicts.saturating_add(conflicts);
+        referee.pause_at = referee.conflicts.saturating_add(conflicts / (1 + counters / COUNTERS_PER_CONFLICT));
         let budget = referee.budget.clone();
         budget.begin("searching for the best attack", "conflicts");
         while !self.is_done {

@@ -13,31 +13,46 @@ use crate::engine::{Decisions, Stop};
 struct Region {
     decisions: Decisions,
     inputs: Vec<u32>,
+    start: f64,
+}
+
+struct Sequence {
+    id: u32,
+    children: Vec<Region>,
+    /// The earliest time of the outermost `sand` around it.
+    outer_start: f64,
 }
 
 pub(super) struct AnyAttack<'a> {
     timed: Timed<'a>,
     top: Region,
-    /// Each `sand`, after those below it, with the region of each child.
-    sequences: Vec<(u32, Vec<Region>)>,
+    /// Each `sand`, after those below it.
+    sequences: Vec<Sequence>,
     simulated: FxHashMap<u32, Samples>,
 }
 
 impl<'a> AnyAttack<'a> {
     pub fn new(timed: Timed<'a>) -> Result<AnyAttack<'a>, Stop> {
         let Timed { engine, plan, .. } = timed;
+        let starts = timed.starts();
         let region = |id: u32| {
             let region = plan.static_region(id);
-            Ok(Region { decisions: Decisions::of(engine, &region)?, inputs: region.vars().collect() })
+            Ok(Region {
+                decisions: Decisions::of(engine, &region)?,
+                inputs: region.vars().collect(),
+                start: starts[id as usize],
+            })
         };
         let top = region(plan.root())?;
-        let (mut waiting, mut sequences, mut simulated) = (top.inputs.clone(), Vec::new(), FxHashMap::default());
-        while let Some(id) = waiting.pop() {
+        let mut waiting: Vec<(u32, f64)> = top.inputs.iter().map(|&id| (id, starts[id as usize])).collect();
+        let (mut sequences, mut simulated) = (Vec::new(), FxHashMap::default());
+        while let Some((id, outer_start)) = waiting.pop() {
             match plan.part(id) {
                 (Part::Sand, children) => {
-                    let regions = children.iter().map(|&child| region(child)).collect::<Result<Vec<Region>, Stop>>()?;
-                    waiting.extend(regions.iter().flat_map(|region| &region.inputs));
-                    sequences.push((id, regions));
+                    let children =
+                        children.iter().map(|&child| region(child)).collect::<Result<Vec<Region>, Stop>>()?;
+                    waiting.extend(children.iter().flat_map(|child| &child.inputs).map(|&id| (id, outer_start)));
+                    sequences.push(Sequence { id, children, outer_start });
                 }
                 (Part::Knot(_), _) => drop(simulated.insert(id, timed.least_times(id)?)),
                 _ => {}
@@ -70,10 +85,12 @@ impl<'a> AnyAttack<'a> {
         let mut suspects: Vec<f64> = Vec::new();
         for id in &region.inputs {
             suspects.extend(self.duration(*id).and_then(Distribution::fixed));
-            suspects.extend(curves.get(id).into_iter().flat_map(Curve::jump_times));
             suspects.extend(self.simulated.get(id).into_iter().flat_map(Samples::repeated));
         }
-        let curve = grid.trace(suspects.into_iter(), region.decisions.len(), |time| self.within(region, curves, time));
+        let inputs: Vec<&Curve> = region.inputs.iter().filter_map(|id| curves.get(id)).collect();
+        let curve = grid.trace(region.start, &inputs, suspects.into_iter(), region.decisions.len(), |time| {
+            self.within(region, curves, time)
+        });
         region.inputs.iter().for_each(|id| drop(curves.remove(id)));
         curve
     }
@@ -82,17 +99,20 @@ impl<'a> AnyAttack<'a> {
 impl Question for AnyAttack<'_> {
     fn law(&self, grid: &Grid) -> Result<Law<'_>, Stop> {
         let mut curves = FxHashMap::default();
-        for (id, regions) in &self.sequences {
-            let mut sum: Option<Curve> = None;
-            for region in regions {
-                let next = self.curve(region, &mut curves, grid)?;
+        for Sequence { id, children, outer_start } in &self.sequences {
+            let (grid, mut sum) = (grid.after(*outer_start), None);
+            for child in children {
+                let next = self.curve(child, &mut curves, &grid)?;
                 sum = Some(if let Some(sum) = sum { grid.convolve(&sum, &next)? } else { next });
             }
             curves.extend(sum.map(|sum| (*id, sum)));
         }
         let budget = grid.budget.clone();
-        Ok(Box::new(move |time| {
-            budget.spend(self.top.decisions.len()).map(|()| (self.within(&self.top, &curves, time), Vec::new()))
-        }))
+        Ok(Law {
+            curves: curves.values().cloned().collect(),
+            chance: Box::new(move |time| {
+                budget.spend(self.top.decisions.len()).map(|()| (self.within(&self.top, &curves, time), Vec::new()))
+            }),
+        })
     }
 }

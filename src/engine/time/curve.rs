@@ -1,8 +1,10 @@
 //! Distribution functions up to a horizon, and their convolution.
 //!
 //! A curve is a continuous part on a grid, plus jumps at exact times. Fixed delays thus stay exact, where a grid
-//! would smear them over a cell.
+//! would smear them over a cell. Each curve's grid starts at its earliest time, so that a long wait wastes no cells.
 
+use std::cell::OnceCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustfft::num_complex::Complex;
@@ -14,20 +16,29 @@ use crate::engine::{Budget, Engine, Stop};
 /// A jump below this is left to the continuous part.
 const SMALLEST_JUMP: f64 = 1e-10;
 
+/// One cell in this many lies beyond the horizon, to show what a coarse grid has pushed past it.
+const MARGIN: usize = 8;
+
+#[derive(Clone)]
 pub(super) struct Grid {
-    pub horizon: f64,
+    horizon: f64,
+    /// The length of time that each curve covers.
+    span: f64,
     pub cells: usize,
     pub budget: Arc<Budget>,
-    transform: std::cell::OnceCell<Arc<dyn Fft<f64>>>,
+    transform: Rc<OnceCell<Arc<dyn Fft<f64>>>>,
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct Curve {
+    pub start: f64,
     cell: f64,
     /// The continuous part at each grid point.
     smooth: Arc<[f64]>,
     /// Times and chances, in order of time.
     jumps: Vec<(f64, f64)>,
+    /// By how many cells, at most, sampling has moved any chance.
+    blur: usize,
 }
 
 /// A moment that is earlier than `time` even allowing for rounding.
@@ -47,7 +58,10 @@ fn merged(mut jumps: Vec<(f64, f64)>, horizon: f64) -> Vec<(f64, f64)> {
 
 impl Curve {
     fn smooth_at(&self, time: f64) -> f64 {
-        let position = (time / self.cell).clamp(0.0, (self.smooth.len() - 1) as f64);
+        if time <= self.start {
+            return 0.0;
+        }
+        let position = ((time - self.start) / self.cell).clamp(0.0, (self.smooth.len() - 1) as f64);
         let index = (position as usize).min(self.smooth.len() - 2);
         self.smooth[index] + (self.smooth[index + 1] - self.smooth[index]) * (position - index as f64)
     }
@@ -58,8 +72,28 @@ impl Curve {
         (self.smooth_at(time) + jumped).clamp(0.0, 1.0)
     }
 
-    pub fn jump_times(&self) -> impl Iterator<Item = f64> {
+    fn jump_times(&self) -> impl Iterator<Item = f64> {
         self.jumps.iter().map(|jump| jump.0)
+    }
+
+    /// How far from its true time any chance can be.
+    pub fn drift(&self) -> f64 {
+        self.blur as f64 * self.cell
+    }
+
+    /// The chance near `time` that the grid is too coarse to place, which shows as a bend between neighbouring cells.
+    /// For a smooth curve it shrinks with the square of the cell.
+    pub fn unresolved(&self, time: f64) -> f64 {
+        let cells = self.smooth.len() - 1;
+        if time <= self.start {
+            return 0.0;
+        } else if self.blur > cells / MARGIN {
+            return f64::INFINITY;
+        }
+        let middle = (((time - self.start) / self.cell) as usize).min(cells);
+        let near = &self.smooth[middle.saturating_sub(self.blur)..=(middle + self.blur + 1).min(cells)];
+        let bend = near.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).abs()).fold(0.0, f64::max);
+        bend * self.blur as f64
     }
 }
 
@@ -68,35 +102,47 @@ impl Grid {
         engine.budget.begin("convolving the distributions", "grid points");
         engine.budget.grown_to(cells);
         engine.budget.reserve(256 * cells)?;
-        Ok(Grid { horizon, cells, budget: engine.budget.clone(), transform: Default::default() })
+        Ok(Grid { horizon, span: horizon, cells, budget: engine.budget.clone(), transform: Rc::default() })
     }
 
-    fn times(&self) -> impl DoubleEndedIterator<Item = f64> {
-        (0..self.cells + 1).map(|index| self.horizon * (index as f64 / self.cells as f64))
+    /// The grid for a sequence that takes at least `start`, and for all within it. What leaves the whole in time
+    /// cannot be later than its own earliest time by more than the whole may be.
+    pub fn after(&self, start: f64) -> Grid {
+        let slack = (self.horizon - start).max(1e-9 * self.horizon).max(1e-290);
+        Grid { span: (slack / (MARGIN - 1) as f64 * MARGIN as f64).min(f64::MAX), ..self.clone() }
     }
 
-    /// The curve of `within`, which may jump only at the `suspects`. One call of it takes `work`.
+    fn times(&self, start: f64) -> impl DoubleEndedIterator<Item = f64> {
+        (0..self.cells + 1).map(move |index| start + self.span * (index as f64 / self.cells as f64))
+    }
+
+    /// The curve of `within`, which is 0 before `start`, draws on the curves of `inputs`, and may jump only with them
+    /// or at the `suspects`. One call of it takes `work`.
     pub fn trace(
         &self,
+        start: f64,
+        inputs: &[&Curve],
         suspects: impl Iterator<Item = f64>,
         work: usize,
         within: impl Fn(f64) -> f64,
     ) -> Result<Curve, Stop> {
         let at = |time: f64| self.budget.spend(work).map(|()| within(time));
-        let suspects = merged(suspects.map(|time| (time, 0.0)).collect(), self.horizon);
-        let mut jumps = suspects
+        let suspects = suspects.chain(inputs.iter().flat_map(|input| input.jump_times()));
+        let mut jumps = merged(suspects.map(|time| (time, 0.0)).collect(), start + self.span)
             .into_iter()
             .map(|(time, _)| Ok((time, at(time)? - at(just_before(time))?)))
             .collect::<Result<Vec<(f64, f64)>, Stop>>()?;
         jumps.retain(|jump| jump.1 >= SMALLEST_JUMP);
         let (mut ahead, mut jumped) = (jumps.iter().peekable(), 0.0);
-        let smooth = self.times().map(|time| {
+        let smooth = self.times(start).map(|time| {
             while let Some(jump) = ahead.next_if(|jump| number::compare(jump.0, time).is_le()) {
                 jumped += jump.1;
             }
             Ok(at(time)? - jumped)
         });
-        Ok(Curve { cell: self.horizon / self.cells as f64, smooth: smooth.collect::<Result<_, Stop>>()?, jumps })
+        let smooth: Arc<[f64]> = smooth.collect::<Result<_, Stop>>()?;
+        let blur = usize::from(smooth[self.cells] > 0.0) + inputs.iter().map(|input| input.blur).max().unwrap_or(0);
+        Ok(Curve { start, cell: self.span / self.cells as f64, smooth, jumps, blur })
     }
 
     /// The curve of the sum of two independent times.
@@ -105,17 +151,19 @@ impl Grid {
             self.cells * (20 + first.jumps.len() + second.jumps.len()) + 4 * first.jumps.len() * second.jumps.len(),
         )?;
         self.budget.reserve(32 * first.jumps.len() * second.jumps.len())?;
+        let start = first.start + second.start;
         let mut smooth = self.convolve_smooth(&first.smooth, &second.smooth);
         for (delayed, delays) in [(first, second), (second, first)] {
             for &(delay, chance) in &delays.jumps {
                 smooth
                     .iter_mut()
-                    .zip(self.times())
+                    .zip(self.times(start))
                     .for_each(|(sum, time)| *sum += chance * delayed.smooth_at(time - delay));
             }
         }
         let jumps = first.jumps.iter().flat_map(|a| second.jumps.iter().map(move |b| (a.0 + b.0, a.1 * b.1))).collect();
-        Ok(Curve { cell: first.cell, smooth: smooth.into(), jumps: merged(jumps, self.horizon) })
+        let (jumps, blur) = (merged(jumps, start + self.span), first.blur + second.blur + 1);
+        Ok(Curve { start, cell: first.cell, smooth: smooth.into(), jumps, blur })
     }
 
     /// The chance in each cell of one curve, times the mean of the other over the matching cell.
@@ -142,6 +190,9 @@ impl Grid {
     /// Whether `first` is at least as likely to be done as `second` at every moment.
     pub fn is_no_later(&self, first: &Curve, second: &Curve) -> bool {
         let jumps = first.jump_times().chain(second.jump_times()).flat_map(|time| [time, just_before(time)]);
-        jumps.chain(self.times().rev()).all(|time| first.within(time) >= second.within(time) - TOLERANCE)
+        let (start, later) = (first.start.min(second.start), first.start.max(second.start));
+        let others = self.times(later).take_while(|&time| later > start && time <= start + self.span);
+        let mut times = jumps.filter(|&time| time <= start + self.span).chain(self.times(start).rev()).chain(others);
+        times.all(|time| first.within(time) >= second.within(time) - TOLERANCE)
     }
 }

@@ -10,7 +10,7 @@ mod one_attack;
 mod simulation;
 
 use self::any_attack::AnyAttack;
-use self::curve::Grid;
+use self::curve::{Curve, Grid};
 use self::one_attack::OneAttack;
 pub(crate) use self::simulation::Simulation;
 use super::plan::{Part, Plan};
@@ -25,12 +25,38 @@ const FINEST_GRID: usize = PLOTTED_STEPS << 14;
 const WANTED_ERROR: f64 = 9e-7;
 /// Next to a simulation's own error, this is as good.
 const WANTED_ERROR_WITH_SAMPLES: f64 = 2e-5;
+const QUANTILE_PRECISION: f64 = 1e-5;
 const ROUNDING_ERROR: f64 = 1e-12;
 
 /// A chance, with the attack that has it if the question is about single attacks.
 pub(crate) type Chance = (f64, Vec<Var>);
+
 /// The chance as a function of time, up to some horizon.
-type Law<'a> = Box<dyn Fn(f64) -> Result<Chance, Stop> + 'a>;
+struct Law<'a> {
+    chance: Box<dyn Fn(f64) -> Result<Chance, Stop> + 'a>,
+    /// The convolved curves that it is read from.
+    curves: Vec<Curve>,
+}
+
+impl Law<'_> {
+    fn at(&self, time: f64) -> Result<Chance, Stop> {
+        (self.chance)(time)
+    }
+
+    fn unresolved(&self, time: f64) -> f64 {
+        self.curves.iter().map(|curve| curve.unresolved(time)).fold(0.0, f64::max)
+    }
+
+    /// The first time, up to `horizon`, at which the chance is `wanted`.
+    fn reaches(&self, wanted: f64, horizon: f64) -> Result<f64, Stop> {
+        let (mut early, mut late) = (0.0, horizon);
+        for _ in 0..56 {
+            let middle = late.midpoint(early);
+            *(if self.at(middle)?.0 >= wanted { &mut late } else { &mut early }) = middle;
+        }
+        Ok(late)
+    }
+}
 
 /// One of the two questions: any attack at all, or the best single one.
 trait Question {
@@ -79,6 +105,23 @@ impl Plan {
     }
 }
 
+impl Timed<'_> {
+    /// For each part, a time that it does not beat, and that nothing which it needs whole curves of starts before.
+    fn starts(&self) -> Vec<f64> {
+        let mut starts: Vec<f64> = Vec::with_capacity(self.plan.parts.len());
+        for id in self.plan.ids() {
+            let (part, children) = self.plan.part(id);
+            let children = children.iter().map(|&child| starts[child as usize]);
+            starts.push(match part {
+                Part::Input(var) => self.durations[var as usize].earliest(),
+                Part::Sand => children.sum(),
+                _ => children.reduce(f64::min).unwrap_or(0.0),
+            });
+        }
+        starts
+    }
+}
+
 impl<'a> Forecast<'a> {
     /// The plan must not be constant.
     pub fn new(timed: Timed<'a>, is_one_attack: bool) -> Result<Forecast<'a>, Stop> {
@@ -98,7 +141,7 @@ impl<'a> Forecast<'a> {
     /// The chance within `time`, and its error unless it is exact.
     pub fn at(&self, time: f64) -> Result<(Chance, Option<f64>), Stop> {
         let (law, error) = self.refined(if time > 0.0 { time } else { 1.0 }, &[time])?;
-        let chance = law(time)?;
+        let chance = law.at(time)?;
         let error = self.error(error, chance.0);
         Ok((chance, error))
     }
@@ -112,27 +155,36 @@ impl<'a> Forecast<'a> {
     ///
     /// Halving the cells at least halves the error, and quarters it for smooth curves. So the error is at most the
     /// last change; twice that, and no less than the change before suggests, guards against a lucky agreement.
+    /// Grids that are all too coarse for a narrow distribution agree as well, so what they leave unresolved counts too.
     fn refined(&self, horizon: f64, times: &[f64]) -> Result<(Law<'_>, f64), Stop> {
         let wanted = if self.is_simulated() { WANTED_ERROR_WITH_SAMPLES } else { WANTED_ERROR };
-        let (mut cells, mut before, mut last_change) = (FIRST_GRID, Vec::new(), f64::INFINITY);
+        let (mut cells, mut last_change) = (FIRST_GRID, f64::INFINITY);
+        let mut before = vec![(f64::INFINITY, 0.0); times.len()];
         loop {
             let law = self.question.law(&Grid::new(self.timed.engine, horizon, cells)?)?;
             if !self.is_convolved() {
                 return Ok((law, 0.0));
             }
-            let now = times.iter().map(|&time| Ok(law(time)?.0)).collect::<Result<Vec<f64>, Stop>>()?;
-            let change = now
-                .iter()
-                .zip(&before)
-                .map(|(now, before): (&f64, &f64)| (now - before).abs())
-                .reduce(f64::max)
-                .unwrap_or(f64::INFINITY);
-            let bound = 2.0 * change.max(last_change / 4.0);
+            let (mut change, mut unresolved) = (0.0_f64, 0.0_f64);
+            for (&time, before) in times.iter().zip(&mut before) {
+                let (chance, bend) = (law.at(time)?.0, self.unresolved(&law, time));
+                change = change.max((chance - before.0).abs());
+                // The share that shrinks with the square of the cell is just the curve's shape.
+                unresolved = unresolved.max((4.0 * bend - before.1) / 3.0);
+                *before = (chance, if bend.is_finite() { bend } else { 0.0 });
+            }
+            let bound = (2.0 * change.max(last_change / 4.0)).max(unresolved).min(1.0);
             if bound <= wanted || cells >= FINEST_GRID {
                 return Ok((law, bound));
             }
-            (cells, before, last_change) = (2 * cells, now, change);
+            (cells, last_change) = (2 * cells, change);
         }
+    }
+
+    /// Samples make a curve ragged at any grid, but that is within their own error.
+    fn unresolved(&self, law: &Law, time: f64) -> f64 {
+        let noise = if self.is_simulated() { self.timed.simulation.half_width(0.5) / 2.0 } else { 0.0 };
+        Some(law.unresolved(time)).filter(|&chance| chance > noise).unwrap_or(0.0)
     }
 
     pub fn course(&self) -> Result<Course, Stop> {
@@ -147,26 +199,45 @@ impl<'a> Forecast<'a> {
             .map(|var| durations[var as usize].typical())
             .fold(0.0, f64::max);
         let start = if typical > 0.0 { typical.min(1e300) } else { 1.0 };
-        let nearly_all = self.quantile(0.99, start, false)?;
+        let nearly_all = self.rough_quantile(0.99, start, FIRST_GRID)?;
         let horizon = round_up(if nearly_all > 0.0 { nearly_all.min(1e300) } else { start });
         let times: Vec<f64> = (0..=PLOTTED_STEPS).map(|step| horizon * step as f64 / PLOTTED_STEPS as f64).collect();
         let (law, error) = self.refined(horizon, &times)?;
-        let points = times.into_iter().map(|time| Ok((time, law(time)?.0))).collect::<Result<_, Stop>>()?;
+        let points = times.into_iter().map(|time| Ok((time, law.at(time)?.0))).collect::<Result<_, Stop>>()?;
         Ok(Course {
             points,
-            median: self.quantile(0.5, horizon, true)?,
-            ninetieth: self.quantile(0.9, horizon, true)?,
+            median: self.quantile(0.5, horizon)?,
+            ninetieth: self.quantile(0.9, horizon)?,
             error: self.error(error, 0.5),
         })
     }
 
-    /// The first time at which the chance is `wanted`. The horizon moves until that time is well within it.
-    fn quantile(&self, wanted: f64, mut horizon: f64, is_precise: bool) -> Result<f64, Stop> {
-        let cells = if is_precise { 32 * FIRST_GRID } else { FIRST_GRID };
+    /// The first time at which the chance is `wanted`, on grids that close in on it until they resolve it.
+    fn quantile(&self, wanted: f64, horizon: f64) -> Result<f64, Stop> {
+        let mut time = self.rough_quantile(wanted, horizon, 8 * FIRST_GRID)?;
+        if !self.is_convolved() || time == 0.0 || time.is_infinite() {
+            return Ok(time);
+        }
+        let mut horizon = 1.1 * time;
+        for cells in [32 * FIRST_GRID, 64 * FIRST_GRID, 256 * FIRST_GRID, FINEST_GRID] {
+            let law = self.question.law(&Grid::new(self.timed.engine, horizon, cells)?)?;
+            let coarser = std::mem::replace(&mut time, law.reaches(wanted, horizon)?);
+            let has_settled = (time - coarser).abs() <= QUANTILE_PRECISION * time;
+            if time < horizon && self.unresolved(&law, time) <= if has_settled { 1e-2 } else { QUANTILE_PRECISION } {
+                break;
+            }
+            let drift = law.curves.iter().map(Curve::drift).fold(0.0, f64::max);
+            horizon = if time < horizon { time + 2.0 * drift } else { 2.0 * horizon };
+        }
+        Ok(time)
+    }
+
+    /// The horizon moves until the time is well within it.
+    fn rough_quantile(&self, wanted: f64, mut horizon: f64, cells: usize) -> Result<f64, Stop> {
         let mut time = f64::INFINITY;
         for _ in 0..600 {
             let law = self.question.law(&Grid::new(self.timed.engine, horizon, cells)?)?;
-            let is_reached = |time: f64| law(time).map(|chance| chance.0 >= wanted);
+            let is_reached = |time: f64| law.at(time).map(|chance| chance.0 >= wanted);
             if is_reached(0.0)? {
                 return Ok(0.0);
             }
@@ -178,12 +249,7 @@ impl<'a> Forecast<'a> {
                 horizon *= 4.0;
                 continue;
             }
-            let mut early = 0.0;
-            time = horizon;
-            for _ in 0..56 {
-                let middle = time.midpoint(early);
-                *(if is_reached(middle)? { &mut time } else { &mut early }) = middle;
-            }
+            time = law.reaches(wanted, horizon)?;
             if time >= horizon / 8.0 {
                 break;
             }

@@ -15,7 +15,8 @@ use crate::engine::{Family, Metric, Stop, Var, best};
 
 enum Source {
     Step(Var),
-    Convolved(Family),
+    /// With its earliest time.
+    Convolved(Family, f64),
     Simulated(Contenders),
 }
 
@@ -30,6 +31,7 @@ pub(super) struct OneAttack<'a> {
 impl<'a> OneAttack<'a> {
     pub fn new(timed: Timed<'a>) -> Result<OneAttack<'a>, Stop> {
         let top = timed.plan.static_region(timed.plan.root());
+        let starts = timed.starts();
         let source = |id: u32| {
             if let (Part::Input(var), _) = timed.plan.part(id) {
                 return Ok((id, Source::Step(var)));
@@ -41,7 +43,7 @@ impl<'a> OneAttack<'a> {
                 if below.has_ordered_knot() {
                     Source::Simulated(timed.contenders(id, family)?)
                 } else {
-                    Source::Convolved(family)
+                    Source::Convolved(family, starts[id as usize])
                 },
             ))
         };
@@ -54,7 +56,7 @@ impl<'a> OneAttack<'a> {
         let choose = |((_, source), front): (&(u32, Source), &Front)| match source {
             Source::Step(var) => (self.timed.durations[*var as usize].within(time), vec![*var]),
             Source::Simulated(contenders) => contenders.best(time),
-            Source::Convolved(_) => {
+            Source::Convolved(..) => {
                 let chances = front.iter().map(|(curve, steps)| (curve.within(time), steps));
                 chances
                     .min_by(|a, b| b.0.total_cmp(&a.0))
@@ -80,16 +82,21 @@ impl<'a> OneAttack<'a> {
 
 impl Question for OneAttack<'_> {
     fn law(&self, grid: &Grid) -> Result<Law<'_>, Stop> {
-        let step = |var: Var| {
-            let duration = self.timed.durations[var as usize];
-            Ok(vec![(grid.trace(duration.fixed().into_iter(), 5, |time| duration.within(time))?, vec![var])])
-        };
-        let front = |(_, source): &(u32, Source)| match source {
-            Source::Convolved(family) => Ok(family.fold_algebra(&mut Curves(grid), step)?.unwrap_or_default()),
-            _ => Ok(Front::new()),
+        let front = |(_, source): &(u32, Source)| {
+            let Source::Convolved(family, start) = source else { return Ok(Front::new()) };
+            let grid = &grid.after(*start);
+            let step = |var: Var| {
+                let duration = self.timed.durations[var as usize];
+                let within = |time: f64| duration.within(time);
+                Ok(vec![(grid.trace(duration.earliest(), &[], duration.fixed().into_iter(), 5, within)?, vec![var])])
+            };
+            Ok(family.fold_algebra(&mut Curves(grid), step)?.unwrap_or_default())
         };
         let fronts = self.sources.iter().map(front).collect::<Result<Vec<Front>, Stop>>()?;
-        Ok(Box::new(move |time| self.chance(&fronts, time)))
+        Ok(Law {
+            curves: fronts.iter().flatten().map(|(curve, _)| curve.clone()).collect(),
+            chance: Box::new(move |time| self.chance(&fronts, time)),
+        })
     }
 }
 
@@ -135,7 +142,7 @@ impl Algebra for Curves<'_> {
 
     fn and(&mut self, first: &Front, second: &Front) -> Result<Front, Stop> {
         self.join(first, second, |a, b| {
-            self.0.trace(a.jump_times().chain(b.jump_times()), 2, |time| a.within(time) * b.within(time))
+            self.0.trace(a.start.min(b.start), &[a, b], std::iter::empty(), 2, |time| a.within(time) * b.within(time))
         })
     }
 
