@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::check::{self, Files};
-use crate::diagnostic::{Diagnostic, Sink, Source};
+use crate::diagnostic::{Code, Diagnostic, Sink, Source, Span};
 use crate::formats::{self, Format, Repeats};
 use crate::model::Model;
 
@@ -54,6 +54,13 @@ impl Opened {
         let Opened { original, atl, format, repeats, mut sink } = self;
         let model = atl.map(|source| check::check(source, path, files, &mut sink));
         formats::advise(format, repeats, &mut sink);
+        if let Some(start) = sink.has_errors().then(|| original.text().find("\x1b[")).flatten() {
+            sink.push(
+                Diagnostic::warning(Code::Encoding, "this file holds a terminal's colour codes")
+                    .at(original.at(Span::new(start, start + 2)), "the first of them")
+                    .with_help("they may cause the errors; save the text without colour"),
+            );
+        }
         Loaded { original, model, sink }
     }
 }

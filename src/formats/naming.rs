@@ -8,6 +8,8 @@ use crate::syntax::literal;
 /// A name stops at the first word boundary past this many characters.
 const LONG_ENOUGH: usize = 32;
 const LONGEST: usize = 60;
+/// Joiners and selectors in emoji, which Unicode allows in names but nobody could type.
+const INVISIBLE: [char; 4] = ['\u{200c}', '\u{200d}', '\u{fe0e}', '\u{fe0f}'];
 
 /// `text` itself if it is a name, and otherwise its words in lower case.
 pub(super) fn name_from(text: &str) -> String {
@@ -15,7 +17,7 @@ pub(super) fn name_from(text: &str) -> String {
     if literal::is_name(&text) {
         return text.into_owned();
     }
-    let lower = text.to_lowercase().replace(['\'', '’'], "");
+    let lower = text.to_lowercase().replace(['\'', '’'], "").replace(INVISIBLE, "");
     let mut name = String::new();
     for word in lower.split(|c: char| !unicode_ident::is_xid_continue(c)).filter(|word| !word.is_empty()) {
         if name.chars().count() >= LONG_ENOUGH {

@@ -91,3 +91,12 @@ fn lines_and_columns_count_characters_under_every_line_end() {
         assert_eq!((label.line(), label.column()), (2, 23));
     }
 }
+
+#[test]
+fn colour_codes_are_named_as_the_cause_and_emoji_leave_nothing_in_names() {
+    assert!(refusal("\x1b[32mstep a\x1b[0m").contains(&"encoding"));
+    assert_eq!(
+        ask(&model("OR(Hire 👩\u{200d}🔬 ❤\u{fe0f})"), "attacks()").rows[0].attack.as_ref().unwrap().steps,
+        ["hire"]
+    );
+}
