@@ -84,6 +84,13 @@ fn a_distribution_that_no_grid_resolves_shows_in_the_error_and_spares_the_median
     let model = timed("sand { or { step a [d = 100], step rare [d = exp(1e-12)] }, step b [d = exp(1e6)] }");
     let answer = ask(&model, "probability(d) at 100.00001");
     assert!((number(&answer.value).unwrap() - erlang(1, 10.0)).abs() <= answer.error.unwrap());
+    // As the cells are halved, the two peaks move in opposite directions, so the grids agree by chance.
+    let peaks = timed(
+        "sand { step a [d = uniform(720, 721)], and { step b [d = uniform(10, 10.0001)], step x [d = 0] }
+                and { step c [d = uniform(1, 1.000001)], step y [d = 0] } }",
+    );
+    let answer = ask(&peaks, "probability(d) at 731.77007777");
+    assert!((number(&answer.value).unwrap() - 0.770_027_27).abs() <= answer.error.unwrap());
     let narrow = "attribute d: duration [default = uniform(100, 100.01)]\nsand { step a, step b }";
     let out = Folder::new().pipe(&["eval", "-", "probability(d)"], narrow).ok();
     assert!(out.contains("median ≈ 200.01, 90th percentile ≈ 200.02"), "{out}");

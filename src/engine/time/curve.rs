@@ -39,6 +39,13 @@ pub(super) struct Curve {
     jumps: Vec<(f64, f64)>,
     /// By how many cells, at most, sampling has moved any chance.
     blur: usize,
+    /// By how many cells, at most, that has moved the mean. Peaks within one cell do, and smooth curves hardly.
+    bias: f64,
+}
+
+/// How much the chance in each cell differs from that in the one before.
+fn bends(smooth: &[f64]) -> impl Iterator<Item = f64> {
+    smooth.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).abs())
 }
 
 /// A moment that is earlier than `time` even allowing for rounding.
@@ -81,8 +88,8 @@ impl Curve {
         self.blur as f64 * self.cell
     }
 
-    /// The chance near `time` that the grid is too coarse to place, which shows as a bend between neighbouring cells.
-    /// For a smooth curve it shrinks with the square of the cell.
+    /// The chance that the grid may have put on the wrong side of `time`: that of a peak nearby, which shows as a
+    /// bend, and what the bias carries across. For a smooth curve it shrinks with the square of the cell.
     pub fn unresolved(&self, time: f64) -> f64 {
         let cells = self.smooth.len() - 1;
         if time <= self.start {
@@ -92,8 +99,8 @@ impl Curve {
         }
         let middle = (((time - self.start) / self.cell) as usize).min(cells);
         let near = &self.smooth[middle.saturating_sub(self.blur)..=(middle + self.blur + 1).min(cells)];
-        let bend = near.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).abs()).fold(0.0, f64::max);
-        bend * self.blur as f64
+        let slope = near.windows(2).map(|ends| ends[1] - ends[0]).fold(0.0, f64::max);
+        bends(near).fold(0.0, f64::max) * self.blur as f64 + slope * self.bias
     }
 }
 
@@ -142,7 +149,8 @@ impl Grid {
         });
         let smooth: Arc<[f64]> = smooth.collect::<Result<_, Stop>>()?;
         let blur = usize::from(smooth[self.cells] > 0.0) + inputs.iter().map(|input| input.blur).max().unwrap_or(0);
-        Ok(Curve { start, cell: self.span / self.cells as f64, smooth, jumps, blur })
+        let bias = (smooth[1] + bends(&smooth).sum::<f64>()) / 2.0 + inputs.iter().map(|input| input.bias).sum::<f64>();
+        Ok(Curve { start, cell: self.span / self.cells as f64, smooth, jumps, blur, bias })
     }
 
     /// The curve of the sum of two independent times.
@@ -163,7 +171,7 @@ impl Grid {
         }
         let jumps = first.jumps.iter().flat_map(|a| second.jumps.iter().map(move |b| (a.0 + b.0, a.1 * b.1))).collect();
         let (jumps, blur) = (merged(jumps, start + self.span), first.blur + second.blur + 1);
-        Ok(Curve { start, cell: first.cell, smooth: smooth.into(), jumps, blur })
+        Ok(Curve { start, cell: first.cell, smooth: smooth.into(), jumps, blur, bias: first.bias + second.bias })
     }
 
     /// The chance in each cell of one curve, times the mean of the other over the matching cell.
