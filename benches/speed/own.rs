@@ -69,7 +69,7 @@ pub fn commands(folder: &Path) -> io::Result<()> {
         growth(&format!("import, {format}"), MILLION, |size| {
             let foreign = save(folder, "foreign", "")?;
             once(ATL, &["export", &changed(size, |text| text)?, "--to", format, "-o", &foreign])?;
-            run(&["import", &foreign], 0)
+            run(&["import", &foreign, "--memory", "8G"], 0)
         })?;
     }
     Ok(())

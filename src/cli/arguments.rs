@@ -184,6 +184,8 @@ pub(super) struct Fmt {
     /// Change nothing, and fail if a file is not formatted
     #[arg(long)]
     pub check: bool,
+    #[command(flatten)]
+    pub memory: Memory,
 }
 
 /// Convert an ADTool, Open-PSA or Galileo model to .atl
@@ -202,6 +204,8 @@ pub(super) struct Import {
     /// Whether ADTool leaves with the same label are one step
     #[arg(long, value_name = "HOW", default_value = "shared")]
     pub repeats: Repeats,
+    #[command(flatten)]
+    pub memory: Memory,
 }
 
 /// Write a model as a picture, or in another tool's format
@@ -254,15 +258,27 @@ pub(super) struct Report {
     pub analysis: Analysis,
 }
 
+#[derive(Debug, Args)]
+pub(super) struct Memory {
+    /// The memory that atl may use, such as 500M or 8G; less if the system has less
+    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = size)]
+    memory: usize,
+}
+
+impl Memory {
+    pub fn limits(&self) -> Limits {
+        Limits { memory: self.memory, ..Limits::default() }
+    }
+}
+
 /// The options of every command that reads a model and answers queries.
 #[derive(Debug, Args)]
 pub(super) struct Analysis {
     /// The time that one query may take, such as 500ms, 10s or 5m
     #[arg(long, value_name = "TIME", default_value = "60s", value_parser = time)]
     timeout: Duration,
-    /// The memory that atl may use, such as 500M or 8G; less if the system has less
-    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = size)]
-    memory: usize,
+    #[command(flatten)]
+    memory: Memory,
     /// Whether ADTool leaves with the same label are one step
     #[arg(long, value_name = "HOW", default_value = "shared")]
     pub repeats: Repeats,
@@ -277,7 +293,7 @@ pub(super) struct Analysis {
 impl Analysis {
     pub fn evaluator(&self) -> Evaluator {
         let simulation = Simulation { samples: self.samples as usize, seed: self.seed };
-        Evaluator { limits: Limits { time: self.timeout, memory: self.memory }, simulation, ..Evaluator::default() }
+        Evaluator { limits: Limits { time: self.timeout, ..self.memory.limits() }, simulation, ..Evaluator::default() }
     }
 }
 

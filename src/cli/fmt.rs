@@ -22,7 +22,7 @@ struct Layout {
 
 pub(super) fn run(command: Fmt, console: &mut Console) -> io::Result<()> {
     for path in &command.files {
-        match layout(path, console) {
+        match layout(path, command.memory.limits(), console) {
             Err(problems) => console.report(problems),
             Ok(layout) if command.check => layout.check(console),
             Ok(Layout { new, .. }) if is_standard_stream(path) => io::stdout().write_all(&new)?,
@@ -33,8 +33,8 @@ pub(super) fn run(command: Fmt, console: &mut Console) -> io::Result<()> {
     io::stdout().flush()
 }
 
-fn layout(path: &Path, console: &mut Console) -> Result<Layout, Vec<Diagnostic>> {
-    let (name, old) = Disk::new(Limits::default()).read_input(path).map_err(|problem| vec![problem])?;
+fn layout(path: &Path, limits: Limits, console: &mut Console) -> Result<Layout, Vec<Diagnostic>> {
+    let (name, old) = Disk::new(limits).read_input(path).map_err(|problem| vec![problem])?;
     let (source, problem) = Source::decode(&name, old.clone());
     if let Some(error) = problem.clone().filter(Diagnostic::is_error) {
         return Err(vec![error]);

@@ -7,7 +7,6 @@ use super::arguments::Import;
 use super::output::deliver;
 use crate::diagnostic::{Diagnostic, Sink, Source};
 use crate::disk::Disk;
-use crate::engine::Limits;
 use crate::formats::Format;
 use crate::load::Opened;
 use crate::syntax::format;
@@ -28,7 +27,7 @@ pub(super) fn run(command: Import, console: &mut Console) -> io::Result<()> {
 
 /// The model as formatted ATL, and what was lost on the way.
 fn convert(command: &Import) -> Result<(String, Vec<Diagnostic>), Vec<Diagnostic>> {
-    let (disk, mut sink, mut sources) = (Disk::new(Limits::default()), Sink::default(), Vec::new());
+    let (disk, mut sink, mut sources) = (Disk::new(command.memory.limits()), Sink::default(), Vec::new());
     for path in &command.files {
         let (name, bytes) = disk.read_input(path).map_err(|problem| vec![problem])?;
         let (source, problem) = Source::decode(&name, bytes);

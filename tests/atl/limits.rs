@@ -31,6 +31,14 @@ fn a_timeout_gives_the_best_attack_so_far_but_not_as_the_answer() {
 }
 
 #[test]
+fn every_command_that_reads_a_file_takes_the_option_that_its_refusal_names() {
+    let folder = Folder::with(&[("m.atl", &format!("step a\n// {}\n", "x".repeat(100_000)))]);
+    for command in ["check", "eval", "fmt", "import", "repl", "report"] {
+        assert_limit(&folder.atl(&[command, "m.atl", "--memory", "1M"]), "`--memory`");
+    }
+}
+
+#[test]
 fn a_diagram_stops_at_the_time_or_memory_limit() {
     assert_limit(&hard().atl(&["eval", "m.atl", "count()", "--timeout", "200ms"]), "building a decision diagram");
     assert_limit(&hard().atl(&["eval", "m.atl", "count()", "--memory", "50M"]), "memory limit of 50 MB");
