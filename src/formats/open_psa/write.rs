@@ -27,7 +27,7 @@ pub(crate) fn write(model: &Model, goal: NodeId, sink: &mut Sink) -> Option<Stri
     losses.warn(
         "counts time in hours",
         "its rates are written unchanged, and will be read as per hour",
-        in_other_unit.map(|duration| duration.place.clone()).into_iter(),
+        in_other_unit.map(|duration| duration.place.clone()),
     );
     losses.warn_of_control_characters(&nodes);
     losses.warn_at_nodes("has no `sand`", "written as `and`, so the order is lost", &nodes, |node| {
