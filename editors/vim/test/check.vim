@@ -35,5 +35,5 @@ catch
   call add(v:errors, v:exception)
 endtry
 
-call writefile(empty(v:errors) ? ['syntax and indentation are right'] : v:errors, '/dev/stdout')
+call writefile(empty(v:errors) ? ['syntax and indentation are right'] : v:errors, '/dev/stdout', 'a')
 execute empty(v:errors) ? 'qall!' : 'cquit!'
