@@ -80,6 +80,11 @@ impl Files for Disk {
     }
 }
 
+/// Whether both paths lead to one file that exists.
+pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
+    first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
+}
+
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }

@@ -10,7 +10,7 @@ use crate::model::Model;
 use crate::query::{Evaluator, Query};
 use crate::render::{Csv, Json, Printer, Text};
 use crate::syntax::token::lex;
-use crate::terminal::{Console, Progress, Reporting, Status};
+use crate::terminal::{Console, Progress, Reporting};
 
 /// A query's text, and its meaning or its mistakes.
 type Asked = (String, Result<Query, Vec<Diagnostic>>);
@@ -19,8 +19,7 @@ pub(super) fn run(command: Eval, console: &mut Console) -> io::Result<()> {
     let is_clause = |text: &String| lex(text).map(|lexeme| lexeme.token.starts_clause()).eq([true]);
     if command.queries.iter().skip(1).any(is_clause) {
         let quoted = printable(&command.queries.join(" "));
-        console.say(&format!("error: a query with clauses needs quotes, as in '{quoted}'"));
-        console.raise(Status::Usage);
+        console.wrong_usage(&format!("a query with clauses needs quotes, as in '{quoted}'"));
         return Ok(());
     }
     if command.format == EvalFormat::Json {

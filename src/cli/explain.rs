@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::diagnostic::Code;
 use crate::diagnostic::wording::{closest, quoted};
-use crate::terminal::{Console, Status};
+use crate::terminal::Console;
 
 pub(super) fn run(name: Option<&str>, console: &mut Console) -> io::Result<()> {
     let (mut out, style) = (io::stdout().lock(), console.style(&io::stdout()));
@@ -14,8 +14,7 @@ pub(super) fn run(name: Option<&str>, console: &mut Console) -> io::Result<()> {
     let Some(code) = Code::ALL.iter().find(|code| code.name().eq_ignore_ascii_case(name.trim())) else {
         let help = closest(name, Code::ALL.iter().map(|code| code.name()))
             .map_or("`atl explain` lists them".to_owned(), |code| format!("did you mean `{code}`?"));
-        console.say(&format!("error: there is no code {}\n  help: {help}", quoted(name)));
-        console.raise(Status::Usage);
+        console.wrong_usage(&format!("there is no code {}\n  help: {help}", quoted(name)));
         return Ok(());
     };
     writeln!(out, "{}\n", style.strong(&format!("{}: {}", code.name(), code.summary())))?;

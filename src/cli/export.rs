@@ -13,12 +13,11 @@ use crate::query::{Evaluator, Query};
 use crate::render::picture::{self, Figure, MOST_DRAWN};
 use crate::render::{Annotation, model_json};
 use crate::syntax::parse_clauses;
-use crate::terminal::{Console, Progress, Status};
+use crate::terminal::{Console, Progress};
 
 pub(super) fn run(command: Export, console: &mut Console) -> io::Result<()> {
     if command.highlight.is_some() && !matches!(command.to, Target::Svg | Target::Dot | Target::Mermaid) {
-        console.say("error: `--highlight` needs a picture: `--to svg`, `dot` or `mermaid`");
-        console.raise(Status::Usage);
+        console.wrong_usage("`--highlight` needs a picture: `--to svg`, `dot` or `mermaid`");
         return Ok(());
     }
     let evaluator = command.analysis.evaluator();

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::disk::{file_problem, is_standard_stream, write_atomically};
+use crate::disk::{file_problem, is_same_file, is_standard_stream, write_atomically};
 use crate::terminal::Console;
 
 /// Writes `text` to `output`, or else to standard output. It never overwrites one of the `inputs`.
@@ -12,9 +12,7 @@ pub(super) fn deliver(text: &str, output: Option<&Path>, inputs: &[PathBuf], con
         let mut out = io::stdout().lock();
         return out.write_all(text.as_bytes()).and_then(|()| out.flush());
     };
-    let is_input = output
-        .canonicalize()
-        .is_ok_and(|output| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output)));
+    let is_input = inputs.iter().any(|input| is_same_file(input, output));
     console.report(match is_input {
         true => Some(file_problem("write", output, &io::Error::other("it is the input, which would be lost"))),
         false => write_atomically(output, text.as_bytes()).err(),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::edit;
 use crate::check::check;
 use crate::diagnostic::{Code, Diagnostic, Encoding, Sink, Source};
-use crate::disk::{Disk, is_standard_stream, write_atomically};
+use crate::disk::{Disk, is_same_file, is_standard_stream, write_atomically};
 use crate::engine::Limits;
 use crate::formats::{Format, Repeats};
 use crate::load::Opened;
@@ -65,9 +65,7 @@ impl Document {
     }
 
     pub fn is_from(&self, file: &Path) -> bool {
-        self.path().is_some_and(|own| {
-            own == file || own.canonicalize().is_ok_and(|own| file.canonicalize().is_ok_and(|other| own == other))
-        })
+        self.path().is_some_and(|own| own == file || is_same_file(own, file))
     }
 
     /// The model's own text, laid out if it is a translation.

@@ -80,8 +80,10 @@ impl Text {
         })
     }
 
-    fn comments(&self) -> Vec<Span> {
-        lex(self.0.source.text()).filter(|lexeme| lexeme.token.is_comment()).map(|lexeme| lexeme.span).collect()
+    /// `span` starts and ends between tokens.
+    fn comments_in(&self, span: Span) -> Vec<Span> {
+        let comments = lex(self.0.source.slice(span)).filter(|lexeme| lexeme.token.is_comment());
+        comments.map(|own| Span { start: span.start + own.span.start, end: span.start + own.span.end }).collect()
     }
 
     /// From the first of the comments that stand on lines of their own right above `span`.
@@ -108,7 +110,7 @@ impl Text {
     /// Puts `new` in the place of `old`, below the comments that were inside that.
     fn overwrite(&mut self, old: Span, new: &str) {
         let source = &self.0.source;
-        let inside = self.comments().into_iter().filter(|&comment| old.contains(comment));
+        let inside = self.comments_in(old).into_iter();
         let kept = inside.map(|comment| source.slice(comment)).filter(|comment| !comment.starts_with("///"));
         let line_break = format!("{}{}", source.newline(), source.indentation(old.start));
         self.splice(old, &kept.chain(new.split('\n')).collect::<Vec<&str>>().join(&line_break));
@@ -150,7 +152,7 @@ impl Text {
     /// Moves the named nodes that are declared inside a gate to the top level, so that they outlive it.
     fn hoist_members(&mut self, name: &str) {
         let Some((_, gate)) = self.find(name) else { return };
-        let comments = self.comments();
+        let comments = self.comments_in(gate.span);
         let (tree, mut waiting, mut inner) = (&self.0.tree, vec![gate], Vec::new());
         while let Some(gate) = waiting.pop() {
             for member in tree.members_of(&gate) {

@@ -94,6 +94,12 @@ impl Console {
         }
     }
 
+    /// Reports arguments that are wrong in a way that their parser cannot see.
+    pub fn wrong_usage(&mut self, message: &str) {
+        self.say(&format!("error: {message}"));
+        self.raise(Status::Usage);
+    }
+
     /// Writes a line to standard error. If that is closed, there is nobody left to tell.
     pub fn say(&self, line: &str) {
         _ = io::stderr().write_all(format!("{line}\n").as_bytes());

@@ -26,6 +26,8 @@ const WANTED_ERROR: f64 = 9e-7;
 /// Next to a simulation's own error, this is as good.
 const WANTED_ERROR_WITH_SAMPLES: f64 = 2e-5;
 const QUANTILE_PRECISION: f64 = 1e-5;
+/// Two grids that agree on a quantile are believed unless they leave more chance than this unresolved around it.
+const UNRESOLVED_WHEN_SETTLED: f64 = 1e-2;
 const ROUNDING_ERROR: f64 = 1e-12;
 
 /// A chance, with the attack that has it if the question is about single attacks.
@@ -41,10 +43,6 @@ struct Law<'a> {
 impl Law<'_> {
     fn at(&self, time: f64) -> Result<Chance, Stop> {
         (self.chance)(time)
-    }
-
-    fn unresolved(&self, time: f64) -> f64 {
-        self.curves.iter().map(|curve| curve.unresolved(time)).fold(0.0, f64::max)
     }
 
     /// The first time, up to `horizon`, at which the chance is `wanted`.
@@ -184,7 +182,7 @@ impl<'a> Forecast<'a> {
     /// Samples make a curve ragged at any grid, but that is within their own error.
     fn unresolved(&self, law: &Law, time: f64) -> f64 {
         let noise = if self.is_simulated() { self.timed.simulation.half_width(0.5) / 2.0 } else { 0.0 };
-        Some(law.unresolved(time)).filter(|&chance| chance > noise).unwrap_or(0.0)
+        law.curves.iter().map(|curve| curve.unresolved(time)).filter(|&chance| chance > noise).fold(0.0, f64::max)
     }
 
     pub fn course(&self) -> Result<Course, Stop> {
@@ -223,7 +221,8 @@ impl<'a> Forecast<'a> {
             let law = self.question.law(&Grid::new(self.timed.engine, horizon, cells)?)?;
             let coarser = std::mem::replace(&mut time, law.reaches(wanted, horizon)?);
             let has_settled = (time - coarser).abs() <= QUANTILE_PRECISION * time;
-            if time < horizon && self.unresolved(&law, time) <= if has_settled { 1e-2 } else { QUANTILE_PRECISION } {
+            let allowed = if has_settled { UNRESOLVED_WHEN_SETTLED } else { QUANTILE_PRECISION };
+            if time < horizon && self.unresolved(&law, time) <= allowed {
                 break;
             }
             let drift = law.curves.iter().map(Curve::drift).fold(0.0, f64::max);
