@@ -4,10 +4,12 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use lalrpop_util::ErrorRecovery;
+
 use super::ast::{Clause, DescriptionLine, Override, Query, Tree, Value};
 use super::expected::{self, Input, ParseError};
 use super::file::File;
-use super::grammar::{ClausesParser, FileParser, OverrideParser, QueryParser, ValueParser};
+use super::grammar::StartParser;
 use super::reporter::Reporter;
 use super::token::{Lexeme, Token, is_description, lex};
 use super::{brackets, item_words, lex_file, literal, slips};
@@ -21,6 +23,26 @@ type ParserToken = (u32, Token, u32);
 
 fn for_parser(lexeme: Lexeme) -> ParserToken {
     (lexeme.span.start, lexeme.token, lexeme.span.end)
+}
+
+/// What the parser returns, for each start token. A file's contents are in its tree.
+pub(crate) enum Parsed {
+    File,
+    Query(Query),
+    Clauses(Vec<Clause>),
+    Assignment(Override),
+    Value(Value),
+}
+
+/// The tokens come through `dyn`, so that the parser is compiled only once.
+fn run_parser(
+    start: Token,
+    tokens: &mut dyn Iterator<Item = Result<ParserToken, ()>>,
+    tree: &mut Tree,
+    recoveries: &RefCell<Vec<ErrorRecovery<u32, Token, ()>>>,
+) -> Result<Parsed, ParseError> {
+    let tokens = std::iter::once(Ok((0, start, 0))).chain(tokens);
+    StartParser::new().parse(tree, recoveries, tokens)
 }
 
 pub(crate) fn parse(source: Arc<Source>, sink: &mut Sink) -> File {
@@ -42,14 +64,15 @@ fn parse_correct(source: &Source) -> Option<Tree> {
     let mut tokens = without_comments(lex_file(source.text()), source, &mut descriptions);
     let mut validator = Validator::default();
     let has_errors = || !errors.borrow().is_empty();
-    let stream = std::iter::from_fn(move || match tokens.next() {
+    let mut stream = std::iter::from_fn(move || match tokens.next() {
         Some(lexeme) if validator.accepts(lexeme, source) && !has_errors() => {
             Some(Ok(for_parser(lexeme)))
         }
         None if validator.depth == 0 => None,
         _ => Some(Err(())),
     });
-    FileParser::new().parse(&mut tree, &errors, stream).ok()?;
+    run_parser(Token::StartOfFile, &mut stream, &mut tree, &errors).ok()?;
+    drop(stream);
     if has_errors() {
         return None;
     }
@@ -94,14 +117,14 @@ fn parse_with_recovery(source: Arc<Source>, sink: &mut Sink) -> File {
     item_words::mark(&mut balanced.tokens, &reporter);
 
     let recoveries = RefCell::new(Vec::new());
-    let stream = balanced.tokens.iter().map(|&lexeme| {
+    let mut stream = balanced.tokens.iter().map(|&lexeme| {
         if recoveries.borrow().len() < MOST_RECOVERIES {
             Ok(for_parser(lexeme))
         } else {
             Err(())
         }
     });
-    let outcome = FileParser::new().parse(&mut tree, &recoveries, stream);
+    let outcome = run_parser(Token::StartOfFile, &mut stream, &mut tree, &recoveries);
 
     for recovery in recoveries.into_inner() {
         expected::report(
@@ -124,43 +147,48 @@ fn parse_with_recovery(source: Arc<Source>, sink: &mut Sink) -> File {
 }
 
 pub(crate) fn parse_query(source: Arc<Source>) -> Result<(File, Query), Vec<Diagnostic>> {
-    parse_fragment(source, Input::Query, |tree, tokens| {
-        QueryParser::new().parse(tree, &RefCell::default(), tokens)
-    })
+    match parse_fragment(source, Token::StartOfQuery)? {
+        (file, Parsed::Query(query)) => Ok((file, query)),
+        _ => unreachable!("the start token decides what is parsed"),
+    }
 }
 
 pub(crate) fn parse_clauses(source: Arc<Source>) -> Result<(File, Vec<Clause>), Vec<Diagnostic>> {
-    parse_fragment(source, Input::Line, |tree, tokens| {
-        ClausesParser::new().parse(tree, &RefCell::default(), tokens)
-    })
+    match parse_fragment(source, Token::StartOfClauses)? {
+        (file, Parsed::Clauses(clauses)) => Ok((file, clauses)),
+        _ => unreachable!("the start token decides what is parsed"),
+    }
 }
 
 /// `node.attribute = value`
 pub(crate) fn parse_assignment(source: Arc<Source>) -> Result<(File, Override), Vec<Diagnostic>> {
-    parse_fragment(source, Input::Line, |tree, tokens| {
-        OverrideParser::new().parse(tree, &RefCell::default(), tokens)
-    })
+    match parse_fragment(source, Token::StartOfAssignment)? {
+        (file, Parsed::Assignment(assignment)) => Ok((file, assignment)),
+        _ => unreachable!("the start token decides what is parsed"),
+    }
 }
 
 pub(crate) fn parse_value(source: Arc<Source>) -> Result<(File, Value), Vec<Diagnostic>> {
-    parse_fragment(source, Input::Line, |tree, tokens| {
-        ValueParser::new().parse(tree, &RefCell::default(), tokens)
-    })
+    match parse_fragment(source, Token::StartOfValue)? {
+        (file, Parsed::Value(value)) => Ok((file, value)),
+        _ => unreachable!("the start token decides what is parsed"),
+    }
 }
 
 /// Parses a text that is not a model, without recovery. Its spans and calls refer to the returned file.
-fn parse_fragment<T>(
-    source: Arc<Source>,
-    input: Input,
-    parser: impl FnOnce(&mut Tree, Vec<ParserToken>) -> Result<T, ParseError>,
-) -> Result<(File, T), Vec<Diagnostic>> {
+fn parse_fragment(source: Arc<Source>, start: Token) -> Result<(File, Parsed), Vec<Diagnostic>> {
+    let input = match start {
+        Token::StartOfQuery => Input::Query,
+        _ => Input::Line,
+    };
     let mut sink = Sink::default();
     let mut reporter = Reporter::new(&source, &mut sink);
     let tokens = without_comments(lex(source.text()), &source, &mut Vec::new()).collect();
     let tokens = slips::mend(tokens, &mut reporter);
 
     let mut tree = Tree::default();
-    let outcome = parser(&mut tree, tokens.iter().copied().map(for_parser).collect());
+    let mut stream = tokens.iter().map(|&lexeme| Ok(for_parser(lexeme)));
+    let outcome = run_parser(start, &mut stream, &mut tree, &RefCell::default());
     if let Err(error) = &outcome {
         expected::report(error, &tokens, input, &mut reporter);
     }

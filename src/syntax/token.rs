@@ -81,6 +81,13 @@ pub(crate) enum Token {
     /// The name that starts `NAME = TEMPLATE(`, which only `lex_file` tells from others.
     InstanceName,
 
+    // These are in no text. One goes before the first token, to tell the parser what to expect.
+    StartOfFile,
+    StartOfQuery,
+    StartOfClauses,
+    StartOfAssignment,
+    StartOfValue,
+
     // Reserved words, which are lexed as names and then looked up in `KEYWORDS`.
     Step,
     Defence,
