@@ -52,7 +52,9 @@ pub(crate) use plan::Plan;
 pub(crate) use probability::Decisions;
 pub(crate) use race::{Winner, race};
 pub(crate) use search::Search;
-pub(crate) use time::{Curve, Estimate, Event, Quantile, Simulation, TimeAnalysis, Timed};
+pub(crate) use time::{
+    Curve, Estimate, Event, Quantile, Simulation, TimeAnalysis, TimeSampler, Timed,
+};
 pub(crate) use var::Var;
 
 /// What the algorithms share: the budget of one query, and the diagrams of all queries so far.

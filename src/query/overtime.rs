@@ -35,22 +35,24 @@ pub(super) fn limits_in_overtime(limits: Limits) -> Limits {
 
 /// The report of a limit, with the estimate that stands in for the answer.
 pub(super) fn with_estimate(limit: Diagnostic, estimate: &Answer) -> Failed {
-    let Some(Single { row, error, .. }) = estimate.shape.single() else {
+    let Some(headline) = estimate.shape.headline() else {
         return limit.into();
     };
-    let mut diagnostic = limit.with_note(format!(
-        "an estimate, with 95% confidence, is {}",
-        estimate.headline()
-    ));
+    let mut diagnostic =
+        limit.with_note(format!("an estimate, with 95% confidence, is {headline}"));
     for caveat in &estimate.caveats {
         diagnostic = diagnostic.with_note(caveat);
     }
-    Failed {
-        diagnostic,
-        best_so_far: Some(Box::new(BestSoFar {
+    let best_so_far = estimate
+        .shape
+        .single()
+        .map(|Single { row, error, .. }| BestSoFar {
             row: row.clone(),
             error: Some(error.unwrap_or(0.0)),
             bound: None,
-        })),
+        });
+    Failed {
+        diagnostic,
+        best_so_far: best_so_far.map(Box::new),
     }
 }

@@ -50,7 +50,7 @@ impl Query {
         })
     }
 
-    fn report(&self, scenario: &Scenario, failure: Failure) -> Failed {
+    pub(super) fn report(&self, scenario: &Scenario, failure: Failure) -> Failed {
         match failure {
             Failure::Invalid(diagnostic) => diagnostic.into(),
             Failure::Stopped(stop) => self.report_limit(scenario, &stop),

@@ -8,9 +8,10 @@ use crate::support::{Folder, words};
 fn majorities() -> Folder {
     let mut text = String::from(
         "attribute p: max_probability [default = 0.5]
+         attribute days: duration [default = uniform(0, 2)]
          impact loss: number
          goal top [loss = 1e15]
-         and top { step rare [p = 1e-12], vote }
+         sand top { step rare [p = 1e-12, days = 3], vote }
          assert probability(p) <= 0.5
          atleast 101 vote {\n",
     );
@@ -50,6 +51,16 @@ fn a_limit_gives_an_estimate_but_not_as_the_answer() {
             assert_estimates(&result["best_so_far"], truth);
         }
     }
+}
+
+#[test]
+fn a_duration_at_a_limit_gets_an_estimate_too() {
+    let queries = ["probability(days) at 4", "probability(days)"];
+    let options = words("--format json --memory 50M --timeout 1s");
+    let run = majorities().atl(&[&["eval", "m.atl"], &queries[..], &options].concat());
+    assert_eq!(run.status, 3, "{}", run.out);
+    assert_estimates(&run.json()["results"][0]["best_so_far"], 0.5);
+    assert!(run.out.contains("confidence, is median ≈ 4"), "{}", run.out);
 }
 
 #[test]

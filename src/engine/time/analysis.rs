@@ -104,6 +104,22 @@ impl<'a> TimeAnalysis<'a> {
         Ok(Estimate { chance, error })
     }
 
+    /// The chance within each of `times`, which are positive and in ascending order. Close times share a grid.
+    pub fn at_each(&self, times: &[f64]) -> Result<Vec<Estimate>, Stop> {
+        let mut estimates = Vec::new();
+        let magnitude = |time: f64| (time.log2() / 3.0).floor();
+        for close in times.chunk_by(|&a, &b| magnitude(a) == magnitude(b)) {
+            let horizon = greatest(close.iter().copied());
+            let refined = self.refined(horizon, close, WANTED_ERROR_WITH_SAMPLES)?;
+            for &time in close {
+                let chance = (refined.cdf.at)(time)?;
+                let error = self.error(refined.error, chance.value);
+                estimates.push(Estimate { chance, error });
+            }
+        }
+        Ok(estimates)
+    }
+
     /// What the last digit of the times does to a steep curve, such as that of a short step after a long delay.
     fn rounding_error(&self, cdf: &Cdf, time: f64, chance: f64) -> Result<f64, Stop> {
         let mut roundings = 0.0_f64;

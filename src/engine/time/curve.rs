@@ -78,6 +78,27 @@ impl TimeAnalysis<'_> {
         })
     }
 
+    /// Roughly when the chance reaches each twentieth of its final value, and some points in its two tails.
+    pub fn times_of_rises(&self) -> Result<Vec<f64>, Stop> {
+        let eventually = self.limit(RandomTime::eventually)?;
+        if eventually == 0.0 {
+            return Ok(Vec::new());
+        }
+        let mut shares = vec![0.999, 0.99];
+        shares.extend((1..20).rev().map(|twentieths| f64::from(twentieths) / 20.0));
+        shares.extend([1e-2, 1e-3, 1e-4, 1e-6]);
+        let mut horizon = self.plotted_horizon(eventually)?;
+        let mut times = Vec::new();
+        for share in shares {
+            let time = self.rough_quantile(share * eventually, horizon, 8 * FIRST_GRID)?;
+            if time > 0.0 && time.is_finite() {
+                times.push(time);
+                horizon = 2.0 * time;
+            }
+        }
+        Ok(times)
+    }
+
     /// The answer if each step is done with the chance that `is_done` gives it, and time plays no part.
     fn limit(&self, is_done: impl Fn(RandomTime) -> Chance) -> Result<f64, Stop> {
         let Timed {
@@ -254,7 +275,7 @@ impl TimeAnalysis<'_> {
 }
 
 /// The next number that reads well on an axis.
-fn round_up(value: f64) -> f64 {
+pub(super) fn round_up(value: f64) -> f64 {
     let magnitude = 10_f64.powf(value.log10().floor());
     for factor in [1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0] {
         if factor * magnitude >= value {

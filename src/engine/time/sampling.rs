@@ -62,8 +62,18 @@ impl Samples {
                 budget.grown_to(times.len());
             }
         }
+        Ok(Samples::of(times))
+    }
+
+    pub fn of(mut times: Vec<f64>) -> Samples {
         times.sort_unstable_by(f64::total_cmp);
-        Ok(Samples(times))
+        Samples(times)
+    }
+
+    /// The time within which this share of the trials is done.
+    pub fn quantile(&self, share: f64) -> f64 {
+        let position = (share * self.0.len() as f64).floor() as usize;
+        self.0.get(position).copied().unwrap_or(f64::INFINITY)
     }
 
     pub fn within(&self, time: f64) -> f64 {

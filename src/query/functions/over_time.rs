@@ -6,7 +6,9 @@ use index_vec::IndexVec;
 
 use crate::diagnostic::Diagnostic;
 use crate::domain::{Carrier, Datum, Distribution, RandomTime, number};
-use crate::engine::{Curve, Estimate, Event, Plan, Quantile, TimeAnalysis, Timed, Var};
+use crate::engine::{
+    Curve, Estimate, Event, Overtime, Plan, Quantile, Stop, TimeAnalysis, TimeSampler, Timed, Var,
+};
 use crate::model::{AttributeId, Model, NodeId};
 use crate::query::algorithm::Algorithm;
 use crate::query::failure::Failure;
@@ -21,7 +23,7 @@ const EXACT_DIGITS: usize = 11;
 const ESTIMATED_DIGITS: std::ops::RangeInclusive<usize> = 3..=5;
 
 #[derive(Debug)]
-pub(super) struct OverTime {
+pub(in crate::query) struct OverTime {
     pub attribute: AttributeId,
     pub event: Event,
 }
@@ -54,6 +56,14 @@ impl Question for OverTime {
     fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
         None
     }
+
+    fn can_estimate(&self, _: &Model) -> bool {
+        true
+    }
+
+    fn over_time(&self) -> Option<&OverTime> {
+        Some(self)
+    }
 }
 
 impl OverTime {
@@ -65,11 +75,30 @@ impl OverTime {
     }
 
     fn shape(&self, scenario: &Scenario) -> Result<Shape, Failure> {
+        if let (Some(overtime), None) = (scenario.settings.overtime, scenario.circuit.constant()) {
+            return self.estimate(scenario, overtime);
+        }
+        let shape = self.analysed(scenario, |analysis| {
+            Ok(match scenario.clauses.time {
+                Some((time, _)) => self.single(scenario, analysis.at(time)?),
+                None => self.curve(scenario.model, analysis.curve()?),
+            })
+        })?;
+        let is_reached = scenario.circuit.constant() == Some(true);
+        Ok(shape.unwrap_or_else(|| self.constant(scenario, is_reached)))
+    }
+
+    /// What `read` finds in the analysis. None if the goal is reached at once, or never.
+    pub fn analysed<T>(
+        &self,
+        scenario: &Scenario,
+        read: impl FnOnce(&TimeAnalysis) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Failure> {
         let durations = durations(scenario, self.attribute)?;
         let solver = scenario.solver(&scenario.circuit, &[]);
         let plan = timed_plan(scenario, &solver)?;
-        if let Some(is_reached) = scenario.circuit.constant() {
-            return Ok(self.constant(scenario, is_reached));
+        if scenario.circuit.constant().is_some() {
+            return Ok(None);
         }
         let timed = Timed {
             engine: &scenario.engine,
@@ -84,15 +113,30 @@ impl OverTime {
         } else if analysis.is_convolved() {
             scenario.note_use_of(Algorithm::Convolution);
         }
-        let Some((time, _)) = scenario.clauses.time else {
-            return Ok(self.curve(scenario.model, analysis.curve()?));
+        Ok(Some(read(&analysis)?))
+    }
+
+    fn estimate(&self, scenario: &Scenario, overtime: Overtime) -> Result<Shape, Failure> {
+        let durations = durations(scenario, self.attribute)?;
+        let sampler = TimeSampler {
+            budget: &scenario.engine.budget,
+            circuit: &scenario.circuit,
+            durations: &durations.raw,
+            simulation: scenario.settings.simulation,
         };
-        let Estimate { chance, error } = analysis.at(time)?;
-        let error = error.map(number::rounded_up);
-        Ok(Shape::Single(Single {
-            error,
+        let bounds = sampler.bounds(self.event, overtime)?;
+        scenario.note_use_of(Algorithm::Simulation);
+        Ok(match scenario.clauses.time {
+            Some((time, _)) => self.single(scenario, bounds.at(time)),
+            None => self.curve(scenario.model, bounds.curve()),
+        })
+    }
+
+    fn single(&self, scenario: &Scenario, Estimate { chance, error }: Estimate) -> Shape {
+        Shape::Single(Single {
+            error: error.map(number::rounded_up),
             ..self.chance(scenario, chance.value, &chance.steps)
-        }))
+        })
     }
 
     /// For a goal that is reached at once, or never.
