@@ -51,7 +51,7 @@ pub(super) fn run(command: Command, console: &mut Console) -> io::Result<()> {
         Diff::of(models, &queries, &evaluator, &mut sink)
     });
     console.report(sink.finish());
-    if command.deny.is_some() && diff.goals.iter().any(|goal| goal.is_weaker()) {
+    if command.deny.is_some() && !diff.rules_out_weaker() {
         console.raise(Status::Error);
     }
     let output = match command.format {

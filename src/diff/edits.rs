@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::Both;
 use super::matching::Matching;
 use crate::diagnostic::Span;
-use crate::model::{Kind, Model, NodeId};
+use crate::model::{Goal, Kind, Model, NodeId};
 use crate::syntax::File;
 use crate::syntax::ast::ItemKind;
 use crate::syntax::literal::write_string;
@@ -84,7 +84,7 @@ pub(super) fn between(models: Both<&Model>, matching: &Matching) -> Edits {
     let mut list = declaration_edits(models);
     let has_new_rules = list
         .iter()
-        .any(|edit| matches!(edit.kind, "attribute" | "domain"));
+        .any(|edit| matches!(edit.kind, "attribute" | "domain") && edit.part.is_none());
     let Both { old, new } = models;
     // A renamed node goes by its new name in both.
     let before = Description::of(old, |node| match matching.of_old.of(node) {
@@ -206,6 +206,7 @@ struct Description<'a> {
     /// How each node stands in a gate: by its name, or else written out.
     as_member: IndexVec<NodeId, String>,
     effects: BTreeMap<NodeId, Vec<String>>,
+    goals: BTreeMap<NodeId, &'a Goal>,
 }
 
 impl<'a> Description<'a> {
@@ -214,6 +215,7 @@ impl<'a> Description<'a> {
             model,
             as_member: model.per_node(String::new()),
             effects: BTreeMap::new(),
+            goals: model.goals.iter().map(|goal| (goal.node, goal)).collect(),
         };
         for node in model.members.post_order(model.ids()) {
             description.as_member[node] = match model.name(node) {
@@ -271,21 +273,29 @@ impl<'a> Description<'a> {
         tags
     }
 
-    fn parts(&self, node: NodeId) -> [(&'static str, Vec<String>); 6] {
+    /// Its own, and that of its `goal` line.
+    fn descriptions(&self, node: NodeId) -> Vec<String> {
+        let goal = self.goals.get(&node);
+        let of_goal = goal.and_then(|goal| goal.description.clone());
+        let texts = self.model.description(node).into_iter().chain(of_goal);
+        texts.map(|text| write_string(&text)).collect()
+    }
+
+    fn parts(&self, node: NodeId) -> [(&'static str, Vec<String>); 8] {
         let model = self.model;
         let mut roles = Vec::new();
         roles.extend(model.is_planned(node).then(|| "planned".to_owned()));
-        roles.extend(
-            model
-                .goal_nodes()
-                .any(|goal| goal == node)
-                .then(|| "goal".to_owned()),
-        );
+        roles.extend(self.goals.get(&node).map(|_| "goal".to_owned()));
         [
             ("kind", vec![model.kind(node).keyword().into_owned()]),
             (
                 "label",
                 Vec::from_iter(model.label(node).map(|label| write_string(&label))),
+            ),
+            ("description", self.descriptions(node)),
+            (
+                "source",
+                Vec::from_iter(model.citation(node).map(|source| write_string(&source))),
             ),
             ("tags", self.tags(node)),
             ("members", self.members(node)),
@@ -306,12 +316,7 @@ impl<'a> Description<'a> {
                 values.insert(&*attribute.name, range.write(&attribute.domain.carrier));
             }
         }
-        for harm in model
-            .goals
-            .iter()
-            .filter(|goal| goal.node == node)
-            .flat_map(|goal| &goal.harms)
-        {
+        for harm in self.goals.get(&node).iter().flat_map(|goal| &goal.harms) {
             let impact = &model.impacts[harm.impact];
             values.insert(&*impact.name, harm.whole_range().write(impact.carrier()));
         }
@@ -326,6 +331,9 @@ impl<'a> Description<'a> {
         words.extend(model.name(node).map(String::from));
         words.extend(model.label(node).map(|label| write_string(&label)));
         words.extend(self.tags(node));
+        if model.name(node).is_none() {
+            words.extend(model.description(node).map(|text| format!("/* {text} */")));
+        }
         let values: Vec<String> = self
             .values(node)
             .iter()
@@ -361,6 +369,7 @@ struct Declaration {
     text: String,
     /// Its tokens, which are what is compared.
     meaning: Vec<String>,
+    description: Option<String>,
 }
 
 impl Declaration {
@@ -371,12 +380,25 @@ impl Declaration {
     }
 }
 
-/// A template shows in its instances, and a `goal` or `planned` line in its nodes.
+/// A template shows in its instances if it has any, and a `goal` or `planned` line in its nodes.
 fn declarations(model: &Model) -> Vec<Declaration> {
     let mut declarations = Vec::new();
-    for (position, file) in model.files.iter().enumerate() {
+    let instances = model
+        .scopes
+        .iter()
+        .filter_map(|scope| scope.instance.as_ref());
+    let used_templates: FxHashSet<&str> = instances
+        .filter(|instance| instance.site.is_some())
+        .map(|instance| model.templates[instance.template].name.as_str())
+        .collect();
+    for file in &model.files {
         for item in &file.tree.items {
             let (kind, name) = match item.kind {
+                ItemKind::Template(ref template)
+                    if !used_templates.contains(&*file.name(template.name)) =>
+                {
+                    ("template", template.name)
+                }
                 ItemKind::Attribute { name, .. } | ItemKind::Derived { name, .. } => {
                     ("attribute", name)
                 }
@@ -388,7 +410,7 @@ fn declarations(model: &Model) -> Vec<Declaration> {
                     likelihood_scale,
                     ..
                 } => ("matrix", impact_scale.to(likelihood_scale)),
-                ItemKind::Assert(_) if position == 0 => ("assertion", Span::default()),
+                ItemKind::Assert(_) => ("assertion", Span::default()),
                 _ => continue,
             };
             declarations.push(Declaration {
@@ -396,6 +418,7 @@ fn declarations(model: &Model) -> Vec<Declaration> {
                 name: tokens(file, name).join(", "),
                 text: file.on_one_line(item.span),
                 meaning: tokens(file, item.span),
+                description: file.description(item.span.start),
             });
         }
     }
@@ -422,6 +445,18 @@ fn declaration_edits(models: Both<&Model>) -> Vec<Edit> {
             .iter()
             .position(|before| before.is_same_as(&after))
             .map(|position| old.remove(position));
+        if let Some(before) = &before {
+            let texts = Both {
+                old: before.description.as_deref().map(write_string),
+                new: after.description.as_deref().map(write_string),
+            };
+            let name = if after.name.is_empty() {
+                &after.text
+            } else {
+                &after.name
+            };
+            edits.extend(Edit::of(after.kind, name, Some("description"), texts));
+        }
         if before
             .as_ref()
             .is_none_or(|before| before.meaning != after.meaning)

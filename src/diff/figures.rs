@@ -3,9 +3,11 @@
 use std::cmp::Ordering;
 
 use super::Both;
-use crate::domain::{Carrier, Preference};
-use crate::model::Model;
-use crate::query::{Answer, Extent, Shape, Value};
+use crate::diagnostic::wording::with_unit;
+use crate::domain::{Carrier, Datum, Preference, number};
+use crate::engine::Estimate;
+use crate::model::{Harm, Model};
+use crate::query::{Answer, Extent, Query, Shape, Value};
 
 /// Answers have 12 digits, of which rounding may change the last.
 const TOLERANCE: f64 = 2e-11;
@@ -49,9 +51,29 @@ pub(crate) struct Figure {
 pub(crate) struct Change {
     pub figures: Both<Option<Figure>>,
     pub verdict: Verdict,
+    /// Whether it comes about only once the planned defences are in place.
+    pub is_planned: bool,
 }
 
 impl Change {
+    fn new(old: Option<Figure>, new: Option<Figure>, verdict: Verdict) -> Change {
+        Change {
+            figures: Both { old, new },
+            verdict,
+            is_planned: false,
+        }
+    }
+
+    /// Whether another change of the same query has the same numbers.
+    pub(super) fn repeats(&self, other: &Change) -> bool {
+        let numbers = |figure: &Option<Figure>| {
+            let figure = figure.clone()?;
+            Some((figure.part, figure.value, figure.range))
+        };
+        numbers(&self.figures.old) == numbers(&other.figures.old)
+            && numbers(&self.figures.new) == numbers(&other.figures.new)
+    }
+
     /// The figure that says what it is a change of.
     pub fn latest(&self) -> Option<&Figure> {
         self.figures.new.as_ref().or(self.figures.old.as_ref())
@@ -62,17 +84,13 @@ pub(super) fn figures_of(model: &Model, answer: &Answer) -> Vec<Figure> {
     let column = answer.shape.columns().first();
     let attribute = column.and_then(|column| column.attribute);
     let blank = Figure {
-        query: answer.query.text.clone(),
-        part: None,
         unit: column.and_then(|column| column.unit.clone()),
-        value: None,
-        range: None,
         error: answer.shape.error(),
-        has_no_attack: false,
         preference: answer.query.preference(model),
         carrier: attribute.map_or(Carrier::Number, |id| {
             model.attributes[id].domain.carrier.clone()
         }),
+        ..Figure::blank(&answer.query.text)
     };
     let mut figures = Vec::new();
     if let Some(single) = answer.shape.single() {
@@ -118,6 +136,37 @@ pub(super) fn figures_of(model: &Model, answer: &Answer) -> Vec<Figure> {
     figures
 }
 
+/// The greatest rise and the greatest fall of the chance of being done by some time.
+pub(super) fn gaps_between(
+    query: &Query,
+    model: &Model,
+    chances: &[(f64, Both<Estimate>)],
+) -> Vec<Change> {
+    let attribute = query.attributes().first();
+    let unit = attribute.and_then(|&attribute| model.attributes[attribute].unit.as_deref());
+    let mut gaps: Vec<(f64, Change)> = Vec::new();
+    for (time, estimates) in chances {
+        let gap = (estimates.new.chance.value - estimates.old.chance.value).abs();
+        let figures = estimates.as_ref().map(|estimate| {
+            vec![Figure {
+                part: Some(format!("by {}", with_unit(number::show(*time), unit))),
+                value: Some(Value::number(estimate.chance.value)),
+                error: estimate.error.map(number::rounded_up),
+                ..Figure::blank(&query.text)
+            }]
+        });
+        gaps.extend(compare(figures).into_iter().map(|change| (gap, change)));
+    }
+    gaps.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+    let mut greatest: Vec<Change> = Vec::new();
+    for (_, change) in gaps {
+        if greatest.iter().all(|one| one.verdict != change.verdict) {
+            greatest.push(change);
+        }
+    }
+    greatest
+}
+
 /// What has changed. The parts of a total are left out where the total says the same.
 pub(super) fn compare(figures: Both<Vec<Figure>>) -> Vec<Change> {
     let mut olds = figures.old;
@@ -131,22 +180,10 @@ pub(super) fn compare(figures: Both<Vec<Figure>>) -> Vec<Change> {
             Some(Ordering::Less) => Verdict::Stronger,
             Some(Ordering::Equal) => continue,
         };
-        changes.push(Change {
-            figures: Both {
-                old,
-                new: Some(new),
-            },
-            verdict,
-        });
+        changes.push(Change::new(old, Some(new), verdict));
     }
     for old in olds {
-        changes.push(Change {
-            figures: Both {
-                old: Some(old),
-                new: None,
-            },
-            verdict: Verdict::Removed,
-        });
+        changes.push(Change::new(Some(old), None, Verdict::Removed));
     }
     let is_total = |change: &Change| change.latest().is_some_and(|figure| figure.part.is_none());
     let totals: Vec<Verdict> = changes
@@ -159,21 +196,56 @@ pub(super) fn compare(figures: Both<Vec<Figure>>) -> Vec<Change> {
 }
 
 impl Figure {
-    /// In another unit, or with another direction, it is another figure.
-    fn is_comparable_with(&self, other: &Figure) -> bool {
-        let has_other_unit = self.unit.is_some() && other.unit.is_some() && self.unit != other.unit;
-        let is_known = |figure: &Figure| {
-            figure
-                .ends()
-                .into_iter()
-                .all(|value| other.danger(value).is_some())
+    /// A number without a value yet, which suits the attacker if it is high.
+    fn blank(query: &str) -> Figure {
+        Figure {
+            query: query.to_owned(),
+            part: None,
+            unit: None,
+            value: None,
+            range: None,
+            error: None,
+            has_no_attack: false,
+            preference: Preference::High,
+            carrier: Carrier::Number,
+        }
+    }
+
+    pub(super) fn of_harm(model: &Model, harm: &Harm) -> Figure {
+        let impact = &model.impacts[harm.impact];
+        let value = |size: Datum| Some(Value::of(impact.carrier(), size.number()?));
+        Figure {
+            part: Some(impact.name.clone()),
+            unit: impact.unit.clone(),
+            value: value(Datum::Number(harm.size)),
+            range: harm.range.map(|range| Extent {
+                low: value(range.low),
+                high: value(range.high),
+            }),
+            carrier: impact.carrier().clone(),
+            ..Figure::blank("impact")
+        }
+    }
+
+    pub(super) fn is_zero(&self) -> bool {
+        self.ends() == [Some(&Value::Number(0.0)); 3]
+    }
+
+    /// In another unit, on another scale or with another direction, it is another figure.
+    fn is_comparable_with(&self, new: &Figure) -> bool {
+        let has_other_unit = self.unit.is_some() && new.unit.is_some() && self.unit != new.unit;
+        let has_same_scale = match (&self.carrier, &new.carrier) {
+            (Carrier::Levels(old), Carrier::Levels(new)) => new
+                .iter()
+                .filter(|level| old.contains(level))
+                .eq(old.iter()),
+            (Carrier::Levels(_), _) | (_, Carrier::Levels(_)) => false,
+            _ => true,
         };
-        let is_level = |figure: &Figure| matches!(figure.carrier, Carrier::Levels(_));
-        self.part == other.part
-            && self.preference == other.preference
+        self.part == new.part
+            && self.preference == new.preference
             && !has_other_unit
-            && is_level(self) == is_level(other)
-            && is_known(self)
+            && has_same_scale
     }
 
     /// Its value, and the two ends of its range.
@@ -197,7 +269,8 @@ impl Figure {
         Some(-self.preference.rank(number))
     }
 
-    /// By the values, then by the worst ends of the ranges, and then by the best.
+    /// It is worse if its value or the worse end of its range is. The better end counts only if both stay as they are,
+    /// so that an estimate can be narrowed.
     fn danger_beside(&self, old: &Figure) -> Ordering {
         if let (Some(Value::Count(new)), Some(Value::Count(old))) = (&self.value, &old.value) {
             return (new.len(), new).cmp(&(old.len(), old));
@@ -212,12 +285,18 @@ impl Figure {
             [value, low.max(high), low.min(high)]
         };
         let error = self.error.unwrap_or(0.0) + old.error.unwrap_or(0.0);
-        for (new, old) in dangers(self).into_iter().zip(dangers(old)) {
+        let order = |new: f64, old: f64| {
             let margin = error + TOLERANCE * new.abs().min(old.abs());
-            if new != old && !((new - old).abs() <= margin && margin.is_finite()) {
-                return new.total_cmp(&old);
+            if new == old || (new - old).abs() <= margin && margin.is_finite() {
+                return Ordering::Equal;
             }
+            new.total_cmp(&old)
+        };
+        let (new, old) = (dangers(self), dangers(old));
+        let [likely, worst, best] = [0, 1, 2].map(|end| order(new[end], old[end]));
+        if worst.is_gt() {
+            return worst;
         }
-        Ordering::Equal
+        likely.then(worst).then(best)
     }
 }

@@ -1,26 +1,23 @@
 //! What a change to a model does to security.
 //!
-//! `matching` pairs the nodes of the two models, `edits` lists what was changed, and `figures` compares two answers.
+//! `matching` pairs the nodes of the two models, and `edits` lists what was changed. `comparer` asks both models the same
+//! questions in each of the `situations`, and `figures` judges the answers.
 
+mod comparer;
 mod edits;
 mod figures;
+mod gates;
 mod matching;
+mod situations;
 
-use std::collections::HashSet;
-
+use self::comparer::{Comparer, Nodes, Queries};
 pub(crate) use self::edits::Edit;
 pub(crate) use self::figures::{Change, Figure, Verdict};
-use self::figures::{compare, figures_of};
 use self::matching::Matching;
-use crate::diagnostic::wording::counted;
-use crate::diagnostic::{Code, Diagnostic, Severity, Sink, Source};
-use crate::model::{Clauses, Model, NodeId, Side};
-use crate::query::{Evaluator, NovelAttacks, Query, Top};
-
-/// How many of the opened attacks are shown, and how many of the closed.
-const MOST_ATTACKS: usize = 5;
-/// Each gate costs as much as a query.
-const MOST_GATES: usize = 300;
+use self::situations::Situation;
+use crate::diagnostic::{Code, Diagnostic, Sink, Source};
+use crate::model::Model;
+use crate::query::{Evaluator, NovelAttacks, Query};
 
 /// Something of the old model, and the same of the new one.
 #[derive(Debug, Clone, Copy)]
@@ -30,10 +27,27 @@ pub(crate) struct Both<T> {
 }
 
 impl<T> Both<T> {
+    fn same(value: T) -> Both<T>
+    where
+        T: Clone,
+    {
+        Both {
+            old: value.clone(),
+            new: value,
+        }
+    }
+
     pub fn map<U>(self, mut change: impl FnMut(T) -> U) -> Both<U> {
         Both {
             old: change(self.old),
             new: change(self.new),
+        }
+    }
+
+    fn as_ref(&self) -> Both<&T> {
+        Both {
+            old: &self.old,
+            new: &self.new,
         }
     }
 
@@ -45,13 +59,22 @@ impl<T> Both<T> {
     }
 }
 
+impl<T> Both<Option<T>> {
+    fn transpose(self) -> Option<Both<T>> {
+        Some(Both {
+            old: self.old?,
+            new: self.new?,
+        })
+    }
+}
+
 pub(crate) struct Diff {
-    /// The goals, and then the other nodes that a query names with `of`.
+    /// The goals, and then the other nodes that a query or a profile names with `of`.
     pub goals: Vec<Subject>,
     /// Those whose metrics have changed, the outermost first.
     pub gates: Vec<Subject>,
     pub edits: Vec<Edit>,
-    /// Whether everything about the goals could be worked out.
+    /// Whether every figure of the old model's goals was compared.
     pub is_complete: bool,
 }
 
@@ -60,33 +83,49 @@ pub(crate) struct Subject {
     pub name: String,
     pub label: Option<String>,
     pub changes: Vec<Change>,
-    /// For a goal, unless a limit was reached: those that only the old model has are closed, and the others opened.
-    pub attacks: Option<Both<NovelAttacks>>,
+    /// For a goal, today's. If none is opened today, those of the first situation that opens one follow.
+    pub attacks: Vec<AttackChanges>,
+}
+
+/// The attacks that only one of the models has.
+pub(crate) struct AttackChanges {
+    /// Such as " as insider". Empty for the model as it stands.
+    pub situation: String,
+    pub opened: NovelAttacks,
+    pub closed: NovelAttacks,
 }
 
 impl Subject {
+    fn has(&self, verdict: Verdict) -> bool {
+        self.changes.iter().any(|change| change.verdict == verdict)
+    }
+
+    fn opens_attacks(&self) -> bool {
+        self.attacks.iter().any(|one| !one.opened.best.is_empty())
+    }
+
+    fn closes_attacks(&self) -> bool {
+        self.attacks.iter().any(|one| !one.closed.best.is_empty())
+    }
+
     pub fn is_weaker(&self) -> bool {
-        let opens = self
-            .attacks
-            .as_ref()
-            .is_some_and(|attacks| !attacks.new.best.is_empty());
-        opens
-            || self
-                .changes
-                .iter()
-                .any(|change| change.verdict == Verdict::Weaker)
+        self.opens_attacks() || self.has(Verdict::Weaker)
+    }
+
+    /// A better plan does not count, since it protects nothing yet. Nor does a goal that was not wholly compared.
+    pub fn is_stronger(&self) -> bool {
+        let is_gain = |change: &Change| change.verdict == Verdict::Stronger && !change.is_planned;
+        let has_gain = self.closes_attacks() || self.changes.iter().any(is_gain);
+        has_gain && !self.is_weaker() && !self.has(Verdict::Removed)
     }
 
     pub fn is_unchanged(&self) -> bool {
-        let has_none = |attacks: &Both<NovelAttacks>| {
-            attacks.old.best.is_empty() && attacks.new.best.is_empty()
-        };
-        self.changes.is_empty() && self.attacks.as_ref().is_none_or(has_none)
+        self.changes.is_empty() && !self.opens_attacks() && !self.closes_attacks()
     }
 }
 
 impl Diff {
-    /// Without `queries`, it compares each metric, total probability and risk.
+    /// Without `queries`, it compares every figure of each goal in every situation.
     pub fn of(
         models: Both<&Model>,
         queries: &[String],
@@ -94,61 +133,136 @@ impl Diff {
         sink: &mut Sink,
     ) -> Diff {
         let matching = Matching::of(models);
-        let asked = if queries.is_empty() {
-            by_text(models.map(|model| {
-                [
-                    Query::metrics(model),
-                    Query::probabilities(model),
-                    Query::registers(model),
-                ]
-                .concat()
-            }))
+        let agenda = if queries.is_empty() {
+            Agenda {
+                queries: by_text(models.map(Query::all_figures)),
+                situations: Situation::all(models),
+                has_impacts: true,
+            }
         } else {
-            queries
-                .iter()
-                .filter_map(|text| bind(models, text, sink))
-                .collect()
+            let bound = queries.iter().filter_map(|text| bind(models, text, sink));
+            Agenda {
+                queries: bound.collect(),
+                situations: vec![Situation::today()],
+                has_impacts: false,
+            }
         };
         let mut comparer = Comparer {
             models,
             matching: &matching,
             evaluator,
             sink,
+            has_skipped: false,
         };
-        let mut goals = Vec::new();
-        for nodes in matching.goals(models) {
-            let mut goal = comparer.subject(nodes);
-            for queries in asked
-                .iter()
-                .filter(|queries| named_nodes(queries).is_none())
-            {
-                goal.changes.extend(comparer.changes(nodes, queries));
-            }
-            goal.attacks = comparer.attacks(nodes);
-            goals.push(goal);
-        }
-        for queries in &asked {
-            if let Some(nodes) = named_nodes(queries) {
-                let mut subject = comparer.subject(nodes);
-                subject.changes = comparer.changes(nodes, queries);
-                match goals.iter_mut().find(|goal| goal.name == subject.name) {
-                    Some(goal) => goal.changes.extend(subject.changes),
-                    None => goals.push(subject),
-                }
-            }
-        }
+        let goals = agenda.subjects(&mut comparer);
         let edits = edits::between(models, &matching);
+        let may_hide_change = comparer.has_skipped && !edits.list.is_empty();
+        let has_lost_figure = goals.iter().any(|goal| goal.has(Verdict::Removed));
         Diff {
-            is_complete: !comparer.sink.has_errors(),
+            is_complete: !(comparer.sink.has_errors() || may_hide_change || has_lost_figure),
             gates: comparer.gates(&edits),
             goals,
             edits: edits.list,
         }
     }
+
+    /// Whether it is shown that no goal got weaker. What could not be compared might have.
+    pub fn rules_out_weaker(&self) -> bool {
+        self.is_complete && !self.goals.iter().any(Subject::is_weaker)
+    }
 }
 
-/// One query, as each model understands it.
-type Queries = Both<Option<Query>>;
+/// What is compared.
+struct Agenda {
+    queries: Vec<Queries>,
+    situations: Vec<Situation>,
+    has_impacts: bool,
+}
+
+impl Agenda {
+    fn subjects(&self, comparer: &mut Comparer) -> Vec<Subject> {
+        let goals = comparer.matching.goals(comparer.models);
+        let mut subjects: Vec<Subject> = Vec::new();
+        for &nodes in &goals {
+            subjects.push(self.goal(comparer, nodes));
+        }
+        for queries in &self.queries {
+            for situation in &self.situations {
+                let Some(nodes) = named_nodes(queries).or(situation.named_nodes()) else {
+                    continue;
+                };
+                let mut subject = comparer.subject(nodes);
+                subject.changes = comparer.changes(nodes, queries, situation);
+                match subjects.iter_mut().find(|known| known.name == subject.name) {
+                    Some(known) => known.changes.extend(subject.changes),
+                    None => subjects.push(subject),
+                }
+            }
+        }
+        subjects
+    }
+
+    fn goal(&self, comparer: &mut Comparer, nodes: Nodes) -> Subject {
+        let mut goal = comparer.subject(nodes);
+        // Today's figures say enough about a goal that only one model has.
+        let is_in_both = nodes.transpose().is_some();
+        let mut situations: Vec<&Situation> = self.situations.iter().collect();
+        situations.retain(|one| one.named_nodes().is_none() && (is_in_both || one.is_today()));
+
+        let mut has_risk_verdict = Vec::new();
+        for queries in &self.queries {
+            if named_nodes(queries).is_some() {
+                continue;
+            }
+            let changes = changes_in_each(comparer, nodes, queries, &situations);
+            if queries.new.as_ref().is_some_and(Query::is_register) {
+                has_risk_verdict.extend(changes.iter().map(|change| change.verdict));
+            }
+            goal.changes.extend(changes);
+        }
+        if self.has_impacts {
+            let mut impacts = comparer.impact_changes(nodes);
+            impacts.retain(|change| !has_risk_verdict.contains(&change.verdict));
+            goal.changes.extend(impacts);
+        }
+        for situation in situations {
+            if !goal.opens_attacks()
+                && let Some(attacks) = comparer.attacks(nodes, situation)
+                && (situation.is_today() || !attacks.opened.best.is_empty())
+            {
+                goal.attacks.push(attacks);
+            }
+        }
+        goal
+    }
+}
+
+/// A change that repeats that of an earlier situation is left out.
+fn changes_in_each(
+    comparer: &mut Comparer,
+    nodes: Nodes,
+    queries: &Queries,
+    situations: &[&Situation],
+) -> Vec<Change> {
+    let is_in_both = queries.old.is_some() && queries.new.is_some();
+    let mut changes: Vec<Change> = Vec::new();
+    for situation in situations {
+        let is_weaker = changes.iter().any(|one| one.verdict == Verdict::Weaker);
+        if !is_in_both && !situation.is_today() || situation.has_failures && is_weaker {
+            continue;
+        }
+        for change in comparer.changes(nodes, queries, situation) {
+            // Failures are tried only to find what is weaker behind a defence.
+            let is_gain = matches!(change.verdict, Verdict::Stronger | Verdict::Added);
+            if !(situation.has_failures && is_gain
+                || changes.iter().any(|one| one.repeats(&change)))
+            {
+                changes.push(change);
+            }
+        }
+    }
+    changes
+}
 
 fn by_text(all: Both<Vec<Query>>) -> Vec<Queries> {
     let mut olds = all.old;
@@ -191,188 +305,9 @@ fn bind(models: Both<&Model>, text: &str, sink: &mut Sink) -> Option<Queries> {
 }
 
 /// What the query's `of` names.
-fn named_nodes(queries: &Queries) -> Option<Both<Option<NodeId>>> {
-    let both = Both {
-        old: &queries.old,
-        new: &queries.new,
-    };
-    let nodes = both.map(|query| Some(query.as_ref()?.clauses.goal.as_ref()?.0));
+fn named_nodes(queries: &Queries) -> Option<Nodes> {
+    let nodes = queries
+        .as_ref()
+        .map(|query| Some(query.as_ref()?.clauses.goal.as_ref()?.0));
     nodes.old.or(nodes.new).map(|_| nodes)
-}
-
-struct Comparer<'a> {
-    models: Both<&'a Model>,
-    matching: &'a Matching,
-    evaluator: &'a Evaluator,
-    sink: &'a mut Sink,
-}
-
-impl Comparer<'_> {
-    fn tops(&self, nodes: Both<Option<NodeId>>) -> Both<Option<Top<'_>>> {
-        self.models
-            .zip(nodes)
-            .map(|(model, node)| Some(Top { model, node: node? }))
-    }
-
-    fn subject(&self, nodes: Both<Option<NodeId>>) -> Subject {
-        let tops = self.tops(nodes);
-        let top = tops.new.or(tops.old);
-        Subject {
-            name: top
-                .map(|top| top.model.title(top.node).into_owned())
-                .unwrap_or_default(),
-            label: top.and_then(|top| Some(top.model.distinct_label(top.node)?.into_owned())),
-            changes: Vec::new(),
-            attacks: None,
-        }
-    }
-
-    fn changes(&mut self, nodes: Both<Option<NodeId>>, queries: &Queries) -> Vec<Change> {
-        let queries = Both {
-            old: &queries.old,
-            new: &queries.new,
-        };
-        let answers = self.tops(nodes).zip(queries).map(|(top, query)| {
-            let (Some(Top { model, node }), Some(query)) = (top, query) else {
-                return Ok(Vec::new());
-            };
-            if !query.applies_to(model, node) {
-                return Ok(Vec::new());
-            }
-            let answer = self.evaluator.ask(model, &query.for_goal(node));
-            answer
-                .map(|answer| figures_of(model, &answer))
-                .map_err(|failed| failed.diagnostic)
-        });
-        let lacks_values = |problem: &Diagnostic| problem.kind() == Code::MissingValue;
-        match (answers.old, answers.new) {
-            (Ok(old), Ok(new)) => compare(Both { old, new }),
-            // The change has filled in what was missing.
-            (Err(old), Ok(new)) if lacks_values(&old) => compare(Both {
-                old: Vec::new(),
-                new,
-            }),
-            (Err(old), Err(new)) if lacks_values(&old) && lacks_values(&new) => {
-                self.sink.push(
-                    new.with_severity(Severity::Warning)
-                        .with_note("this is compared in neither model"),
-                );
-                Vec::new()
-            }
-            (_, Err(problem)) | (Err(problem), _) => {
-                self.sink.push(problem);
-                Vec::new()
-            }
-        }
-    }
-
-    fn attacks(&mut self, nodes: Both<Option<NodeId>>) -> Option<Both<NovelAttacks>> {
-        let tops = self.tops(nodes);
-        let only_of = |own: Option<Top>,
-                       other: Option<Top>,
-                       counterparts: &matching::Counterparts| match own {
-            Some(own) => self.evaluator.attacks_only_of(
-                own,
-                other,
-                |step| counterparts.of_step(step),
-                MOST_ATTACKS,
-            ),
-            None => Ok(NovelAttacks::none()),
-        };
-        let both = only_of(tops.new, tops.old, &self.matching.of_old).and_then(|new| {
-            let old = only_of(tops.old, tops.new, &self.matching.of_new)?;
-            Ok(Both { old, new })
-        });
-        both.map_err(|problem| self.sink.push(problem)).ok()
-    }
-
-    fn gates(&mut self, edits: &edits::Edits) -> Vec<Subject> {
-        let mut candidates = self.gates_above(edits);
-        let mut left_out = candidates.len().saturating_sub(MOST_GATES);
-        candidates.truncate(MOST_GATES);
-        let metrics = by_text(self.models.map(Query::metrics));
-        let surveys = self.models.map(|model| self.evaluator.survey(model));
-        let mut gates = Vec::new();
-        for nodes in candidates {
-            let mut gate = self.subject(nodes.map(Some));
-            for queries in &metrics {
-                let Both {
-                    old: Some(old),
-                    new: Some(new),
-                } = queries
-                else {
-                    continue;
-                };
-                match ((surveys.old)(old, nodes.old), (surveys.new)(new, nodes.new)) {
-                    (Some(old), Some(new)) => {
-                        let figures = self
-                            .models
-                            .zip(Both { old, new })
-                            .map(|(model, answer)| figures_of(model, &answer));
-                        gate.changes.extend(compare(figures));
-                    }
-                    _ if self.evaluator.has_run_out() => {
-                        left_out += 1;
-                        break;
-                    }
-                    _ => {}
-                }
-            }
-            if !gate.changes.is_empty() {
-                gates.push(gate);
-            }
-        }
-        if left_out > 0 {
-            let message = format!(
-                "{} above a change could not be compared",
-                counted(left_out, "more gate")
-            );
-            self.sink.push(
-                Diagnostic::new(Severity::Note, Code::Limit, message)
-                    .with_help("name one in a query, as in `'cost of NODE'`"),
-            );
-        }
-        gates
-    }
-
-    /// The attacker's named gates in both models, other than goals, that have an edit at or below them.
-    fn gates_above(&self, edits: &edits::Edits) -> Vec<Both<NodeId>> {
-        let model = self.models.new;
-        let goals: HashSet<NodeId> = model.goal_nodes().collect();
-        let mut is_affected = model.per_node(false);
-        let mut gates = Vec::new();
-        for node in model.members.post_order(model.ids()) {
-            let old = self.matching.of_new.of(node);
-            is_affected[node] = edits.has_new_rules
-                || edits.is_edited[node]
-                || model
-                    .members
-                    .of(node)
-                    .iter()
-                    .any(|&member| is_affected[member])
-                || old.is_some_and(|old| self.has_other_values(Both { old, new: node }));
-            let is_candidate = !model.kind(node).is_leaf()
-                && model.side(node) == Side::Attacker
-                && !goals.contains(&node);
-            if is_affected[node]
-                && is_candidate
-                && let Some(old) = old
-            {
-                gates.push(Both { old, new: node });
-            }
-        }
-        gates.reverse();
-        gates
-    }
-
-    /// A defence elsewhere may have changed a step's values.
-    fn has_other_values(&self, nodes: Both<NodeId>) -> bool {
-        let Both { old, new } = self.models;
-        let today = Clauses::default();
-        new.declared_attributes().any(|(id, attribute)| {
-            old.attribute(&attribute.name).is_some_and(|old_id| {
-                today.value(old, old_id, nodes.old) != today.value(new, id, nodes.new)
-            })
-        })
-    }
 }

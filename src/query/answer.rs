@@ -38,6 +38,15 @@ impl Answer {
         self.query.named_goal(model)
     }
 
+    /// Whether it depends on ranges, but gives no range itself.
+    pub fn hides_range(&self) -> bool {
+        match self.spread {
+            Spread::None => false,
+            Spread::Ends(_) => matches!(self.shape, Shape::Curve { .. }),
+            Spread::Unknown(_) => true,
+        }
+    }
+
     /// The value of an answer that has just one.
     pub fn value(&self) -> Option<&Value> {
         self.shape.single()?.row.value()

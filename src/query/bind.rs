@@ -6,7 +6,7 @@ use super::arguments::{Arguments, Bound};
 use super::functions::{self, FUNCTIONS};
 use super::question::{Form, Goals, Outline, Question, Scope};
 use super::shape::{Column, Role};
-use super::uncertainty::uncertain_values;
+use super::uncertainty::{Outlook, uncertain_values};
 use crate::check::{Binder, advise_all, unknown};
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic, Place, Source};
@@ -158,6 +158,9 @@ impl Query {
 
     /// Which of its values suit the attacker. Unless a domain says otherwise, that is the higher.
     pub fn preference(&self, model: &Model) -> Preference {
+        if let Some(preference) = self.question.preference(model) {
+            return preference;
+        }
         let attribute = self.columns().first().and_then(|column| column.attribute);
         match attribute {
             Some(attribute) if self.form.scope == Scope::SingleAttacks => model.attributes
@@ -226,6 +229,16 @@ impl Query {
     /// Whether its rows may have ranges.
     pub fn has_ranges(&self, model: &Model) -> bool {
         !uncertain_values(model, &self.form, &self.clauses).is_empty()
+    }
+
+    /// The query with each range replaced by its end that is worse for the defender.
+    pub fn at_worst(&self, model: &Model) -> Query {
+        let uncertain = uncertain_values(model, &self.form, &self.clauses);
+        let mut clauses = Outlook::Worst.clauses(model, &self.clauses, &uncertain);
+        for set in &mut clauses.overrides {
+            set.range = None;
+        }
+        self.with_clauses(clauses)
     }
 
     /// The columns that its answer will have.

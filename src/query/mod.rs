@@ -10,6 +10,7 @@ mod assertion;
 mod attack;
 mod bind;
 mod borrowed_order;
+mod curves;
 mod evaluator;
 mod factors;
 mod failure;

@@ -9,13 +9,25 @@ use super::value::Value;
 use crate::diagnostic::Diagnostic;
 use crate::domain::{Carrier, Datum};
 use crate::engine::{Circuit, Family, Metric, Stop, Var, attacks_only_of};
-use crate::model::{AttributeId, Model, NodeId};
+use crate::model::{AttributeId, Clauses, Model, NodeId};
 
-/// A node of one model.
+/// A node of one model, under merged clauses.
 #[derive(Clone, Copy)]
 pub(crate) struct Top<'a> {
     pub model: &'a Model,
     pub node: NodeId,
+    pub clauses: &'a Clauses,
+}
+
+impl Top<'_> {
+    fn count(self) -> Query {
+        let clauses = Clauses {
+            limits: Vec::new(),
+            ..self.clauses.clone()
+        };
+        let query = Query::count_of(self.model, self.node);
+        query.with_clauses(clauses).for_goal(self.node)
+    }
 }
 
 /// Minimal attacks, with each defence that is in place taken as sure.
@@ -46,13 +58,13 @@ impl Evaluator {
         counterpart: impl Fn(NodeId) -> Option<NodeId>,
         wanted: usize,
     ) -> Result<NovelAttacks, Diagnostic> {
-        let query = Query::count_of(own.model, own.node);
+        let query = own.count();
         let scenario = query.scenario(self.engine(), self.settings(), own.model)?;
         let ours = scenario.circuit.assign(|_| None);
         let marker = Var::new(own.model.nodes.len());
         let theirs = match other {
             Some(other) => {
-                let query = Query::count_of(other.model, other.node);
+                let query = other.count();
                 let scenario =
                     query.scenario(scenario.engine.clone(), self.settings(), other.model)?;
                 // No attack of ours has a step that only they have.

@@ -108,6 +108,42 @@ impl Query {
             .collect()
     }
 
+    /// Every figure that a goal has: each of the attacker's attributes, the points behind a level, chances and risks.
+    pub fn all_figures(model: &Model) -> Vec<Query> {
+        let mut queries = Query::metrics(model);
+        let headlines = model.headline_attributes();
+        for (attribute, declared) in model.declared_attributes() {
+            if model.is_defenders(attribute) {
+                continue;
+            }
+            if !headlines.contains(&attribute) {
+                queries.push(Query::standard(model, attribute, Clauses::default()));
+            }
+            if let Some(question) = functions::points(model, attribute) {
+                let text = format!("points of {}", declared.name);
+                queries.push(Query::of_question(
+                    model,
+                    text,
+                    declared.place.clone(),
+                    question,
+                ));
+            }
+            if declared.domain.carrier == Carrier::Duration {
+                let question = functions::metric(model, attribute);
+                let place = declared.place.clone();
+                queries.push(Query::of_question(
+                    model,
+                    declared.name.clone(),
+                    place,
+                    question,
+                ));
+            }
+        }
+        queries.extend(Query::probabilities(model));
+        queries.extend(Query::registers(model));
+        queries
+    }
+
     /// `probability` of each attribute that is a chance of success.
     pub fn probabilities(model: &Model) -> Vec<Query> {
         let mut queries = Vec::new();

@@ -4,9 +4,10 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::failure::Failure;
+use super::functions::OverTime;
 use super::scenario::Scenario;
 use super::shape::{Column, Row, Shape, Single};
-use crate::domain::Carrier;
+use crate::domain::{Carrier, Preference};
 use crate::engine::Var;
 use crate::model::{AttributeId, Clauses, Model};
 
@@ -22,6 +23,16 @@ pub(super) trait Question: Debug + Send + Sync {
     /// Whether its answer is an estimate if the settings ask for one.
     fn can_estimate(&self, _: &Model) -> bool {
         false
+    }
+
+    /// Which of its values suit the attacker, if its column's attribute does not say.
+    fn preference(&self, _: &Model) -> Option<Preference> {
+        None
+    }
+
+    /// Itself, if it is about a duration.
+    fn over_time(&self) -> Option<&OverTime> {
+        None
     }
 
     /// The row for the best attack that the engine had found when it reached a limit.

@@ -68,7 +68,7 @@ fn a_new_way_in_shows_in_every_part() {
 #[test]
 fn layout_comments_and_the_order_of_alternatives_are_no_change() {
     let new = "// A comment.
-        ASSERT cost>5 /// Words.
+        ASSERT cost>5 // Words.
         or harm { ransom deface } and ransom { encrypt, enter } goal harm [loss = 1_000,]
         step encrypt [cost = 5e2] step enter [cost = 200] step deface \"Deface the site\" [cost = 10]
         impact loss:number attribute prob: max_probability [default=0.2] attribute cost: min_cost [unit = \"EUR\",]";

@@ -6,6 +6,7 @@ mod cli;
 mod declarations;
 mod diagnostics;
 mod diff;
+mod diff_gate;
 mod digits;
 mod docs;
 mod durations;

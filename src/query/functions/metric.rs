@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::best_attack::{Optimum, given_out, incumbent_row};
 use super::over_time::OverTime;
-use crate::domain::Carrier;
+use crate::domain::{Carrier, Preference};
 use crate::engine::{Criterion, Event, Outcome, Var};
 use crate::model::{AttributeId, Model};
 use crate::query::factors::{Describer, factors_of};
@@ -12,6 +12,7 @@ use crate::query::failure::Failure;
 use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Row, Shape, Single, Witness};
+use crate::query::value::Value;
 
 pub(in crate::query) fn metric(model: &Model, attribute: AttributeId) -> Arc<dyn Question> {
     if model.attributes[attribute].domain.carrier == Carrier::Duration {
@@ -75,6 +76,74 @@ impl Question for MetricOf {
 
     fn incumbent(&self, scenario: &Scenario, inputs: &[Var]) -> Option<Row> {
         incumbent_row(scenario, self.attribute, inputs)
+    }
+}
+
+/// The number behind a derived level, unless another attribute is that number already.
+pub(in crate::query) fn points(model: &Model, attribute: AttributeId) -> Option<Arc<dyn Question>> {
+    let declared = &model.attributes[attribute];
+    let own = declared.derivation.as_ref()?;
+    declared.domain.banding()?;
+    let is_named = model.attributes.iter().any(|other| {
+        let derivation = other.derivation.as_ref();
+        other.domain.banding().is_none()
+            && derivation
+                .is_some_and(|other| other.parts == own.parts && other.formula == own.formula)
+    });
+    if is_named {
+        return None;
+    }
+    Some(Arc::new(Points { attribute }))
+}
+
+#[derive(Debug)]
+struct Points {
+    attribute: AttributeId,
+}
+
+impl Question for Points {
+    fn form(&self, model: &Model) -> Form {
+        let attribute = self.attribute;
+        let form = MetricOf { attribute }.form(model);
+        let if_missing = self
+            .preference(model)
+            .map(|preference| preference.rank(f64::INFINITY));
+        Form {
+            columns: vec![Column::plain("points")],
+            outline: Outline::Value {
+                carrier: Carrier::Number,
+                if_missing,
+                is_monotone: true,
+            },
+            ..form
+        }
+    }
+
+    fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure> {
+        let criterion = scenario.criterion(self.attribute, &scenario.circuit)?;
+        let Optimum { value, inputs } = optimum(scenario, &criterion)?;
+        let attack = inputs.map(|inputs| scenario.attack(&inputs));
+        let single = Single {
+            column: Column::plain("points"),
+            row: Row::of(value.map(Value::number), Witness::Attack(attack)),
+            exact: value,
+            error: None,
+        };
+        Ok(Finding {
+            has_no_attack: single.has_no_attack(),
+            shape: Shape::Single(single),
+        })
+    }
+
+    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
+        None
+    }
+
+    fn preference(&self, model: &Model) -> Option<Preference> {
+        model.attributes[self.attribute]
+            .domain
+            .properties
+            .preference
     }
 }
 

@@ -20,7 +20,8 @@ mod top;
 
 pub(super) use count::Count;
 pub(super) use defend::Defend;
-pub(super) use metric::metric;
+pub(super) use metric::{metric, points};
+pub(super) use over_time::OverTime;
 pub(super) use probability::probability;
 pub(super) use risk::register;
 

@@ -20,7 +20,7 @@ pub(crate) fn json(
         document["attacks"] = diff
             .goals
             .iter()
-            .filter_map(|goal| attacks(goal, models))
+            .flat_map(|goal| attacks(goal, models))
             .collect();
         document["gates"] = changes("gate", &diff.gates);
         document["edits"] = diff.edits.iter().map(edit).collect();
@@ -60,15 +60,22 @@ fn changes(key: &str, subjects: &[Subject]) -> Value {
     all.into()
 }
 
-fn attacks(goal: &Subject, models: Both<&Model>) -> Option<Value> {
-    let attacks = goal.attacks.as_ref()?;
-    Some(json!({
-        "goal": goal.name,
-        "opened": attacks.new.count,
-        "closed": attacks.old.count,
-        "best_opened": best(models.new, &attacks.new),
-        "best_closed": best(models.old, &attacks.old),
-    }))
+fn attacks(goal: &Subject, models: Both<&Model>) -> Vec<Value> {
+    let mut all = Vec::new();
+    for changes in &goal.attacks {
+        let mut object = json!({
+            "goal": goal.name,
+            "opened": changes.opened.count,
+            "closed": changes.closed.count,
+            "best_opened": best(models.new, &changes.opened),
+            "best_closed": best(models.old, &changes.closed),
+        });
+        if !changes.situation.is_empty() {
+            object["situation"] = changes.situation.trim().into();
+        }
+        all.push(object);
+    }
+    all
 }
 
 fn best(model: &Model, attacks: &NovelAttacks) -> Vec<Value> {

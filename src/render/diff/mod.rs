@@ -20,22 +20,17 @@ const LONGEST_EDIT: usize = 200;
 /// One sentence on the whole.
 fn conclusion(diff: &Diff) -> String {
     let weaker = diff.goals.iter().filter(|goal| goal.is_weaker()).count();
-    let is_stronger = |goal: &&Subject| {
-        let closes = goal
-            .attacks
-            .as_ref()
-            .is_some_and(|attacks| !attacks.old.best.is_empty());
-        !goal.is_weaker()
-            && (closes
-                || goal
-                    .changes
-                    .iter()
-                    .any(|change| change.verdict == Verdict::Stronger))
-    };
-    let stronger = diff.goals.iter().filter(is_stronger).count();
+    let stronger = diff.goals.iter().filter(|goal| goal.is_stronger()).count();
+    let mut changes = diff.goals.iter().flat_map(|goal| &goal.changes);
+    let has_better_plan = changes.any(|change| change.verdict == Verdict::Stronger);
     let mut sentence = match (weaker, stronger) {
-        (0, _) if !diff.is_complete => return "The comparison is incomplete.".to_owned(),
-        (0, 0) if diff.edits.is_empty() => "Nothing has changed".to_owned(),
+        (0, _) if !diff.is_complete => {
+            return "The comparison is incomplete: some figures of the old model could not be compared.".to_owned();
+        }
+        (0, 0) if diff.edits.is_empty() && diff.goals.iter().all(Subject::is_unchanged) => {
+            "Nothing has changed".to_owned()
+        }
+        (0, 0) if has_better_plan => "Only the planned defences got stronger".to_owned(),
         (0, 0) => "No goal got weaker or stronger".to_owned(),
         (0, _) => format!(
             "{} got stronger, and none weaker",
@@ -109,7 +104,8 @@ fn in_words(figure: &Figure, digits: usize) -> String {
 
 /// The attacks that a change opens or closes, and the model that has them.
 struct Attacks<'a> {
-    verb: &'static str,
+    /// Such as "opened as insider".
+    verb: String,
     model: &'a Model,
     found: &'a NovelAttacks,
 }
@@ -117,21 +113,16 @@ struct Attacks<'a> {
 impl<'a> Attacks<'a> {
     /// Those of a goal that there are any of.
     fn of(goal: &'a Subject, models: Both<&'a Model>) -> Vec<Attacks<'a>> {
-        let Some(both) = &goal.attacks else {
-            return Vec::new();
-        };
-        let mut all = vec![
-            Attacks {
-                verb: "opened",
-                model: models.new,
-                found: &both.new,
-            },
-            Attacks {
-                verb: "closed",
-                model: models.old,
-                found: &both.old,
-            },
-        ];
+        let mut all = Vec::new();
+        for changes in &goal.attacks {
+            for (verb, model, found) in [
+                ("opened", models.new, &changes.opened),
+                ("closed", models.old, &changes.closed),
+            ] {
+                let verb = format!("{verb}{}", changes.situation);
+                all.push(Attacks { verb, model, found });
+            }
+        }
         all.retain(|attacks| !attacks.found.best.is_empty());
         all
     }
