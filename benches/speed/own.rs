@@ -133,6 +133,27 @@ pub fn risk(folder: &Path) -> io::Result<()> {
     let harden = "harden(risk(prob), price)";
     let seconds = slowest_of_five(folder, generators::company, harden)?;
     println!("{harden}, 25 defences on 200 nodes: {seconds:.3} s for the slowest of 5");
+    shared_effects(folder)
+}
+
+/// Each defence has an effect on every step.
+fn shared_effects(folder: &Path) -> io::Result<()> {
+    for (defences, steps) in [(200, 2000), (2000, 2000), (200, 20_000)] {
+        let mut text = "attribute cost: min_cost [default = 1]\nor top {\n".to_owned();
+        for step in 0..steps {
+            text += &format!("step s{step} @all\n");
+        }
+        text += "}\n";
+        for defence in 0..defences {
+            text += &format!("defence d{defence} {{ @all [cost += 1] }}\n");
+        }
+        let run = best_with_status(&["eval", &save(folder, "m.atl", &text)?, "cost"], 0)?;
+        assert!(run.output.starts_with(&format!("cost = {} ", defences + 1)));
+        println!(
+            "cost, {defences} defences with an effect on the same {steps} steps: {:.3} s, {} MB",
+            run.seconds, run.megabytes
+        );
+    }
     Ok(())
 }
 

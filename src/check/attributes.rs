@@ -56,6 +56,7 @@ pub(super) fn declare(
                 values: Vec::new(),
                 ranges: Vec::new(),
                 effects: Vec::new(),
+                effects_by_step: FxHashMap::default(),
                 derivation: None,
                 is_built_in: false,
             };

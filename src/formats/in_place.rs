@@ -65,7 +65,7 @@ fn apply_effects(model: &mut Model, attribute: AttributeId) {
         }
     }
     model.attributes[attribute].values = values;
-    model.attributes[attribute].effects.clear();
+    model.attributes[attribute].clear_effects();
 }
 
 /// The defender's nodes that cannot hold without a planned defence. `nodes` has each after its members.

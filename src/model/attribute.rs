@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{AttributeId, Effect, Kind, Model, NodeId};
 use crate::diagnostic::Place;
 use crate::domain::{Change, Datum, Domain, End, Formula, Purpose, ValueRange, number};
@@ -23,6 +25,8 @@ pub(crate) struct Attribute {
     pub ranges: Vec<(NodeId, ValueRange)>,
     /// How defences change the steps' values.
     pub effects: Vec<Effect>,
+    /// For each step that effects reach, their positions in `effects`.
+    pub effects_by_step: FxHashMap<NodeId, Vec<u32>>,
     /// If it has one, nodes have no values for it, and its domain is a scale that says which numbers suit the attacker.
     pub derivation: Option<Derivation>,
     /// Whether it is `steps`, which no file declares and no node gives a value.

@@ -1,6 +1,6 @@
 //! Defences that weaken steps, and defences that are not in place yet.
 
-use super::{AttributeId, Clauses, Model, NodeId};
+use super::{Attribute, AttributeId, Clauses, Model, NodeId};
 use crate::diagnostic::Place;
 use crate::domain::{Change, Datum};
 
@@ -18,6 +18,27 @@ pub(crate) struct Effect {
 impl Effect {
     pub fn reaches(&self, step: NodeId) -> bool {
         self.steps.binary_search(&step).is_ok()
+    }
+}
+
+impl Attribute {
+    pub fn add_effect(&mut self, effect: Effect) {
+        let position = self.effects.len() as u32;
+        for &step in &effect.steps {
+            self.effects_by_step.entry(step).or_default().push(position);
+        }
+        self.effects.push(effect);
+    }
+
+    pub fn clear_effects(&mut self) {
+        self.effects.clear();
+        self.effects_by_step.clear();
+    }
+
+    /// The effects that reach a step, each with its position, in the order in which they are written.
+    pub fn effects_on(&self, step: NodeId) -> impl Iterator<Item = (usize, &Effect)> {
+        let positions = self.effects_by_step.get(&step).into_iter().flatten();
+        positions.map(|&position| (position as usize, &self.effects[position as usize]))
     }
 }
 
@@ -69,16 +90,16 @@ impl Model {
         attribute: AttributeId,
         step: NodeId,
         own: Datum,
-        is_in_place: impl Fn(NodeId) -> bool + Copy,
+        is_in_place: impl Fn(NodeId) -> bool,
     ) -> Option<Datum> {
         let declared = &self.attributes[attribute];
-        let acting = declared
-            .effects
-            .iter()
-            .filter(|effect| effect.reaches(step) && is_in_place(effect.defence));
-        declared
-            .domain
-            .changed(own, acting.map(|effect| effect.change))
+        let mut changes = Vec::new();
+        for (_, effect) in declared.effects_on(step) {
+            if is_in_place(effect.defence) {
+                changes.push(effect.change);
+            }
+        }
+        declared.domain.changed(own, changes.iter().copied())
     }
 }
 

@@ -253,19 +253,21 @@ impl<'a> Scenario<'a> {
                 values[changed.node] = Some(convert(changed.value));
             }
         }
-        for effect in &declared.effects {
-            if !self.clauses.has_in_place(self.model, effect.defence) {
-                continue;
-            }
-            for &step in &effect.steps {
-                if values[step].is_some() {
-                    let changed = self
-                        .value(attribute, step)
-                        .ok_or_else(|| self.outside_carrier(attribute, effect, step))?;
-                    values[step] = Some(convert(changed));
-                }
+        for (step, value) in values.iter_mut_enumerated() {
+            let mut acting = declared.effects_on(step).map(|(_, effect)| effect);
+            if value.is_some()
+                && let Some(effect) =
+                    acting.find(|effect| self.clauses.has_in_place(self.model, effect.defence))
+            {
+                let changed = self
+                    .value(attribute, step)
+                    .ok_or_else(|| self.outside_carrier(attribute, effect, step))?;
+                *value = Some(convert(changed));
             }
         }
+        // The engine's next poll reports a limit, since the best attack so far needs its values even after one.
+        let work = declared.effects.iter().map(|effect| effect.steps.len());
+        self.engine.budget.spend(work.sum()).ok();
         let missing: Vec<NodeId> = needed.filter(|&node| values[node].is_none()).collect();
         if missing.is_empty() {
             Ok(values)

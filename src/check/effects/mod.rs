@@ -36,7 +36,7 @@ pub(super) fn declare(model: &mut Model, by_name: &AttributesByName, report: &mu
         }
     }
     for (attribute, effect) in resolver.resolved {
-        model.attributes[attribute].effects.push(effect);
+        model.attributes[attribute].add_effect(effect);
     }
     for attribute in model.attributes.indices() {
         outcome::check(model, attribute, report);

@@ -13,20 +13,13 @@ pub(super) fn check(model: &Model, id: AttributeId, report: &mut Reporter) {
     if !effects.any(|effect| may_leave_carrier(attribute, effect.change)) {
         return;
     }
-    let mut reached: Vec<(NodeId, usize)> = Vec::new();
-    for (index, effect) in attribute.effects.iter().enumerate() {
-        reached.extend(effect.steps.iter().map(|&step| (step, index)));
-    }
-    reached.sort_unstable();
-
     // An effect is blamed once, however many steps it reaches.
     let mut is_blamed = vec![false; attribute.effects.len()];
-    for of_one_step in reached.chunk_by(|a, b| a.0 == b.0) {
-        let step = of_one_step[0].0;
+    for step in model.ids() {
         let Some(range) = model.range(id, step) else {
             continue;
         };
-        let acting: Vec<usize> = of_one_step.iter().map(|&(_, index)| index).collect();
+        let acting: Vec<usize> = attribute.effects_on(step).map(|(index, _)| index).collect();
         let culprits_at = |own: Datum| Some((own, culprits(attribute, own, &acting)?));
         let Some((own, culprits)) = culprits_at(range.low).or_else(|| culprits_at(range.high))
         else {

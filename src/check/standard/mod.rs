@@ -50,6 +50,7 @@ pub(super) fn steps() -> Attribute {
         values: Vec::new(),
         ranges: Vec::new(),
         effects: Vec::new(),
+        effects_by_step: Default::default(),
         derivation: None,
         is_built_in: true,
     }
