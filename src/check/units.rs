@@ -19,30 +19,52 @@ const CURRENCIES: [(&str, &[&str]); 14] = [
 ];
 
 pub(super) fn is_currency(word: &str) -> bool {
-    let word = word.trim_end_matches('.');
     CURRENCIES
         .iter()
-        .any(|(sign, codes)| *sign == word || codes.contains(&word))
+        .any(|(sign, codes)| is_among(word, &[sign]) || is_among(word, codes))
+}
+
+fn is_among(word: &str, known: &[&str]) -> bool {
+    let word = word.trim_end_matches('.').to_lowercase();
+    known.iter().any(|known| known.to_lowercase() == word)
 }
 
 fn is_sign_of(sign: &str, code: &str) -> bool {
-    let sign = sign.trim_end_matches('.');
-    let has_code = |codes: &[&str]| codes.iter().any(|own| own.eq_ignore_ascii_case(code));
     CURRENCIES
         .iter()
-        .any(|(own, codes)| *own == sign && has_code(codes))
+        .any(|(own, codes)| is_among(sign, &[own]) && is_among(code, codes))
 }
 
-/// Word for word, so that `€ a year` is `EUR a year`.
+/// The words of a unit, with `per` for each way to say that.
+fn words(unit: &str) -> Vec<String> {
+    let mut words = Vec::new();
+    for word in unit.replace('/', " per ").split_whitespace() {
+        let is_per = !words.is_empty() && is_among(word, &["per", "a", "an"]);
+        words.push(if is_per { "per" } else { word }.to_owned());
+    }
+    words
+}
+
+/// `EUR`, for `EUR a year`.
+pub(super) fn without_period(unit: &str) -> String {
+    let mut words = words(unit);
+    let period = words.iter().position(|word| word == "per");
+    words.truncate(period.unwrap_or(words.len()));
+    words.join(" ")
+}
+
+/// Word for word, so that `€/year` is `EUR a year`.
 pub(super) fn is_same_unit(first: &str, second: &str) -> bool {
-    let is_same_word = |(a, b): (&str, &str)| {
+    let is_same_word = |(a, b): (&String, &String)| {
+        let (small_a, small_b) = (a.to_lowercase(), b.to_lowercase());
         // In a short one, `m` is not `M`.
-        let is_same_spelling = a == b || a.len() > 2 && a.to_lowercase() == b.to_lowercase();
-        let is_same_time = seconds_in(a).is_some() && seconds_in(a) == seconds_in(b);
+        let is_same_spelling = a == b || small_a == small_b && (a.len() > 2 || is_currency(a));
+        let is_same_time =
+            seconds_in(&small_a).is_some() && seconds_in(&small_a) == seconds_in(&small_b);
         is_same_spelling || is_same_time || is_sign_of(a, b) || is_sign_of(b, a)
     };
-    let (first, second) = (first.split_whitespace(), second.split_whitespace());
-    first.clone().count() == second.clone().count() && first.zip(second).all(is_same_word)
+    let (first, second) = (words(first), words(second));
+    first.len() == second.len() && first.iter().zip(&second).all(is_same_word)
 }
 
 /// `m` is missing, since it may be a minute or a month.

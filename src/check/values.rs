@@ -76,9 +76,10 @@ fn outside_carrier(file: &File, value: Value, carrier: &Carrier, owner: &str) ->
     let label = format!("expected {}", carrier.describe());
     let diagnostic = Diagnostic::error(Code::BadValue, message).at(place.clone(), label);
     match (value.kind, carrier) {
-        (ValueKind::Number, Carrier::Probability) if lacks_percent_sign(text) => {
-            diagnostic.with_help(format!("for a percentage, write `{text}%`"))
-        }
+        (ValueKind::Number, Carrier::Probability) => match help_above_one(text) {
+            Some(help) => diagnostic.with_help(help),
+            None => diagnostic,
+        },
         (ValueKind::Range(_), _) => diagnostic.with_help(
             "give one value here; a range is for the value of a step, a defence or a goal",
         ),
@@ -94,9 +95,21 @@ fn outside_carrier(file: &File, value: Value, carrier: &Carrier, owner: &str) ->
     }
 }
 
-fn lacks_percent_sign(text: &str) -> bool {
-    let is_in_range = literal::number(text).is_some_and(|number| (2.0..=100.0).contains(&number));
-    is_in_range && !text.ends_with('%')
+/// A probability above 1 may have been meant as a percentage, or as a frequency.
+fn help_above_one(text: &str) -> Option<String> {
+    let number = literal::number(text).filter(|&number| number > 1.0 && !text.ends_with('%'))?;
+    let mut help = String::new();
+    if number <= 100.0 {
+        help = format!("for a percentage, write `{text}%`; ");
+    }
+    help += "a yearly frequency is not a probability";
+    if number < 7.0 {
+        let percent = 100.0 * (1.0 - (-number).exp());
+        help += &format!(
+            ": at {text} times a year, at random, the chance of at least one in a year is {percent:.1}%"
+        );
+    }
+    Some(help)
 }
 
 pub(super) fn read_number(file: &File, span: Span) -> Result<f64, Diagnostic> {

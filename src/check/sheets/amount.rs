@@ -2,6 +2,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::check::units::is_currency;
+
 /// What stands before the decimals. The other of the two may then group the thousands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mark {
@@ -45,9 +47,27 @@ fn plain(c: char) -> char {
     }
 }
 
+/// Accounts write `$-` for no money, and `12,-` for no cents.
+fn with_zeros_for_dashes(text: String) -> String {
+    let Some((before, after)) = text.split_once(['-', '–', '—']) else {
+        return text;
+    };
+    // A spreadsheet pads the dash with `?` for each decimal.
+    let after = after.trim_start_matches('?');
+    let beside = format!("{before}{after}");
+    let has_no_cents = before
+        .strip_suffix(['.', ','])
+        .is_some_and(|whole| whole.ends_with(|c: char| c.is_ascii_digit()))
+        && !after.contains(|c: char| c.is_ascii_digit());
+    if has_no_cents || is_currency(beside.trim()) {
+        return format!("{before}00{after}");
+    }
+    text
+}
+
 impl Amount {
     pub fn parse(text: &str) -> Option<Amount> {
-        let text: String = text.chars().map(plain).collect();
+        let text = with_zeros_for_dashes(text.chars().map(plain).collect());
         let mut start = text.find(|c: char| c.is_ascii_digit())?;
         // `.5` starts at its point, but `Fr.5` does not.
         if let Some(before) = text[..start].strip_suffix(['.', ','])
@@ -111,8 +131,23 @@ impl Amount {
         }
     }
 
-    pub fn has_comma(&self) -> bool {
-        self.digits.contains(',')
+    /// Its readings under a decimal point and a decimal comma, if it has two that differ, as `1,200` has.
+    pub fn both_readings(&self) -> Option<[String; 2]> {
+        let (point, comma) = (self.reading(Mark::Point)?, self.reading(Mark::Comma)?);
+        (point != comma).then_some([point, comma])
+    }
+
+    /// For one with two readings, the mark under which it has decimals, and that under which it has thousands.
+    pub fn marks(&self) -> (Mark, Mark) {
+        if self.digits.contains(',') {
+            (Mark::Comma, Mark::Point)
+        } else {
+            (Mark::Point, Mark::Comma)
+        }
+    }
+
+    pub fn ends_in_zero(&self) -> bool {
+        self.digits.ends_with('0')
     }
 }
 
@@ -156,6 +191,9 @@ mod tests {
             ("-.5", Some("-0.5"), None, ""),
             ("٣٥", Some("35"), Some("35"), ""),
             ("1.5.2026", None, None, ""),
+            ("$ -??", Some("00"), Some("00"), "$"),
+            ("– €", Some("00"), Some("00"), "€"),
+            ("1.200,- €", None, Some("1200.00"), "€"),
             ("12 34", None, None, ""),
         ] {
             let amount = Amount::parse(text).unwrap();
@@ -163,7 +201,7 @@ mod tests {
             assert_eq!(amount.reading(Mark::Comma).as_deref(), comma, "{text}");
             assert_eq!(amount.affix, affix);
         }
-        for text in ["", "n/a", "100-200", "1/2", "(100)"] {
+        for text in ["", "-", "n/a", "100-200", "1/2", "(100)"] {
             assert_eq!(Amount::parse(text), None);
         }
     }

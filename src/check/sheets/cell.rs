@@ -7,7 +7,7 @@ use super::folded;
 use super::grid::Cell;
 use super::header::{Column, Table};
 use crate::check::ranges::read_range;
-use crate::check::units::{is_currency, is_same_unit};
+use crate::check::units::{is_currency, is_same_unit, without_period};
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic, Source};
 use crate::domain::{Carrier, ValueRange, number};
@@ -37,19 +37,18 @@ fn amounts(cell: &Cell) -> impl Iterator<Item = Amount> {
     cell.text.split("..").filter_map(Amount::parse)
 }
 
-/// The decimal marks that a sheet's values show it to have.
-pub(super) fn decimal_marks(table: &Table) -> Evidence {
+pub(super) fn is_truth_value(word: &str) -> bool {
+    TRUE.contains(&word) || FALSE.contains(&word)
+}
+
+/// The decimal marks that the values in these columns show a sheet to have.
+pub(super) fn decimal_marks(table: &Table, columns: &[Column]) -> Evidence {
     let mut evidence = Evidence::default();
-    for row in &table.rows {
-        for cell in table
-            .value_columns
-            .iter()
-            .filter_map(|column| row.filled(column.position))
-        {
-            for mark in amounts(cell).filter_map(|amount| amount.evidence()) {
-                evidence.has_point |= mark == Mark::Point;
-                evidence.has_comma |= mark == Mark::Comma;
-            }
+    for column in columns {
+        let amounts = table.cells_of(column.position).flat_map(amounts);
+        for mark in amounts.filter_map(|amount| amount.evidence()) {
+            evidence.has_point |= mark == Mark::Point;
+            evidence.has_comma |= mark == Mark::Comma;
         }
     }
     evidence
@@ -57,8 +56,14 @@ pub(super) fn decimal_marks(table: &Table) -> Evidence {
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Evidence {
-    has_point: bool,
+    pub has_point: bool,
     has_comma: bool,
+}
+
+impl Evidence {
+    fn is_lacking(self) -> bool {
+        !self.has_point && !self.has_comma
+    }
 }
 
 /// Reads the cells of one column.
@@ -66,7 +71,12 @@ pub(super) struct CellReader<'a> {
     source: &'a Arc<Source>,
     attribute: &'a Attribute,
     evidence: Evidence,
+    /// That of this column alone.
+    own_evidence: Evidence,
     is_comma_separated: bool,
+    /// Whether a cell has a currency, which shows that the column was formatted for people.
+    has_currency: bool,
+    is_money: bool,
     is_in_percent: bool,
     /// Whether a bare number above 1 shows that a heading's `%` applies to bare numbers.
     has_bare_percentage: bool,
@@ -83,13 +93,7 @@ impl<'a> CellReader<'a> {
         evidence: Evidence,
     ) -> CellReader<'a> {
         let attribute = &model.attributes[column.attribute];
-        let all_amounts = || {
-            table
-                .rows
-                .iter()
-                .filter_map(|row| row.filled(column.position))
-                .flat_map(amounts)
-        };
+        let all_amounts = || table.cells_of(column.position).flat_map(amounts);
         let is_above_one = |amount: Amount| {
             let mut readings = [Mark::Point, Mark::Comma]
                 .into_iter()
@@ -97,17 +101,19 @@ impl<'a> CellReader<'a> {
             amount.affix.is_empty() && readings.all(|number| number > 1.0)
         };
         let is_in_percent = column.is_in_percent(model);
-        let declared = attribute.unit.clone().or(column.unit.clone());
-        let unit = declared.or_else(|| {
-            all_amounts()
-                .map(|amount| amount.affix)
-                .find(|affix| is_currency(affix))
-        });
+        let mut affixes = all_amounts().map(|amount| amount.affix);
+        let currency = affixes.find(|affix| is_currency(affix));
+        let has_currency = currency.is_some();
+        let unit = attribute.unit.clone().or(column.unit.clone()).or(currency);
+        let is_in_currency = |unit: &String| is_currency(&without_period(unit));
         CellReader {
             source,
             attribute,
             evidence,
+            own_evidence: decimal_marks(table, std::slice::from_ref(column)),
             is_comma_separated: table.separator == b',',
+            has_currency,
+            is_money: unit.as_ref().is_some_and(is_in_currency),
             is_in_percent,
             has_bare_percentage: is_in_percent && all_amounts().any(is_above_one),
             unit,
@@ -229,10 +235,7 @@ impl<'a> CellReader<'a> {
         let Some(unit) = &self.unit else {
             return false;
         };
-        let before_period = [" a ", " per ", "/"]
-            .iter()
-            .find_map(|joint| Some(unit.split_once(joint)?.0));
-        is_same_unit(affix, unit) || before_period.is_some_and(|money| is_same_unit(affix, money))
+        is_same_unit(affix, unit) || is_same_unit(affix, &without_period(unit))
     }
 
     fn under_percent_heading(&self, number: String) -> Result<String, Refusal> {
@@ -251,40 +254,56 @@ impl<'a> CellReader<'a> {
 
     /// The one number that the amount can be in this sheet.
     fn decided(&self, amount: &Amount, text: &str) -> Result<String, Refusal> {
-        let (point, comma) = match (amount.reading(Mark::Point), amount.reading(Mark::Comma)) {
-            (Some(point), Some(comma)) if point != comma => (point, comma),
-            (Some(only), _) | (_, Some(only)) => return Ok(only),
-            (None, None) => return Err(self.no_value(text)),
+        let mark = match amount.both_readings() {
+            Some(readings) => self
+                .decimal_mark(amount)
+                .ok_or_else(|| undecided(readings))?,
+            None => amount.evidence().unwrap_or(Mark::Point),
         };
-        // No probability is in the thousands.
-        let decimal = if amount.has_comma() {
-            Mark::Comma
-        } else {
-            Mark::Point
-        };
-        let mark = match (self.evidence.has_point, self.evidence.has_comma) {
-            _ if *self.carrier() == Carrier::Probability => Some(decimal),
+        amount.reading(mark).ok_or_else(|| self.no_value(text))
+    }
+
+    /// The mark under which to read an amount such as `1,200`, which could be two numbers.
+    fn decimal_mark(&self, amount: &Amount) -> Option<Mark> {
+        let (with_decimals, with_thousands) = amount.marks();
+        let is_plain = self.is_comma_separated && with_decimals == Mark::Point;
+        // Programs write `1.125` like this, and so does an export, but they do not write `1.200`.
+        let may_be_exported = is_plain && !self.has_currency && !amount.ends_in_zero();
+        match (self.evidence.has_point, self.evidence.has_comma) {
+            // No probability is in the thousands.
+            _ if *self.carrier() == Carrier::Probability => Some(with_decimals),
             (true, false) => Some(Mark::Point),
             (false, true) => Some(Mark::Comma),
-            (false, false) if self.is_comma_separated && !amount.has_comma() => Some(Mark::Point),
+            (false, false) if self.is_money && !may_be_exported => Some(with_thousands),
+            (false, false) if is_plain => Some(Mark::Point),
             _ => None,
-        };
-        match mark {
-            Some(Mark::Point) => Ok(point),
-            Some(Mark::Comma) => Ok(comma),
-            None => {
-                let [point, comma] =
-                    [point, comma].map(|text| literal::number(&text).map_or(text, number::show));
-                Err(Refusal {
-                    label: format!(
-                        "this could be {point} or {comma}, and the sheet does not show which"
-                    ),
-                    help: format!(
-                        "write `{point}` or `{comma}`; with another number of decimals than three, it is clear"
-                    ),
-                })
-            }
         }
+    }
+
+    /// Says how a sum of money was read, if it could be two numbers and its column does not show which.
+    pub fn guess(&self, cell: &Cell) -> Option<Diagnostic> {
+        if !self.is_money || !self.own_evidence.is_lacking() {
+            return None;
+        }
+        let amount = amounts(cell).find(|amount| amount.both_readings().is_some())?;
+        let (with_decimals, with_thousands) = amount.marks();
+        let mark = self.decimal_mark(&amount)?;
+        let (other, reason) = match (self.evidence.is_lacking(), mark == with_thousands) {
+            (true, true) => (with_decimals, "money rarely has three decimals"),
+            (true, false) => (with_thousands, "the point is taken as a decimal point"),
+            (false, false) if self.has_currency => (
+                with_thousands,
+                "other columns have this decimal mark, but money rarely has three decimals",
+            ),
+            (false, _) => return None,
+        };
+        let (read, other) = (shown(amount.reading(mark)?), shown(amount.reading(other)?));
+        let message = format!("{} is read as {read}, not {other}", quoted(&cell.text));
+        Some(
+            Diagnostic::warning(Code::Ambiguous, message)
+                .at(self.source.at(cell.span), reason)
+                .with_help("show two decimals in this column, or no separator between thousands"),
+        )
     }
 
     fn no_value(&self, text: &str) -> Refusal {
@@ -296,6 +315,8 @@ impl<'a> CellReader<'a> {
             "the spreadsheet could not work this cell out; mend its formula"
         } else if text.starts_with('=') {
             "this is a formula; save the sheet with its values"
+        } else if matches!(text, "-" | "–" | "—") {
+            "write `0` for zero, or leave the cell empty for no value"
         } else if numbers == 2 && !text.contains('/') || text.contains("..") {
             "a range is written `100..500`, or `100..200..500` with its likely value"
         } else if numbers > 1 {
@@ -307,5 +328,19 @@ impl<'a> CellReader<'a> {
             label: format!("expected {}", self.carrier().describe()),
             help: help.to_owned(),
         }
+    }
+}
+
+fn shown(reading: String) -> String {
+    literal::number(&reading).map_or(reading, number::show)
+}
+
+fn undecided(readings: [String; 2]) -> Refusal {
+    let [point, comma] = readings.map(shown);
+    Refusal {
+        label: format!("this could be {point} or {comma}, and the sheet does not show which"),
+        help: format!(
+            "write `{point}` or `{comma}`; with another number of decimals than three, it is clear"
+        ),
     }
 }
