@@ -31,6 +31,7 @@ mod templates;
 mod tests;
 mod undeclared;
 mod units;
+mod unused;
 mod values;
 
 use std::collections::HashSet;
@@ -140,11 +141,16 @@ fn check_expanded(mut model: Model, trials: &[NodeId], mut report: Reporter) -> 
         .sink
         .amend(Code::Syntax, |error| advice::advise(&model, error));
 
+    // After an error, a value may be unused because of it. A library's lack of a goal is no such error.
+    let is_sound = report.is_whole && !report.sink.has_errors();
     let rivals = goal::choose(&mut model, &impacts, &mut report);
     if is_acyclic && model.files.iter().all(|file| !file.shape_is_guessed) {
         let tops = model.goal_nodes().chain(trials.iter().copied());
         check_order(&model, tops, report.sink);
         check_order_of_rivals(&model, &rivals, report.sink);
+    }
+    if is_sound {
+        unused::warn(&model, &mut report);
     }
     model
 }

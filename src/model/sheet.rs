@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{AttributeId, Model, NodeId};
-use crate::diagnostic::{Source, Span};
+use crate::diagnostic::{Place, Source, Span};
 
 #[derive(Debug)]
 pub(crate) struct Sheet {
@@ -38,6 +38,15 @@ impl Model {
         }
         citations.dedup();
         (!citations.is_empty()).then(|| citations.join("; "))
+    }
+
+    /// Where a sheet has a row for a leaf, and a column for the attribute.
+    pub fn row_place(&self, attribute: AttributeId, leaf: NodeId) -> Option<Place> {
+        self.sheets.iter().find_map(|sheet| {
+            sheet.columns.iter().find(|(_, own)| *own == attribute)?;
+            let row = sheet.rows.binary_search_by_key(&leaf, |row| row.node);
+            Some(sheet.source.at(sheet.rows[row.ok()?].name))
+        })
     }
 
     /// The files and sheets that the opened file imports.

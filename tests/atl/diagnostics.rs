@@ -128,3 +128,53 @@ fn control_characters_in_a_file_never_reach_the_terminal() {
     assert!(run.err.contains("repeated-child"));
     assert!(!(run.out + &run.err).contains(['\x1b', '\u{202e}', '\u{2028}', '\x0c']));
 }
+
+#[test]
+fn only_what_no_answer_can_use_is_called_unused() {
+    let start = "domain rank: levels(low, high) { or = min, and = max }
+        domain alarm: probability { or = min, and = x + y - x * y }
+        attribute cost: min_cost [default = 0]  attribute prob: max_probability [default = 1]
+        attribute time: min_time [default = 1]  attribute skill: rank [default = low]
+        attribute noticed: alarm [default = 0]  attribute weeks: min_time
+        and top { step a [cost = 500], step b [cost = 50..200], step free, counter or { guard, counter step dodge } }\n";
+    for (rest, warnings) in [
+        ("[cost = 5, prob = 0.5, noticed = 0.5, weeks = 2]", 0),
+        ("[time = 5, skill = high]", 2),
+        ("profile p { with guard.skill = high }", 1),
+        ("import \"e.csv\"", 1),
+        ("defence d [noticed = 0.5] { a [cost += 1] }", 1),
+        ("{ a [cost = 500] }", 1),
+        ("{ a [cost *= 1, prob += 0, skill = low] }", 1),
+        ("{ a [cost = 100, prob *= 0.5] }", 1),
+        ("{ a, b [cost = 100] }", 0),
+        ("{ a [cost = 100] } profile p { with a.cost = 10 }", 0),
+        ("{ free [cost *= 2] }", 1),
+        ("{ free [cost *= 2] } defence d { free [cost = 10] }", 0),
+        ("{ elsewhere [cost += 2] } import \"lib.atl\"", 1),
+        ("import \"lib.atl\"", 0),
+        (
+            "template t(s) defence d { s [cost = 100, time += 1] } x = t(a) y = t(b)",
+            0,
+        ),
+        (
+            "template t(s) defence d { s [cost = 100] } x = t(a) y = t(b)",
+            1,
+        ),
+        ("template t(n) defence d [cost = 1..n]", 0),
+        ("template t(cost) defence d [cost = 1]", 1),
+        ("template t(s) defence d @s { s [cost += 1] } x = t(a)", 1),
+    ] {
+        let folder = Folder::with(&[
+            ("m.atl", &format!("{start}defence guard {rest}")),
+            ("e.csv", "name,skill\nguard,high"),
+            (
+                "lib.atl",
+                "step elsewhere defence spare { elsewhere [cost += 1] }",
+            ),
+        ]);
+        let run = folder.atl(&["check", "m.atl", "--format", "short"]);
+        assert_eq!(run.status, 0, "{rest}: {}", run.err);
+        let found = run.err.matches("[unused]").count();
+        assert_eq!(found, warnings, "{rest}: {}", run.err);
+    }
+}

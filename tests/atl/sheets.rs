@@ -63,9 +63,9 @@ fn a_sheet_gives_the_same_answers_however_it_was_saved() {
 #[test]
 fn what_cannot_be_read_for_sure_is_an_error_at_its_cell() {
     for (sheet, place, cause) in [
-        ("name;cost\nalarm;1\nlock;1,200", (3, 6), "1200 or 1.2"),
+        ("name;days\nalarm;1\nlock;1,200", (3, 6), "1200 or 1.2"),
         (
-            "name\tcost\r\nalarm\t1\r\n\r\nlock\t1.200",
+            "name\tdays\r\nalarm\t1\r\n\r\nlock\t1.200",
             (4, 6),
             "1.2 or 1200",
         ),
@@ -95,8 +95,11 @@ fn what_cannot_be_read_for_sure_is_an_error_at_its_cell() {
             (2, 9),
             "never closed",
         ),
+        ("name,cost\nalarm,-", (2, 7), "`0` for zero"),
     ] {
-        let run = eval(sheet);
+        let folder = with_sheet(sheet);
+        folder.write("m.atl", format!("{MODEL}attribute days: min_time"));
+        let run = folder.atl(&words("eval m.atl --format json"));
         let found = &run.json()["diagnostics"][0];
         let label = &found["labels"][0];
         assert_eq!(run.status, 1, "{sheet}");
@@ -107,6 +110,135 @@ fn what_cannot_be_read_for_sure_is_an_error_at_its_cell() {
             "{sheet}"
         );
         assert!(found.to_string().contains(cause), "{found}");
+    }
+}
+
+/// The least cost, and the warnings, each on a line.
+fn cost_and_warnings(sheet: &str) -> (f64, String) {
+    let run = with_sheet(sheet).atl(&words("eval m.atl cost --format json"));
+    let json = run.json();
+    let mut warnings = String::new();
+    for warning in json["diagnostics"].as_array().unwrap() {
+        warnings += &format!("{}\n", warning["message"].as_str().unwrap());
+    }
+    let cost = json["results"][0]["value"].as_f64();
+    (
+        cost.unwrap_or_else(|| panic!("{sheet}: {warnings}")),
+        warnings,
+    )
+}
+
+#[test]
+fn a_guess_or_a_value_that_is_not_read_draws_one_warning() {
+    for (sheet, cost, warning) in [
+        (
+            "name,cost\nlock,1.200 €\nalarm,2.345 €",
+            3545.0,
+            "as 1200, not 1.2",
+        ),
+        (
+            "name,cost\nlock,\"€1,200\"\nalarm, €-  ",
+            1200.0,
+            "as 1200, not 1.2",
+        ),
+        ("name;cost\nlock;1,200\nalarm;1", 1201.0, "as 1200, not 1.2"),
+        ("name,cost\nlock,1.200\nalarm,1", 1201.0, "as 1200, not 1.2"),
+        (
+            "name,cost\nlock,1.125\nalarm,1",
+            2.125,
+            "as 1.125, not 1125",
+        ),
+        (
+            "name,cost,prob\nlock,1.200 €,0.5\nalarm,1",
+            2.2,
+            "as 1.2, not 1200",
+        ),
+        (
+            "name,cost,source\nlock,1,200\nalarm,1,me",
+            2.0,
+            "`1,200` is read as two",
+        ),
+        (
+            "name,cost,owner\nlock,€1,200.50\nalarm,1",
+            2.0,
+            "`€1,200.50`",
+        ),
+        ("name,cost,prob,notes\nlock,1,0,35\nalarm,1", 2.0, "`0,35`"),
+        ("name,cost,prob\nlock,1,000\nalarm,1", 2.0, "`1,000`"),
+        ("name,cost,Odds\nlock,1,20%\nalarm,1,n/a", 2.0, "`Odds`"),
+        ("name,cost,Level\nlock,1,Very high\nalarm,1", 2.0, "`Level`"),
+        ("name,cost,Wait\nlock,1,< 6 months\nalarm,1", 2.0, "`Wait`"),
+        (
+            "name,cost,Needed skill\nlock,1,guru\nalarm,1",
+            2.0,
+            "`Needed skill`",
+        ),
+        (
+            "name,cost,\nlock,1,10..20\nalarm,1,",
+            2.0,
+            "without a heading",
+        ),
+        (
+            "lock,30%\nname,cost\nlock,1\nalarm,1",
+            2.0,
+            "above the header",
+        ),
+        (
+            "name,cost,prob\nlock,1\nname,cost,odds\nalarm,1,1",
+            2.0,
+            "`odds`",
+        ),
+    ] {
+        let (found, warnings) = cost_and_warnings(sheet);
+        assert_eq!(found, cost, "{sheet}");
+        assert!(warnings.contains(warning), "{sheet}: {warnings}");
+        assert_eq!(warnings.lines().count(), 1, "{sheet}: {warnings}");
+    }
+}
+
+#[test]
+fn a_sound_sheet_draws_no_warning() {
+    for (sheet, cost) in [
+        ("name,cost\nlock,1.200 €\nalarm,0.50 €", 1.7),
+        ("name;cost\nlock;1.200,- €\nalarm;- €", 1200.0),
+        ("NAME,COST (EUR)\nlock,eur 5\nalarm,1", 6.0),
+        ("name,cost,source\nlock,5,2024\nalarm,1, 200", 6.0),
+        ("name,cost,source\nlock,\"5\",200\nalarm,1,800-53 AC-2", 6.0),
+        (
+            "name,cost,Ticket no.,CVSS (ignored)\nlock,5,101,9.8\nalarm,1,102,4",
+            6.0,
+        ),
+        (
+            "name,cost,Technique,Checked,Done\nlock,5,T1566,2026-01-05,yes\nalarm,1,T1078,5.1.2026,no",
+            6.0,
+        ),
+        (",name,cost\n0,lock,5\n1,alarm,1", 6.0),
+        (
+            "Estimates,2026\nname,cost,Cost basis\nlock,5,a quote\nalarm,1",
+            6.0,
+        ),
+    ] {
+        assert_eq!(cost_and_warnings(sheet), (cost, String::new()), "{sheet}");
+    }
+}
+
+#[test]
+fn a_unit_matches_in_any_letter_case_and_with_any_word_for_per() {
+    for (heading, status) in [
+        ("USD A YEAR", 0),
+        ("$/year", 0),
+        ("usd per Year", 0),
+        ("USD A MONTH", 1),
+    ] {
+        let folder = with_sheet(format!("NAME,COST ({heading})\na,$5"));
+        let model =
+            "import \"estimates.csv\" attribute cost: min_cost [unit = \"USD a year\"] step a";
+        folder.write("m.atl", model);
+        assert_eq!(
+            folder.atl(&words("check m.atl")).status,
+            status,
+            "{heading}"
+        );
     }
 }
 

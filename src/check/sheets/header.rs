@@ -11,7 +11,7 @@ use crate::domain::Carrier;
 use crate::model::{AttributeId, Model};
 
 /// The headings that an exported sheet has beside those of attributes, and their like.
-const USUAL_HEADINGS: [&str; 8] = [
+pub(super) const TEXT_HEADINGS: [&str; 8] = [
     "name",
     "label",
     "kind",
@@ -24,6 +24,8 @@ const USUAL_HEADINGS: [&str; 8] = [
 
 pub(super) struct Table {
     pub separator: u8,
+    /// Those above the header, such as a title.
+    pub preamble: Vec<Row>,
     pub header: Row,
     /// Those below the header.
     pub rows: Vec<Row>,
@@ -41,7 +43,7 @@ pub(super) struct Column {
 }
 
 /// `Cost (EUR)` as its two parts.
-fn split_unit(heading: &str) -> (&str, Option<&str>) {
+pub(super) fn split_unit(heading: &str) -> (&str, Option<&str>) {
     for (open, close) in [('(', ')'), ('[', ']'), ('（', '）')] {
         if let Some(inside) = heading.strip_suffix(close)
             && let Some((name, unit)) = inside.split_once(open)
@@ -123,6 +125,7 @@ impl Table {
             return Some(Table {
                 separator,
                 header: rows.pop()?,
+                preamble: rows,
                 rows: below,
                 name_column,
                 value_columns,
@@ -132,18 +135,18 @@ impl Table {
         None
     }
 
-    /// Reports what is wrong with the headings, and drops the columns that cannot be read.
+    /// The cells of a column that are not empty.
+    pub fn cells_of(&self, column: usize) -> impl Iterator<Item = &Cell> {
+        self.rows.iter().filter_map(move |row| row.filled(column))
+    }
+
+    pub fn has_values_in(&self, position: usize) -> bool {
+        let mut columns = self.value_columns.iter();
+        columns.any(|column| column.position == position)
+    }
+
+    /// Reports what is wrong with the attributes' headings, and drops the columns that cannot be read.
     pub fn check_header(&mut self, model: &Model, source: &Arc<Source>, sink: &mut Sink) {
-        for (position, cell) in self.header.cells.iter().enumerate() {
-            let is_read = position == self.name_column
-                || self
-                    .value_columns
-                    .iter()
-                    .any(|column| column.position == position);
-            if !is_read {
-                sink.extend(doubtful_heading(model, source, cell));
-            }
-        }
         self.value_columns.retain(|column| {
             let problem = column.problem(model, source, &self.header.cells[column.position]);
             let attribute = &model.attributes[column.attribute];
@@ -225,10 +228,10 @@ impl Column {
 }
 
 /// The attribute that a heading which names none was probably meant for: `cots`, `probability` or `cost EUR`.
-fn meant_attribute<'a>(model: &'a Model, heading: &str) -> Option<&'a str> {
+pub(super) fn meant_attribute<'a>(model: &'a Model, heading: &str) -> Option<&'a str> {
     let (written, _) = split_unit(heading);
     let name = folded(written);
-    if USUAL_HEADINGS.contains(&&*name) {
+    if TEXT_HEADINGS.contains(&&*name) {
         return None;
     }
     let names = || {
@@ -249,34 +252,12 @@ fn meant_attribute<'a>(model: &'a Model, heading: &str) -> Option<&'a str> {
             }
             [first, unit] => {
                 folded(first) == known
-                    && (is_currency(&unit.to_uppercase()) || matches!(unit, "%" | "days" | "hours"))
+                    && (is_currency(unit) || matches!(unit, "%" | "days" | "hours"))
             }
             _ => false,
         }
     };
     closest(&name.replace(' ', "_"), names()).or_else(|| names().find(is_meant))
-}
-
-fn doubtful_heading(model: &Model, source: &Arc<Source>, cell: &Cell) -> Option<Diagnostic> {
-    let (name, _) = split_unit(&cell.text);
-    let help = if model
-        .impacts
-        .iter()
-        .any(|impact| folded(&impact.name) == folded(name))
-    {
-        "this is an impact, whose values stand on `goal` lines".to_owned()
-    } else {
-        format!(
-            "did you mean {}?",
-            quoted(meant_attribute(model, &cell.text)?)
-        )
-    };
-    let message = format!("there is no attribute called {}", quoted(name));
-    Some(
-        Diagnostic::warning(Code::UnknownName, message)
-            .at(source.at(cell.span), "this column is not read")
-            .with_help(help),
-    )
 }
 
 /// Says that no row names an attribute, and points at a heading that comes close.

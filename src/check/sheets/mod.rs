@@ -1,13 +1,15 @@
 //! Values that someone keeps in a spreadsheet, saved as CSV.
 //!
 //! `grid` splits the text into cells, `header` finds what the columns hold, `subjects` what the rows are about, and
-//! `cell` reads the values, with `amount` for numbers in any locale.
+//! `cell` reads the values, with `amount` for numbers in any locale. `unread` warns of the values that all
+//! this passes over.
 
 mod amount;
 mod cell;
 mod grid;
 mod header;
 mod subjects;
+mod unread;
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -19,7 +21,7 @@ use self::header::{Table, no_header};
 use self::subjects::Subjects;
 use super::effects::check_cannot_fail;
 use super::reporter::Reporter;
-use crate::diagnostic::wording::quoted;
+use crate::diagnostic::wording::{counted, quoted};
 use crate::diagnostic::{Code, Diagnostic, Place, Source, Span};
 use crate::domain::ValueRange;
 use crate::model::{AttributeId, Model, NodeId, Sheet, SheetRow};
@@ -54,6 +56,7 @@ pub(super) fn apply(model: &mut Model, report: &mut Reporter) {
             }
             continue;
         };
+        unread::warn(model, &subjects, &table, &sheet.source, report.sink);
         table.check_header(model, &sheet.source, report.sink);
         read_table(model, &subjects, &table, sheet, &mut given, report);
     }
@@ -82,7 +85,7 @@ fn read_table(
     report: &mut Reporter,
 ) {
     let source = &sheet.source;
-    let evidence = decimal_marks(table);
+    let evidence = decimal_marks(table, &table.value_columns);
     let mut readers = Vec::new();
     for column in &table.value_columns {
         readers.push((
@@ -124,6 +127,19 @@ fn read_table(
                 .read(cell)
                 .and_then(|range| give(model, given, key, range, source.at(cell.span)));
             report.sink.extend(outcome.err());
+        }
+    }
+    for (column, reader) in &readers {
+        let cells = table.cells_of(column.position);
+        let mut guesses = cells.filter_map(|cell| reader.guess(cell));
+        if let Some(first) = guesses.next() {
+            report.sink.push(match guesses.count() {
+                0 => first,
+                more => first.with_note(format!(
+                    "this column has {} like this",
+                    counted(more, "more cell")
+                )),
+            });
         }
     }
     sheet.rows.sort_by_key(|row| row.node);
@@ -181,6 +197,7 @@ fn subject(
         .find_map(|column| Some((column.position, row.filled(column.position)?)));
     if first_value.is_some_and(|(column, cell)| cell.text == table.header.cells[column].text) {
         // The header again, as on a new page.
+        report.sink.extend(changed_heading(table, row, source));
         return None;
     }
     let Some(name) = row.filled(table.name_column) else {
@@ -204,6 +221,22 @@ fn subject(
             .error(|| subjects.problem(&name.text, &found, source.at(name.span)));
     }
     None
+}
+
+/// A repeated header does not change what the columns hold.
+fn changed_heading(table: &Table, row: &Row, source: &Arc<Source>) -> Option<Diagnostic> {
+    let (first, again) = table.value_columns.iter().find_map(|column| {
+        let first = &table.header.cells[column.position];
+        let again = row.filled(column.position)?;
+        (folded(&first.text) != folded(&again.text)).then_some((first, again))
+    })?;
+    let message = format!("the heading {} is not used", quoted(&again.text));
+    Some(
+        Diagnostic::warning(Code::Unused, message)
+            .at(source.at(again.span), "a sheet has one header")
+            .also(source.at(first.span), "the whole column is read as this")
+            .with_help("save each table as a sheet of its own"),
+    )
 }
 
 fn give(
