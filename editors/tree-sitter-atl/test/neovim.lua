@@ -25,7 +25,7 @@ local function check()
   assert(captures.sand == "keyword" and captures.backdoor == "function" and captures["@insider"] == "attribute")
 
   await("the server", function()
-    return next(vim.lsp.buf_get_clients(0)) ~= nil
+    return next(vim.lsp.get_clients({ bufnr = 0 })) ~= nil
   end)
   assert(ask("hover", cursor_at("backdoor")).contents.value:find("**cost**: 17500 USD", 1, true))
   assert(ask("definition", cursor_at("take_over_account")).uri:find("lib/accounts.atl$"))
@@ -33,18 +33,20 @@ local function check()
   assert(ask("inlayHint", { textDocument = cursor_at("or").textDocument, range = whole })[1].label:find("^noise"))
 
   -- An emoji before the mistake makes bytes, characters and UTF-16 units all differ.
+  -- The step needs values, or the assertions, which run in the background, would report a new error after the fix.
+  local step = '    step key "🔑" [cost = 1, time = 1] '
   local row = cursor_at("step steal_key").position.line
-  vim.api.nvim_buf_set_lines(0, row, row, true, { '    step key "🔑" typosqat' })
+  vim.api.nvim_buf_set_lines(0, row, row, true, { step .. "typosqat" })
   await("a diagnostic", function()
     return #vim.diagnostic.get(0) > 0
   end)
   local found = vim.diagnostic.get(0)[1]
-  assert(found.code == "unknown-name" and found.lnum == row and found.col == #'    step key "🔑" ')
+  assert(found.code == "unknown-name" and found.lnum == row and found.col == #step)
 
   local params = cursor_at("typosqat")
   params.range, params.context = { start = params.position, ["end"] = params.position }, { diagnostics = {} }
   vim.lsp.util.apply_workspace_edit(ask("codeAction", params)[1].edit, "utf-16")
-  assert(vim.fn.getline(row + 1) == '    step key "🔑" typosquat')
+  assert(vim.fn.getline(row + 1) == step .. "typosquat")
   await("the error to go", function()
     return #vim.diagnostic.get(0, { severity = vim.diagnostic.severity.ERROR }) == 0
   end)
