@@ -105,8 +105,11 @@ Examples:
   atl check --deny warnings --format sarif models/*.atl > atl.sarif")]
 pub(super) struct Check {
     /// Models in any format that atl reads; `-` is standard input
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required_unless_present = "importers", value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// Also check the models in git that import one of these files, or a file with a staged change
+    #[arg(long)]
+    pub importers: bool,
     /// How to show diagnostics
     #[arg(long, default_value = "human")]
     pub format: CheckFormat,
@@ -188,7 +191,7 @@ impl Method {
 Examples:
   atl diff old.atl new.atl
   atl diff --since HEAD model.atl 'cost as insider'
-  atl diff --since origin/main model.atl --format markdown --deny weaker"
+  atl diff --since origin/main... model.atl --format markdown --deny weaker"
 )]
 pub(super) struct Diff {
     /// The old model, or with `--since` the model as it is now
@@ -196,7 +199,7 @@ pub(super) struct Diff {
     /// The new model, unless there is `--since`; then any queries to compare in place of every metric and risk
     #[arg(value_name = "NEW, QUERY")]
     pub rest: Vec<OsString>,
-    /// Take the old model, with its imports and sheets, from this git revision
+    /// Take the old model, with its imports and sheets, from this git revision; `main...` is where this branch left `main`
     #[arg(long, value_name = "REVISION")]
     pub since: Option<String>,
     /// How to show the differences

@@ -4,23 +4,29 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::arguments::{Check, CheckFormat};
-use super::input;
+use super::{importers, input};
 use crate::check::excuse_library;
 use crate::diagnostic::wording::counted;
 use crate::diagnostic::{Diagnostic, Findings, Severity, sarif};
 use crate::disk::{input_name, normalised};
 use crate::formats::Reading;
 use crate::query::Evaluator;
-use crate::render::{Json, Printer};
+use crate::render::{Json, Printer, controls};
 use crate::terminal::{Console, Progress, Reporting};
 
-pub(super) fn run(command: Check, console: &mut Console) -> io::Result<()> {
+pub(super) fn run(mut command: Check, console: &mut Console) -> io::Result<()> {
     console.reporting = match command.format {
         CheckFormat::Human => Reporting::Human,
         CheckFormat::Short => Reporting::Short,
         CheckFormat::Json | CheckFormat::Sarif => Reporting::Collected,
     };
     let evaluator = command.analysis.evaluator();
+    if command.importers {
+        match importers::models_to_check(&command.files, &evaluator, command.analysis.reading) {
+            Ok(models) => command.files = models,
+            Err(problem) => console.report([problem]),
+        }
+    }
     let mut tally = Tally::default();
     let mut checked = Vec::new();
     for path in &command.files {
@@ -39,7 +45,10 @@ pub(super) fn run(command: Check, console: &mut Console) -> io::Result<()> {
         CheckFormat::Human => console.say(&tally.summary()),
         CheckFormat::Short => {}
         CheckFormat::Json => Json::new(io::stdout().lock()).finish(&console.collected)?,
-        CheckFormat::Sarif => writeln!(io::stdout(), "{:#}", sarif(&checked, &normalised_name))?,
+        CheckFormat::Sarif => {
+            let log = format!("{:#}", sarif(&checked, &normalised_name));
+            writeln!(io::stdout(), "{}", controls::escape_in_json(&log))?;
+        }
     }
     Ok(())
 }

@@ -1,17 +1,15 @@
 //! `atl diff`
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::arguments::{Diff as Command, DiffFormat};
 use super::input;
 use super::output::deliver;
-use super::revision::Revision;
-use crate::check::Files;
+use super::revision;
 use crate::diagnostic::{Diagnostic, Sink};
 use crate::diff::{Both, Diff};
-use crate::disk::{Disk, read_problem};
-use crate::load::{Loaded, Opened};
+use crate::load::Loaded;
 use crate::model::Model;
 use crate::query::Evaluator;
 use crate::render::diff::{json, markdown, text};
@@ -65,7 +63,13 @@ pub(super) fn run(command: Command, console: &mut Console) -> io::Result<()> {
 /// Its warnings are of no use any more.
 fn load_old(command: &Command, evaluator: &Evaluator, console: &mut Console) -> Option<Model> {
     let loaded = match &command.since {
-        Some(revision) => load_revision(revision, &command.file, command, evaluator),
+        Some(name) => revision::load(
+            name,
+            &command.file,
+            evaluator.limits,
+            command.analysis.reading,
+            console,
+        ),
         None => input::load(&command.file, evaluator, command.analysis.reading),
     };
     match loaded
@@ -78,24 +82,4 @@ fn load_old(command: &Command, evaluator: &Evaluator, console: &mut Console) -> 
             None
         }
     }
-}
-
-fn load_revision(
-    name: &str,
-    file: &Path,
-    command: &Command,
-    evaluator: &Evaluator,
-) -> Result<Loaded, Diagnostic> {
-    let disk = Disk::new(evaluator.limits);
-    let (revision, path) = Revision::find(name, file, &disk)?;
-    let bytes = revision
-        .read(&path)
-        .map_err(|error| read_problem(file, &error))?;
-    let opened = Opened::new(
-        &revision.name(&path),
-        bytes,
-        &revision,
-        command.analysis.reading,
-    );
-    Ok(opened.check(Some(&path), &revision))
 }

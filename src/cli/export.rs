@@ -12,13 +12,13 @@ use super::output::deliver;
 use super::{input, part};
 use crate::diagnostic::wording::{listed, quoted};
 use crate::diagnostic::{Code, Diagnostic, Sink, Source};
-use crate::disk::is_standard_stream;
+use crate::disk::{Disk, is_standard_stream};
 use crate::formats::in_place::reduce_to_what_is_in_place;
 use crate::formats::{adtool, galileo, open_psa};
 use crate::model::{Clauses, Model, NodeId};
 use crate::query::{Evaluator, Query};
 use crate::render::picture::{self, Figure, Framing, MOST_DRAWN};
-use crate::render::{Annotation, Digits, Marks, advice_on_sheet, model_json, sheet};
+use crate::render::{Annotation, Digits, Marks, advice_on_sheet, controls, model_json, sheet};
 use crate::terminal::{Console, Progress};
 
 /// More would make an image too long to open.
@@ -33,8 +33,9 @@ pub(super) fn run(command: Export, console: &mut Console) -> io::Result<()> {
         }
     };
     let evaluator = command.analysis.evaluator();
-    let model = input::load_sound(&command.file, &evaluator, command.analysis.reading, console);
-    let Some(mut model) = model else {
+    let disk = Disk::new(evaluator.limits);
+    let loaded = input::load_from(&disk, &command.file, &evaluator, command.analysis.reading);
+    let Some(mut model) = input::accept(loaded, console) else {
         return Ok(());
     };
     let mut sink = Sink::default();
@@ -59,12 +60,7 @@ pub(super) fn run(command: Export, console: &mut Console) -> io::Result<()> {
             console.say(&advice);
         }
     }
-    deliver(
-        content,
-        output,
-        &input::paths(&command.file, Some(&model)),
-        console,
-    )
+    deliver(content, output, &disk.inputs(), console)
 }
 
 /// The format to write, or what is wrong with the command line.
@@ -303,7 +299,11 @@ impl Exporter<'_> {
             Target::Svg => Some(self.svg(sink)?),
             Target::Png => return self.png(sink).map(Some),
         };
-        Ok(text.map(String::into_bytes))
+        let make_safe = match target {
+            Target::Json => controls::escape_in_json,
+            _ => controls::replace,
+        };
+        Ok(text.map(|text| make_safe(&text).into_bytes()))
     }
 
     /// The steps and defences of a part, with the defences that act on it, or else all of the model's.

@@ -10,6 +10,7 @@ use crate::diagnostic::{Diagnostic, Sink, Source};
 use crate::disk::Disk;
 use crate::formats::Format;
 use crate::load::Opened;
+use crate::render::controls;
 use crate::syntax::format;
 use crate::terminal::{Console, Progress};
 
@@ -26,7 +27,10 @@ struct Imported {
 }
 
 pub(super) fn run(command: Import, console: &mut Console) -> io::Result<()> {
-    let converted = Progress::during(&Arc::default(), "importing the model", || convert(&command));
+    let disk = Disk::new(command.memory.limits());
+    let converted = Progress::during(&Arc::default(), "importing the model", || {
+        convert(&command, &disk)
+    });
     let imported = match converted {
         Ok(imported) => imported,
         Err(problems) => {
@@ -37,11 +41,10 @@ pub(super) fn run(command: Import, console: &mut Console) -> io::Result<()> {
     let output = command.output.as_deref();
     console.report(imported.warnings);
     console.report(ending::mismatch(output, &ATL));
-    deliver(&imported.text, output, &command.files, console)
+    deliver(&imported.text, output, &disk.inputs(), console)
 }
 
-fn convert(command: &Import) -> Result<Imported, Vec<Diagnostic>> {
-    let disk = Disk::new(command.memory.limits());
+fn convert(command: &Import, disk: &Disk) -> Result<Imported, Vec<Diagnostic>> {
     let mut sink = Sink::default();
     let mut sources = Vec::new();
     for path in &command.files {
@@ -54,12 +57,12 @@ fn convert(command: &Import) -> Result<Imported, Vec<Diagnostic>> {
         return Err(Vec::new());
     };
     let foreign = Format::to_import(first, command.reading.from);
-    let opened = Opened::translate(foreign, first.clone(), more, &disk, command.reading, sink);
+    let opened = Opened::translate(foreign, first.clone(), more, disk, command.reading, sink);
     let path = command.files.first().map(AsRef::as_ref);
-    let (model, warnings) = opened.check(path, &disk).accept()?;
+    let (model, warnings) = opened.check(path, disk).accept()?;
     let source = model.root().source.clone();
     // A large model and the formatter's tree need not be in memory together.
     drop(model);
-    let text = format(&source)?;
+    let text = controls::escape_in_atl(&format(&source)?);
     Ok(Imported { text, warnings })
 }

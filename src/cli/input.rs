@@ -1,6 +1,6 @@
 //! Opens the files that the command line names.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::diagnostic::Diagnostic;
 use crate::disk::Disk;
@@ -15,11 +15,20 @@ pub(super) fn load(
     evaluator: &Evaluator,
     reading: Reading,
 ) -> Result<Loaded, Diagnostic> {
-    let disk = Disk::new(evaluator.limits);
+    load_from(&Disk::new(evaluator.limits), path, evaluator, reading)
+}
+
+/// Afterwards `disk` knows which files the model is made of.
+pub(super) fn load_from(
+    disk: &Disk,
+    path: &Path,
+    evaluator: &Evaluator,
+    reading: Reading,
+) -> Result<Loaded, Diagnostic> {
     let input = disk.read_input(path)?;
     let loaded = Progress::during(&evaluator.monitor, "reading the model", || {
-        let opened = Opened::new(&input.name, input.bytes, &disk, reading);
-        opened.check(Some(path), &disk)
+        let opened = Opened::new(&input.name, input.bytes, disk, reading);
+        opened.check(Some(path), disk)
     });
     Ok(loaded)
 }
@@ -31,7 +40,12 @@ pub(super) fn load_sound(
     reading: Reading,
     console: &mut Console,
 ) -> Option<Model> {
-    let accepted = match load(path, evaluator, reading) {
+    accept(load(path, evaluator, reading), console)
+}
+
+/// Reports what was found, and gives the model if that has no errors.
+pub(super) fn accept(loaded: Result<Loaded, Diagnostic>, console: &mut Console) -> Option<Model> {
+    let accepted = match loaded {
         Ok(loaded) => loaded.accept(),
         Err(problem) => Err(vec![problem]),
     };
@@ -45,12 +59,4 @@ pub(super) fn load_sound(
             None
         }
     }
-}
-
-/// The files that a model was read from, which no output may replace.
-pub(super) fn paths(file: &Path, model: Option<&Model>) -> Vec<PathBuf> {
-    let imported = model.into_iter().flat_map(Model::imported_sources);
-    let mut paths = vec![file.to_owned()];
-    paths.extend(imported.map(|source| PathBuf::from(source.name())));
-    paths
 }

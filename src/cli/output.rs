@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::disk::{is_same_file, is_standard_stream, write_atomically, write_problem};
+use crate::disk::{is_standard_stream, protect_inputs, write_atomically};
 use crate::terminal::Console;
 
 /// Writes `content` to `output`, or else to standard output. It never overwrites one of the `inputs`.
@@ -18,11 +18,8 @@ pub(super) fn deliver(
         out.write_all(content.as_ref())?;
         return out.flush();
     };
-    if inputs.iter().any(|input| is_same_file(input, output)) {
-        let refusal = io::Error::other("it is the input, which would be lost");
-        console.report([write_problem(output, &refusal)]);
-    } else if let Err(problem) = write_atomically(output, content.as_ref()) {
-        console.report([problem]);
-    }
+    let written =
+        protect_inputs(inputs, output).and_then(|()| write_atomically(output, content.as_ref()));
+    console.report(written.err());
     Ok(())
 }

@@ -7,10 +7,11 @@ use super::ending::{self, FileType};
 use super::output::deliver;
 use super::{input, part};
 use crate::diagnostic::Diagnostic;
+use crate::disk::Disk;
 use crate::load::Loaded;
 use crate::model::Clauses;
 use crate::query::Evaluator;
-use crate::render::{Dossier, ReportFormat, report};
+use crate::render::{Dossier, ReportFormat, controls, report};
 use crate::terminal::{Console, Progress};
 
 const HTML: FileType = FileType {
@@ -31,7 +32,9 @@ struct Page {
 
 pub(super) fn run(command: Report, console: &mut Console) -> io::Result<()> {
     let evaluator = command.analysis.evaluator();
-    let loaded = match input::load(&command.file, &evaluator, command.analysis.reading) {
+    let disk = Disk::new(evaluator.limits);
+    let loaded = match input::load_from(&disk, &command.file, &evaluator, command.analysis.reading)
+    {
         Ok(loaded) => loaded,
         Err(problem) => {
             console.report([problem]);
@@ -44,7 +47,6 @@ pub(super) fn run(command: Report, console: &mut Console) -> io::Result<()> {
         None if output.is_some_and(|output| MARKDOWN.is_named_by(output)) => ReportFormat::Markdown,
         None => ReportFormat::Html,
     };
-    let inputs = input::paths(&command.file, loaded.model.as_ref());
     let page = Progress::during(&evaluator.monitor, "writing the report", || {
         page(&command, format, loaded, &evaluator)
     });
@@ -57,7 +59,7 @@ pub(super) fn run(command: Report, console: &mut Console) -> io::Result<()> {
         ReportFormat::Markdown => MARKDOWN,
     };
     console.report(ending::mismatch(output, &file_type));
-    deliver(text, output, &inputs, console)
+    deliver(controls::replace(&text), output, &disk.inputs(), console)
 }
 
 /// A model with errors gets a page too, which shows them.

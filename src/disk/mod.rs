@@ -1,13 +1,17 @@
 //! Reading and writing files, within limits and without ever leaving half a file.
 
 #[cfg(feature = "cli")]
+mod signals;
+#[cfg(feature = "cli")]
 mod write;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
+#[cfg(feature = "cli")]
+pub(crate) use signals::catch_ctrl_c;
 #[cfg(feature = "cli")]
 pub(crate) use write::write_atomically;
 
@@ -33,6 +37,7 @@ pub(crate) struct Input {
 pub(crate) struct Disk {
     memory: usize,
     bytes_read: Cell<usize>,
+    inputs: RefCell<Vec<PathBuf>>,
 }
 
 impl Disk {
@@ -40,7 +45,13 @@ impl Disk {
         Disk {
             memory: limits.memory,
             bytes_read: Cell::new(0),
+            inputs: RefCell::default(),
         }
+    }
+
+    /// Every file that it was asked to read, in order. No output may replace one of them.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.inputs.borrow().clone()
     }
 
     /// Reads to the end of a file or a stream. `size` is its length, if that is known.
@@ -75,8 +86,11 @@ impl Disk {
     /// Reads a file on the command line, where `-` is standard input.
     pub fn read_input(&self, path: &Path) -> Result<Input, Diagnostic> {
         let read = if is_standard_stream(path) {
+            // The shell may have opened a file for it.
+            self.inputs.borrow_mut().push("/dev/stdin".into());
             self.read_all(io::stdin().lock(), None)
         } else {
+            self.inputs.borrow_mut().push(path.to_owned());
             self.read_named(path)
         };
         let bytes = read.map_err(|error| read_problem(path, &error))?;
@@ -114,6 +128,7 @@ impl Files for Disk {
     }
 
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.inputs.borrow_mut().push(path.to_owned());
         // A model could otherwise make the tool wait for ever on a pipe or a device.
         if fs::metadata(path)?.is_file() {
             self.read_named(path)
@@ -149,6 +164,16 @@ pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
         return false;
     };
     first == second
+}
+
+/// Fails if writing `output` would destroy one of the `inputs`.
+pub(crate) fn protect_inputs(inputs: &[PathBuf], output: &Path) -> Result<(), Diagnostic> {
+    // A terminal or a pipe has no content to lose.
+    if output.is_file() && inputs.iter().any(|input| is_same_file(input, output)) {
+        let refusal = io::Error::other("it is an input, which would be lost");
+        return Err(write_problem(output, &refusal).with_help("write to another file"));
+    }
+    Ok(())
 }
 
 pub(crate) fn is_standard_stream(path: &Path) -> bool {

@@ -11,6 +11,7 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
+use super::signals::deferred;
 use super::write_problem;
 use crate::diagnostic::Diagnostic;
 
@@ -22,12 +23,12 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Diagnost
 fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     match fs::metadata(&target) {
-        Ok(existing) if existing.is_file() => replace(&target, &existing, bytes),
+        Ok(existing) if existing.is_file() => deferred(|| replace(&target, &existing, bytes)),
         // A device or a pipe has no content to lose.
         Ok(_) => fs::write(&target, bytes),
         // A link to a file that is yet to be made must stay a link.
         Err(_) if target.is_symlink() => fs::write(&target, bytes),
-        Err(_) => create(&target, bytes),
+        Err(_) => deferred(|| create(&target, bytes)),
     }
 }
 

@@ -4,6 +4,8 @@ use std::io::{self, Write};
 
 use csv_core::{Writer, WriterBuilder};
 
+use super::controls;
+
 /// Spreadsheets split cells at any of these, whichever a file uses.
 const SEPARATORS: [u8; 3] = [b',', b';', b'\t'];
 
@@ -25,7 +27,7 @@ impl<W: Write> CsvWriter<W> {
             if index > 0 {
                 self.out.write_all(b",")?;
             }
-            self.cell(cell.as_ref())?;
+            self.cell(&controls::replace(cell.as_ref()))?;
         }
         writeln!(self.out)
     }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
+use super::controls::JsonStream;
 use super::printer::Printer;
 use crate::diagnostic::Diagnostic;
 use crate::engine::Curve;
@@ -13,7 +14,7 @@ use crate::query::{
 };
 
 pub(crate) struct Json<W> {
-    out: W,
+    out: JsonStream<W>,
     results: usize,
 }
 
@@ -265,7 +266,10 @@ fn write_row(out: &mut impl Write, model: &Model, shape: &Shape, row: &Row) -> i
 
 impl<W: Write> Json<W> {
     pub fn new(out: W) -> Json<W> {
-        Json { out, results: 0 }
+        Json {
+            out: JsonStream(out),
+            results: 0,
+        }
     }
 
     fn begin_result(
@@ -273,7 +277,7 @@ impl<W: Write> Json<W> {
         model: &Model,
         query: &str,
         goal: Option<NodeId>,
-    ) -> io::Result<Object<'_, W>> {
+    ) -> io::Result<Object<'_, JsonStream<W>>> {
         let opening = if self.results == 0 {
             "{\"results\":["
         } else {

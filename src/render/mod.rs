@@ -3,6 +3,7 @@
 mod annotation;
 mod attack;
 mod columns;
+pub(crate) mod controls;
 mod csv;
 mod csv_writer;
 mod curve;

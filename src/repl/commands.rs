@@ -7,7 +7,7 @@ use super::inspect::words;
 use super::session::{Assumption, Flow, Mode, Outcome, Session, typed};
 use super::usage::{Command, USAGES, Usage, help};
 use crate::check::unknown;
-use crate::diagnostic::wording::{counted, quoted};
+use crate::diagnostic::wording::{counted, printable, quoted};
 use crate::diagnostic::{Code, Diagnostic, Place, Severity, Sink, Span};
 
 impl Session {
@@ -90,7 +90,8 @@ impl Session {
         } else {
             "; its imports are unchanged, and are looked for from there"
         };
-        Ok(format!("saved {}{caveat}\n", saved.display()))
+        let file = printable(&saved.to_string_lossy());
+        Ok(format!("saved {file}{caveat}\n"))
     }
 
     /// Reads the file again, and keeps the assumptions that still make sense.

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::edit;
 use crate::check::{check, sand_cycles, standard_file};
 use crate::diagnostic::{Code, Diagnostic, Encoding, Sink, Source};
-use crate::disk::{Disk, Input, is_same_file, is_standard_stream, write_atomically};
+use crate::disk::{
+    Disk, Input, is_same_file, is_standard_stream, protect_inputs, write_atomically,
+};
 use crate::engine::Limits;
 use crate::formats::{Format, Reading};
 use crate::load::Opened;
@@ -34,6 +36,8 @@ pub(super) struct Document {
     pub warnings: Vec<Diagnostic>,
     pub is_modified: bool,
     origin: Option<Origin>,
+    /// The files that it imports or includes, which saving must not replace.
+    imports: Vec<PathBuf>,
     /// How often the session has saved it.
     saves: usize,
     /// Whether the goal is remembered from before a declaration gave it a rival, and so is not in the text.
@@ -50,6 +54,7 @@ impl Document {
             warnings: Vec::new(),
             is_modified: false,
             origin: None,
+            imports: Vec::new(),
             saves: 0,
             is_goal_remembered: false,
         }
@@ -75,6 +80,7 @@ impl Document {
             model: Arc::new(model),
             warnings,
             origin: (!is_standard_stream(path)).then_some(origin),
+            imports: disk.inputs().split_off(1),
             ..Document::empty()
         })
     }
@@ -135,7 +141,8 @@ impl Document {
         };
         let source = Source::new(name, text);
         let mut sink = Sink::default();
-        let mut model = check(source, self.path(), &Disk::new(limits), &mut sink);
+        let disk = Disk::new(limits);
+        let mut model = check(source, self.path(), &disk, &mut sink);
         let mut diagnostics = sink.finish();
         diagnostics.retain(|diagnostic| diagnostic.kind() != Code::NoGoal);
         if diagnostics.iter().any(Diagnostic::is_error) {
@@ -149,8 +156,12 @@ impl Document {
                 return Err(vec![cycle]);
             }
         }
+        let mut imports = [self.imports.clone(), disk.inputs()].concat();
+        imports.sort();
+        imports.dedup();
         Ok(Document {
             model: Arc::new(model),
+            imports,
             warnings: diagnostics,
             is_modified: true,
             origin: self.origin.clone(),
@@ -233,6 +244,7 @@ impl Document {
                 return Err(refusal("the file has changed since it was loaded").with_help(help));
             }
         }
+        protect_inputs(&self.imports, target)?;
         Ok(target.to_owned())
     }
 

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::atomic::Ordering::Relaxed;
 
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -12,6 +11,8 @@ use super::assistant::Assistant;
 use super::entry::{Entry, is_complete};
 use super::session::{Flow, Session};
 use super::usage::Command;
+use crate::diagnostic::wording::printable;
+use crate::disk::catch_ctrl_c;
 use crate::model::Model;
 use crate::render::{Style, summary};
 use crate::terminal::Console;
@@ -22,9 +23,7 @@ pub(super) fn run(
     console: &mut Console,
 ) -> io::Result<()> {
     let mut editor = LineEditor::new(session.style).map_err(io::Error::other)?;
-    let interrupt = session.evaluator.monitor.interrupt.clone();
-    // A session works without Ctrl-C.
-    _ = ctrlc::set_handler(move || interrupt.store(true, Relaxed));
+    catch_ctrl_c(session.evaluator.monitor.interrupt.clone());
     greet(&session.document.model, out)?;
     while session.flow == Flow::Continue {
         let Some(entry) = editor.read_entry(session, console)? else {
@@ -37,7 +36,7 @@ pub(super) fn run(
 }
 
 fn greet(model: &Model, out: &mut dyn Write) -> io::Result<()> {
-    let file = model.root().source.name();
+    let file = printable(model.root().source.name());
     match model.goals.as_slice() {
         [] => {}
         [only] => write!(out, "{file}, a {}. ", summary::shape(model, only.node))?,

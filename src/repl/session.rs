@@ -9,7 +9,7 @@ use super::assignment::assign;
 use super::document::Document;
 use super::entry::Entry;
 use crate::check::{Binder, advise_all};
-use crate::diagnostic::wording::{clipped, listed, quoted};
+use crate::diagnostic::wording::{clipped, listed, printable, quoted};
 use crate::diagnostic::{Code, Diagnostic, Sink, Source};
 use crate::formats::Reading;
 use crate::model::{Clauses, Model};
@@ -133,7 +133,8 @@ impl Session {
         let texts: Vec<&str> = oldest_first
             .map(|assumption| assumption.text.as_str())
             .collect();
-        format!("atl{modified} [{}]> ", clipped(&texts.join(" "), 50))
+        let assumed = printable(&clipped(&texts.join(" "), 50));
+        format!("atl{modified} [{assumed}]> ")
     }
 
     /// Carries out one entry. Answers go to `out`.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use crate::support::dice::{Dice, for_all};
-use crate::support::{Folder, Run, ask, model, shown, words};
+use crate::support::{Folder, Run, ask, model, shown};
 
 const OLD: &str = r#"attribute cost: min_cost [unit = "EUR"]
 attribute prob: max_probability [default = 0.2]
@@ -162,63 +162,6 @@ fn markdown_keeps_a_label_as_text() {
         "{out}"
     );
     assert!(!out.contains(" <img") && !out.contains("\n# e"), "{out}");
-}
-
-#[test]
-#[cfg(unix)]
-fn a_revision_is_data_and_has_its_own_imports_and_sheets() {
-    let folder = Folder::with(&[
-        (
-            "models/m.atl",
-            "import \"../lib.atl\" import \"e.csv\" and top { a, step b }",
-        ),
-        ("lib.atl", "attribute cost: min_cost step a [cost = 1]"),
-        ("models/e.csv", "name,cost\nb,10"),
-    ]);
-    let since =
-        |revision: &str| folder.atl(&["diff", &format!("--since={revision}"), "models/m.atl"]);
-    let mut without_git = folder.command(
-        crate::support::ATL,
-        &words("diff --since HEAD models/m.atl"),
-    );
-    without_git.env("PATH", folder.path("nowhere"));
-    let run = Run::of(without_git, b"");
-    assert!(
-        run.status == 2 && run.err.contains("needs git"),
-        "{}",
-        run.err
-    );
-    // The tests need only Rust.
-    if folder.shell("git --version", "").status != 0 {
-        return;
-    }
-    folder.shell("git init -q && git add . && git -c user.name=t -c user.email=t@example.org -c commit.gpgsign=false commit -qm first", "").ok();
-    folder.write("lib.atl", "attribute cost: min_cost step a [cost = 2]");
-    folder.write("models/e.csv", "name,cost\nb,20");
-    assert!(since("HEAD").ok().contains("11 → 22"));
-    for revision in [
-        "nowhere",
-        "--output=written",
-        "HEAD; touch written",
-        "HEAD:lib.atl",
-        "^HEAD",
-        "",
-    ] {
-        let run = since(revision);
-        assert!(
-            run.status == 2 && run.err.contains("knows no revision"),
-            "{revision}: {}",
-            run.err
-        );
-    }
-    assert!(!folder.path("written").exists() && !folder.path("models/written").exists());
-    folder.write("models/n.atl", "step a");
-    assert!(
-        folder
-            .atl(&words("diff --since HEAD models/n.atl"))
-            .err
-            .contains("has no such file")
-    );
 }
 
 /// Gates as keywords and members, each over steps and later gates.

@@ -3,6 +3,8 @@
 mod adtool;
 mod advice;
 mod cli;
+#[cfg(unix)]
+mod control_characters;
 mod declarations;
 mod diagnostics;
 mod diff;
@@ -30,6 +32,8 @@ mod properties;
 mod ranges;
 mod repl;
 mod report;
+#[cfg(unix)]
+mod revisions;
 mod risk;
 mod risk_properties;
 mod robustness;

@@ -109,3 +109,25 @@ fn colour_follows_the_terminal_unless_no_color_is_set() {
     assert!(!is_coloured(&["check", "m.atl"], &[("NO_COLOR", "1")]));
     assert!(!is_coloured(&["check", "m.atl", "--color", "never"], &[]));
 }
+
+#[test]
+fn lines_that_are_typed_ahead_are_all_carried_out() {
+    let folder = Folder::with(&[("m.atl", &generators::tangle(400))]);
+    let arguments = ["repl", "m.atl", "--timeout", "3"];
+    let mut terminal = Terminal::start(&folder, &arguments, &[]);
+    terminal.see("atl> ");
+    terminal.answer("count()\r", " s: building a decision diagram");
+    terminal.answer("succeeds(n1)\rsucceeds(n2)\rsucceeds(", "succeeds(n1) = ");
+    terminal.see("succeeds(n2) = ");
+    terminal.answer("n3)\r", "succeeds(n3) = ");
+}
+
+#[test]
+fn ctrl_c_still_keeps_the_session_after_a_save() {
+    let folder = Folder::with(&[("m.atl", &generators::tangle(400))]);
+    let mut terminal = Terminal::repl(&folder, "m.atl");
+    terminal.enter(":save copy.atl\r", "saved");
+    terminal.answer("count()\r", " s: building a decision diagram");
+    terminal.enter("\x03", "interrupted");
+    terminal.enter(":save\r", "saved");
+}

@@ -27,7 +27,7 @@ pub(crate) fn json(
         document["complete"] = diff.is_complete.into();
     }
     document["diagnostics"] = diagnostics.iter().map(Diagnostic::to_json).collect();
-    format!("{document:#}\n")
+    crate::render::controls::escape_in_json(&format!("{document:#}\n"))
 }
 
 fn changes(key: &str, subjects: &[Subject]) -> Value {
