@@ -1,6 +1,6 @@
 //! `atl eval`
 
-use std::io::{self, BufWriter};
+use std::io::{self, BufWriter, Write};
 
 use super::arguments::{Eval, EvalFormat};
 use super::input;
@@ -8,7 +8,7 @@ use crate::diagnostic::wording::printable;
 use crate::diagnostic::{Code, Diagnostic, Severity, Source};
 use crate::model::Model;
 use crate::query::{Evaluator, Query};
-use crate::render::{Csv, Json, Printer, Text};
+use crate::render::{Csv, Json, Printer, Text, tree_overview};
 use crate::syntax::token::lex;
 use crate::terminal::{Console, Progress, Reporting};
 
@@ -39,11 +39,17 @@ pub(super) fn run(command: Eval, console: &mut Console) -> io::Result<()> {
         forced: command.algorithm.forced(),
         ..command.analysis.evaluator()
     };
-    let model = input::load_sound(&command.file, &evaluator, command.analysis.reading, console);
-    let Some(model) = model else {
+    let loaded = input::load(&command.file, &evaluator, command.analysis.reading);
+    let is_sketch = loaded.as_ref().is_ok_and(|file| file.format.is_sketch());
+    let Some(model) = input::accept(loaded, console) else {
         let mut printer = printer(command.format, std::iter::empty(), console);
         return printer.finish(&console.collected);
     };
+    if is_sketch && command.queries.is_empty() && command.format == EvalFormat::Human {
+        // Only the author can tell whether a sketch was read as it was meant.
+        let trees = tree_overview(&model, console.style(&io::stdout()));
+        writeln!(io::stdout(), "{trees}")?;
+    }
     let queries = if command.queries.is_empty() {
         unasked(Query::overview(&model))
     } else {

@@ -58,6 +58,18 @@ impl Format {
         }
     }
 
+    #[cfg(feature = "cli")]
+    pub fn is_sketch(self) -> bool {
+        matches!(
+            self,
+            Format::Markdown
+                | Format::Outline
+                | Format::Mermaid
+                | Format::PlantUml
+                | Format::Deciduous
+        )
+    }
+
     /// In a `.atl` file, `AND(a, b)` is a slip and not one of ADTool's terms, and nothing is a sketch.
     pub fn of(source: &Source, stated: Option<Stated>) -> Format {
         match Format::to_import(source, stated) {
@@ -160,7 +172,7 @@ impl Format {
             None
         } else if is_yaml(text) {
             Some(Format::Other("YAML that is not Deciduous"))
-        } else if sketch::is_markdown(text) {
+        } else if sketch::is_markdown(text) && !sketch::is_plain_outline(source) {
             Some(Format::Markdown)
         } else {
             sketch::is_outline(source).then_some(Format::Outline)

@@ -33,4 +33,4 @@ pub(crate) use rounded::Digits;
 pub(crate) use sheet::{advice_on_sheet, sheet};
 pub(crate) use style::Style;
 pub(crate) use text::Text;
-pub(crate) use tree::tree;
+pub(crate) use tree::{tree, tree_overview};

@@ -5,10 +5,14 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Annotation, Style};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::wording::{clipped, printable};
+use crate::diagnostic::wording::{clipped, counted, printable};
 use crate::model::{Model, NodeId, Side};
 
 const MOST_LINES: usize = 500;
+/// How many lines the goals of an overview share, and how many each gets at least.
+const OVERVIEW_LINES: usize = 60;
+const FEWEST_LINES: usize = 12;
+const MOST_GOALS: usize = 20;
 const LONGEST_LABEL: usize = 48;
 
 /// Draws the tree below `top`. `annotate` is given the nodes that will be shown.
@@ -18,7 +22,7 @@ pub(crate) fn tree(
     style: Style,
     annotate: impl FnOnce(&[NodeId]) -> Result<Annotation, Diagnostic>,
 ) -> Result<String, Diagnostic> {
-    let mut lines = lines(model, top);
+    let mut lines = lines(model, top, usize::MAX);
     let is_cut = lines.len() > MOST_LINES;
     lines.truncate(MOST_LINES);
     let shown: Vec<NodeId> = lines
@@ -34,6 +38,7 @@ pub(crate) fn tree(
         annotation: &annotation,
         uses: model.uses(&model.below(top)),
         value_width: 0,
+        marks_planned: false,
     };
     for &node in &shown {
         printer.value_width = printer.value_width.max(printer.value(node).width());
@@ -51,8 +56,50 @@ pub(crate) fn tree(
     Ok(out)
 }
 
+/// Draws each goal, with as many levels as fit on about one screen.
+pub(crate) fn tree_overview(model: &Model, style: Style) -> String {
+    let goals = &model.goals;
+    let room = (OVERVIEW_LINES / goals.len().max(1)).max(FEWEST_LINES);
+    let mut out = style.strong("The sketch was read as:") + "\n";
+    let mut is_cut = false;
+    for &goal in goals.iter().take(MOST_GOALS) {
+        let fits = |&depth: &usize| lines(model, goal, depth).len() <= room;
+        let depth = (1..room).take_while(fits).last().unwrap_or(1);
+        let lines = lines(model, goal, depth);
+        let printer = Printer {
+            model,
+            style,
+            annotation: &Annotation::default(),
+            uses: model.uses(&model.below(goal)),
+            value_width: 0,
+            marks_planned: true,
+        };
+        for line in lines.iter().take(room) {
+            out += &printer.line(line);
+            is_cut |= line.hidden > 0;
+        }
+        if lines.len() > room {
+            let more = model.members.of(goal).len() + 1 - room;
+            out += &format!("… and {}\n", counted(more, "more part"));
+            is_cut = true;
+        }
+    }
+    if goals.len() > MOST_GOALS {
+        out += &format!("… and {}\n", counted(goals.len() - MOST_GOALS, "more goal"));
+        is_cut = true;
+    }
+    if is_cut {
+        out += &style.faint("This is only the top; `atl import` prints the whole model.");
+        out += "\n";
+    }
+    out
+}
+
 struct Line {
     node: NodeId,
+    depth: usize,
+    /// How many members it has, if they are too deep to be drawn.
+    hidden: usize,
     /// What stands before the node.
     branches: String,
     /// What stands before the branches to its members.
@@ -63,11 +110,13 @@ struct Line {
 }
 
 /// Each node below `top` on a line, until there is one too many. A shared gate is unfolded once.
-fn lines(model: &Model, top: NodeId) -> Vec<Line> {
+fn lines(model: &Model, top: NodeId, deepest: usize) -> Vec<Line> {
     let mut lines = Vec::new();
     let mut is_drawn = model.per_node(false);
     let mut waiting = vec![Line {
         node: top,
+        depth: 0,
+        hidden: 0,
         branches: String::new(),
         indent: String::new(),
         is_counter: false,
@@ -77,8 +126,11 @@ fn lines(model: &Model, top: NodeId) -> Vec<Line> {
         && let Some(mut line) = waiting.pop()
     {
         line.is_repeat = is_drawn[line.node];
-        is_drawn[line.node] = true;
-        if !line.is_repeat {
+        if !line.is_repeat && line.depth == deepest {
+            line.hidden = model.members.of(line.node).len();
+        }
+        if !line.is_repeat && line.hidden == 0 {
+            is_drawn[line.node] = true;
             let members = model.members.of(line.node).len().min(MOST_LINES);
             for position in (0..members).rev() {
                 waiting.push(member_line(model, &line, position));
@@ -96,6 +148,8 @@ fn member_line(model: &Model, gate: &Line, position: usize) -> Line {
     let continuation = if is_last { "   " } else { "│  " };
     Line {
         node: members[position],
+        depth: gate.depth + 1,
+        hidden: 0,
         branches: format!("{}{branch}", gate.indent),
         indent: format!("{}{continuation}", gate.indent),
         is_counter: position >= model.children(gate.node).len(),
@@ -110,6 +164,7 @@ struct Printer<'a> {
     uses: IndexVec<NodeId, usize>,
     /// Of the widest value.
     value_width: usize,
+    marks_planned: bool,
 }
 
 impl Printer<'_> {
@@ -127,6 +182,12 @@ impl Printer<'_> {
             out += &self.style.paint("36", "  [shared, see above]");
         } else if self.uses[line.node] > 1 {
             out += &self.style.paint("36", "  [shared]");
+        }
+        if self.marks_planned && self.model.is_planned(line.node) {
+            out += &self.style.paint("36", "  [planned]");
+        }
+        if line.hidden > 0 {
+            out += &format!("  [{} not shown]", counted(line.hidden, "part"));
         }
         out + "\n"
     }

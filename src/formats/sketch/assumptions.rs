@@ -33,7 +33,8 @@ pub(super) struct Assumptions {
     pub ellipses: Tally,
     pub unordered_steps: Tally,
     pub dead_ends: Tally,
-    pub lines_left_out: Tally,
+    pub remarks: Tally,
+    pub lines_outside: Tally,
 }
 
 /// What is counted, and what is said of one and of several.
@@ -96,8 +97,20 @@ impl Assumptions {
                 Wording("step", "leads to no goal", "lead to no goal"),
             ),
             (
-                self.lines_left_out,
-                Wording("line", "was left out", "were left out"),
+                self.remarks,
+                Wording(
+                    "remark",
+                    "is read as a description",
+                    "are read as descriptions",
+                ),
+            ),
+            (
+                self.lines_outside,
+                Wording(
+                    "line",
+                    "is outside the trees, and was left out",
+                    "are outside the trees, and were left out",
+                ),
             ),
         ];
         let mut sentences = Vec::new();

@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use super::caption::Caption;
-use super::inline::plain_text;
-use super::outline::{Outline, Title};
+use super::outline::{self, Outline, Title, is_branch};
 use super::{Line, lines};
 use crate::diagnostic::{Code, Diagnostic, Source, Span};
 
@@ -28,6 +26,10 @@ pub(super) struct Candidate<'a> {
     pub marked_heading: Option<Span>,
     /// The line that introduces it, if that speaks of needing all its parts.
     pub hint: Option<Span>,
+    /// Whether it is a fence inside a list, where it is more likely an example than a tree.
+    pub is_in_list: bool,
+    /// The first line of each block between its items, and what that is.
+    pub asides: Vec<(Span, &'static str)>,
 }
 
 impl Candidate<'_> {
@@ -43,15 +45,33 @@ impl Candidate<'_> {
         matches!(self.content, Content::List(_))
     }
 
-    /// What its surroundings say against the way in which it is read, or against leaving it out.
-    pub fn doubt(&self, source: &Arc<Source>, is_chosen: bool) -> Option<Diagnostic> {
-        if !is_chosen {
-            return self.is_surely_a_tree().then(|| {
-                Diagnostic::warning(Code::Ambiguous, "this may be an attack tree, and is left out")
-                    .at(source.at(self.first_line(source)), "no answer has it")
-                    .with_help("to have it read, put it in a fence below a heading that speaks of an attack or a goal")
-            });
+    /// Warns if it is left out though it may be a tree. `trees` is how many others are read.
+    pub fn doubt_if_left_out(
+        &self,
+        source: &Arc<Source>,
+        outline: Option<&Outline>,
+        trees: usize,
+    ) -> Option<Diagnostic> {
+        if let Some(line) = outline
+            .and_then(Outline::drawing)
+            .filter(|_| self.may_be_drawn_tree(source))
+        {
+            return Some(outline::drawing(source.at(line.span()), trees == 0));
         }
+        outline.is_none_or(|outline| self.may_be_tree(outline)).then(|| {
+            Diagnostic::warning(Code::Ambiguous, "this may be an attack tree, and is left out")
+                .at(source.at(self.first_line(source)), "no answer takes this into account")
+                .with_help("to have it read, put it in a fence below a heading that speaks of an attack or a goal")
+        })
+    }
+
+    /// What its surroundings say against the way in which it is read. `previous` is the tree that was read before it.
+    pub fn doubt_if_read(
+        &self,
+        source: &Arc<Source>,
+        outline: Option<&Outline>,
+        previous: Option<&Candidate>,
+    ) -> Option<Diagnostic> {
         if let Some(heading) = self.marked_heading {
             return Some(
                 Diagnostic::error(
@@ -65,11 +85,30 @@ impl Candidate<'_> {
                 .with_help("write its parts as one nested list"),
             );
         }
-        let hint = self.hint.filter(|_| self.is_list())?;
+        let outline = outline.filter(|_| self.is_list())?;
+        if let Some(hint) = self.hint {
+            return Some(
+                Diagnostic::warning(Code::Ambiguous, "this line is left out, and does not mark the list below it")
+                    .at(source.at(hint), "its words speak of `and`")
+                    .with_help("if all items of the list are needed, end the heading or the `Goal:` line with `(AND)`"),
+            );
+        }
+        let previous = previous.filter(|previous| previous.is_list())?;
+        let column = |list: &Candidate| source.column_of(list.span.start);
+        let label = if !self.is_first_below_title || column(self) > column(previous) {
+            "it could be the rest of the list above it"
+        } else if !outline.is_nested() && !self.is_below_goal() {
+            "it is not nested, so it could be an ordinary list"
+        } else {
+            return None;
+        };
         Some(
-            Diagnostic::warning(Code::Ambiguous, "this line is left out, and is no mark")
-                .at(source.at(hint), "its words speak of `and`")
-                .with_help("if all items of the list are needed, end the heading or the `Goal:` line with `(AND)`"),
+            Diagnostic::warning(
+                Code::Ambiguous,
+                "this list is read as a tree with a goal of its own",
+            )
+            .at(source.at(self.first_line(source)), label)
+            .with_help("write each tree as one list, below a heading such as `Goal: ...`"),
         )
     }
 
@@ -80,35 +119,36 @@ impl Candidate<'_> {
         first.map_or(self.span, Line::span)
     }
 
-    /// Whether it is a diagram, or a nested list with a mark, or a list that stands below a goal.
-    fn is_surely_a_tree(&self) -> bool {
-        match &self.content {
-            Content::Mermaid(_) | Content::PlantUml(_) => true,
-            Content::Outline(_) => false,
-            Content::List(lines) => {
-                let is_marked = |line: &Line| Caption::of(&plain_text(line.text)).mark.is_some();
-                // A flat list with marks is a legend.
-                let is_nested = lines.iter().any(|line| line.text.starts_with([' ', '\t']));
-                let is_goal =
-                    |title: &Title| title.is_goal_line || title.caption.text.starts_with("Goal ");
-                lines.len() > 1
-                    && (is_nested && lines.iter().any(is_marked)
-                        || self
-                            .title
-                            .as_ref()
-                            .is_some_and(|title| is_goal(title) && self.is_first_below_title))
-            }
-        }
+    /// Whether it comes first below a title that speaks of a goal or an attack, or has a mark.
+    fn is_below_goal(&self) -> bool {
+        let is_goal = |title: &Title| {
+            let lower = title.caption.text.to_lowercase();
+            title.is_goal_line
+                || title.caption.mark.is_some()
+                || lower.starts_with("goal ")
+                || lower.contains("attack")
+        };
+        self.is_first_below_title && self.title.as_ref().is_some_and(is_goal)
+    }
+
+    fn may_be_tree(&self, outline: &Outline) -> bool {
+        // A flat list with marks is a legend.
+        let is_nested_tree = outline.is_nested()
+            && (outline.has_marks() || !self.is_in_list && !outline.is_something_else());
+        is_nested_tree || self.is_below_goal() && (outline.is_list() || !self.is_list())
     }
 
     /// Whether a picture speaks of an attack tree, or stands below a title that does.
-    pub fn may_be_drawn_tree(&self, source: &Source) -> bool {
+    fn may_be_drawn_tree(&self, source: &Source) -> bool {
         let title = self
             .title
             .as_ref()
             .map_or("", |title| source.slice(title.span));
         let words = format!("{title} {}", source.slice(self.span)).to_lowercase();
-        !self.is_list() && (words.contains("tree") || words.contains("goal"))
+        !self.is_list()
+            && ["tree", "goal", "attack"]
+                .iter()
+                .any(|word| words.contains(word))
     }
 }
 
@@ -119,7 +159,9 @@ pub(super) fn choose(candidates: &[Candidate], outlines: &[Option<Outline>]) -> 
         is_tree.push(outline.as_ref().is_none_or(|outline| {
             let has_shape = candidate.is_list()
                 || outline.drawing().is_none() && (outline.is_nested() || outline.is_list());
-            has_shape && !outline.is_something_else()
+            let is_drawn = matches!(&candidate.content, Content::Outline(lines) if lines.iter().any(|&line| is_branch(line)));
+            let is_example = candidate.is_in_list && !is_drawn && !outline.has_marks();
+            has_shape && !is_example && !outline.is_something_else()
         }));
     }
     let all = 0..candidates.len();
@@ -131,21 +173,27 @@ pub(super) fn choose(candidates: &[Candidate], outlines: &[Option<Outline>]) -> 
             is_tree[index] &= !candidates[index].is_off_topic;
         }
     }
-    let has_other = all
+    let has_other = all.clone().any(|index| {
+        is_tree[index] && !candidates[index].is_list() && !candidates[index].is_in_list
+    });
+    let has_inner_tree = all
         .clone()
-        .any(|index| is_tree[index] && !candidates[index].is_list());
+        .any(|index| is_tree[index] && candidates[index].is_in_list);
     let has_drawn_tree = all.clone().any(|index| {
         !candidates[index].is_list()
             && outlines[index]
                 .as_ref()
                 .is_some_and(|outline| outline.drawing().is_some())
     });
-    let first_nested = all
-        .clone()
-        .find(|&index| is_tree[index] && outlines[index].as_ref().is_some_and(Outline::is_nested));
+    let first_nested = all.clone().find(|&index| {
+        is_tree[index]
+            && candidates[index].is_list()
+            && outlines[index].as_ref().is_some_and(Outline::is_nested)
+    });
     for index in all {
         // Beside a picture that cannot be read, a flat list is no tree.
-        let is_too_early = first_nested.map_or(has_drawn_tree, |first| index < first);
+        let is_too_early =
+            first_nested.map_or(has_drawn_tree || has_inner_tree, |first| index < first);
         is_tree[index] &= !(candidates[index].is_list() && (has_other || is_too_early));
     }
     is_tree

@@ -1,17 +1,9 @@
 //! What a label says about its node: which gate it is, and whether it is a defence.
 
 use super::inline::{is_dash, one_line};
+use super::keywords;
 use crate::model::Kind;
 
-const DEFENCE_WORDS: [&str; 7] = [
-    "mitigation",
-    "control",
-    "defence",
-    "defense",
-    "countermeasure",
-    "mitigated by",
-    "counter-measure",
-];
 const GOAL_WORDS: [&str; 9] = [
     "goal",
     "root",
@@ -31,6 +23,10 @@ pub(super) enum Role {
     #[default]
     Attack,
     Defence,
+    /// It describes its parent, as `Likelihood: high` does.
+    Remark,
+    /// It is struck out or marked N/A, and is left out with all that is below it.
+    Withdrawn,
     /// It stands for what is not modelled.
     Ellipsis,
     /// It has served as a mark or a legend, and is no node.
@@ -131,14 +127,22 @@ impl Caption {
         if let Some(mark) = only_mark(text) {
             return Caption::only(mark);
         }
+        if keywords::is_remark(text) && !keywords::is_struck_out(text) {
+            caption.role = Role::Remark;
+        }
         if is_foreign_gate(text) {
             caption.doubt = Some(NO_SUCH_GATE);
         }
         let unbracketed = caption.without_bracketed_marks(text);
         let mut rest = unwrapped(unbracketed.trim());
+        let mut is_struck_out = false;
         // In any order, as in `Goal: AND: x`.
         for _ in 0..3 {
+            is_struck_out |= keywords::is_struck_out(rest);
             rest = caption.without_prefix(rest);
+        }
+        if caption.role != Role::Remark && (is_struck_out || keywords::is_not_applicable(text)) {
+            caption.role = Role::Withdrawn;
         }
         rest = caption.without_last_mark(rest);
         caption.text = one_line(rest.trim_matches(is_separator_at_end));
@@ -264,21 +268,15 @@ impl Caption {
     fn without_prefix<'t>(&mut self, text: &'t str) -> &'t str {
         // An emoji may come first.
         let plain = text.trim_start_matches(|c: char| !c.is_alphanumeric() && closer(c).is_none());
-        if let Some((before, after)) = plain
-            .split_once([':', '：'])
-            .filter(|(before, _)| before.len() < 30)
+        if let Some(label) = keywords::defence(plain).filter(|_| self.role != Role::Remark) {
+            self.role = Role::Defence;
+            return label;
+        }
+        if let Some((key, label)) = keywords::split_key(plain)
+            && GOAL_WORDS.contains(&&*key)
         {
-            let word = before.to_lowercase().replace('’', "'");
-            let word =
-                word.trim_end_matches(|c: char| c.is_ascii_digit() || matches!(c, ' ' | '#' | '.'));
-            if DEFENCE_WORDS.contains(&word.trim_end_matches('s')) {
-                self.role = Role::Defence;
-                return after.trim_start();
-            }
-            if GOAL_WORDS.contains(&word) {
-                self.is_called_goal = true;
-                return after.trim_start();
-            }
+            self.is_called_goal = true;
+            return label;
         }
         let (word, rest) = first_word(plain);
         let Some(mark) = gate_in_capitals(word) else {

@@ -4,8 +4,9 @@ use index_vec::{IndexVec, define_index_type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::caption::{Caption, Role};
+use super::keywords::{is_defence_class, is_defence_heading};
 use super::{ItemId, Link, Sketch};
-use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::diagnostic::Span;
 use crate::formats::Edges;
 use crate::model::Kind;
 
@@ -86,6 +87,7 @@ impl Diagrams {
         for (id, boxed) in chart.boxes.iter_enumerated() {
             items.push(self.item(sketch, boxed, frames.contains(&id)));
         }
+        mark_defences(sketch, chart, &items);
         let mut edges: Vec<&Edge> = chart.edges.iter().collect();
         // Numbers on all of a gate's edges give the order of its children.
         let unnumbered: FxHashSet<BoxId> = edges
@@ -99,6 +101,7 @@ impl Diagrams {
         for edge in edges {
             self.add_edge(sketch, edge, &items);
         }
+        warn_of_edges(sketch, chart, &items);
         super::groups::apply(sketch, chart, &items);
     }
 
@@ -180,7 +183,21 @@ impl Diagrams {
                 (Role::Defence, 0, 1..) => point_at_attacks(sketch, id),
                 (Role::Attack, 0, 0) if item.caption.is_only_mark() => {
                     item.caption.role = Role::Spent;
-                    sketch.assumptions.lines_left_out.add(&item.place);
+                    let place = item.place.clone();
+                    sketch.warn_left_out(
+                        place,
+                        "a gate without edges",
+                        "draw it between a goal and its parts",
+                    );
+                }
+                (Role::Attack, 0, 0) => {
+                    let place = item.place.clone();
+                    sketch.warn_guess(
+                        place,
+                        "this node has no edges, and is read as a goal of its own",
+                        "it could be a comment, or lack an edge",
+                        "join it to the tree, or remove it",
+                    );
                 }
                 (Role::Attack, 0, 1..) => goals.push(id),
                 (Role::Attack, 1.., 0) => leaves += 1,
@@ -195,13 +212,103 @@ impl Diagrams {
                 Edges::Up => "if the edges run from a goal to its parts, leave out `--edges up`",
             };
             let message = format!(
-                "this has more goals than leaves, {} against {leaves}; {help}",
+                "this has more goals than leaves, {} against {leaves}",
                 goals.len()
             );
             let place = sketch.items[goals[0]].place.clone();
-            sketch.sink.push(
-                Diagnostic::new(Severity::Note, Code::Conversion, message)
-                    .at(place, "no edge makes this a part of anything"),
+            sketch.warn_guess(
+                place,
+                &message,
+                "no edge makes this a part of anything",
+                help,
+            );
+        }
+    }
+}
+
+/// A box is a defence if its class says so, or the frame around it does.
+fn mark_defences(sketch: &mut Sketch, chart: &Chart, items: &IndexVec<BoxId, ItemId>) {
+    let mut set_role = |id: BoxId| {
+        let caption = &mut sketch.items[items[id]].caption;
+        if matches!(caption.role, Role::Attack | Role::Remark) {
+            caption.role = Role::Defence;
+        }
+    };
+    let has_class = |boxed: &Boxed| boxed.classes.iter().any(|class| is_defence_class(class));
+    for (id, boxed) in chart.boxes.iter_enumerated() {
+        if has_class(boxed) {
+            set_role(id);
+        }
+    }
+    let mut frame_of = FxHashMap::default();
+    for group in &chart.groups {
+        frame_of.extend(group.members.iter().map(|&member| (member, group.frame)));
+    }
+    // An edge within the frame may lead to an attack, which is then drawn inside it too.
+    let is_within = |edge: &&Edge| frame_of.get(&edge.from) == frame_of.get(&edge.to);
+    let mixed: FxHashSet<&BoxId> = chart
+        .edges
+        .iter()
+        .filter(is_within)
+        .filter_map(|edge| frame_of.get(&edge.from))
+        .collect();
+    for group in chart
+        .groups
+        .iter()
+        .filter(|group| !mixed.contains(&group.frame))
+    {
+        let frame = &chart.boxes[group.frame];
+        if has_class(frame) || frame.label.as_deref().is_some_and(is_defence_heading) {
+            set_role(group.frame);
+            group.members.iter().copied().for_each(&mut set_role);
+        }
+    }
+}
+
+/// Every edge is read as "is a part of". This finds those whose label or style suggests something else.
+fn warn_of_edges(sketch: &mut Sketch, chart: &Chart, items: &IndexVec<BoxId, ItemId>) {
+    let has_solid_edge = chart.edges.iter().any(|edge| !edge.is_dotted);
+    let mut warned = FxHashSet::default();
+    for edge in &chart.edges {
+        let (parent, child) = ends(sketch, edge);
+        let (parent, child) = (&sketch.items[items[parent]], &sketch.items[items[child]]);
+        if parent.caption.role != Role::Attack || child.caption.role != Role::Attack {
+            continue;
+        }
+        let label = edge.label.to_lowercase();
+        let word = label
+            .split([',', ':', '(', '!', '.'])
+            .next()
+            .unwrap_or_default()
+            .trim();
+        let is_unmarked = parent.caption.mark.is_none() && Caption::of(&edge.label).mark.is_none();
+        let (label, help) = match word {
+            "yes" | "no" | "y" | "n" | "true" | "false" | "success" | "failure" | "fail"
+            | "else" | "not" | "xor" => (
+                "this looks like a decision in a flowchart, and not like an attack tree",
+                "in a tree, each edge leads from a goal to a way of reaching it; only the leaves are steps",
+            ),
+            _ if is_unmarked
+                && (number(edge).is_some()
+                    || matches!(word, "then" | "next" | "requires" | "needs")) =>
+            {
+                (
+                    "its label suggests that this is needed, and is not an alternative",
+                    "end the parent's label with `(AND)`, `(SAND)` or `(OR)`",
+                )
+            }
+            _ if edge.is_dotted && has_solid_edge => (
+                "a dotted edge could also lead to a defence or a comment",
+                "start the label of a defence with `Mitigation:`, or else draw a solid edge",
+            ),
+            _ => continue,
+        };
+        if warned.insert((edge.from, label)) {
+            sketch.warn_guess(
+                sketch.source.at(edge.span),
+                "this edge is read as leading from a goal to one of its parts",
+                label,
+                help,
             );
         }
     }

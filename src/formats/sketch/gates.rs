@@ -6,11 +6,11 @@ use super::caption::{Role, has_word_for_and};
 use super::leaves::Leaves;
 use super::mermaid::read_exported;
 use super::suffix::{take_tags, take_values};
-use super::{ItemId, Sketch, no_tree, siblings};
+use super::{ItemId, Sketch, no_tree};
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::formats::Format;
 use crate::formats::draft::{Draft, DraftNodeId, Node};
-use crate::formats::{Format, Marks};
 use crate::model::{Graph, Kind};
 
 const MOST_LABELS: usize = 10;
@@ -33,26 +33,28 @@ struct Members {
 }
 
 pub(super) fn draft(mut sketch: Sketch, format: Format) -> Option<Draft> {
-    if sketch.reading.marks == Marks::Siblings {
-        siblings::regroup(&mut sketch);
-    }
     let graph = sketch.graph();
     if report_cycles(&mut sketch, &graph) {
         return None;
     }
     let parents = graph.in_degrees();
     let mut goals = Vec::new();
-    for (id, item) in sketch.items.iter_enumerated() {
-        match item.caption.role {
-            Role::Attack if parents[id] == 0 => goals.push(id),
-            Role::Defence | Role::Ellipsis if parents[id] == 0 => {
-                for below in graph.post_order([id]) {
-                    sketch
-                        .assumptions
-                        .lines_left_out
-                        .add(&sketch.items[below].place);
-                }
+    for id in sketch.items.indices().filter(|&id| parents[id] == 0) {
+        let place = sketch.items[id].place.clone();
+        match sketch.items[id].caption.role {
+            Role::Attack => goals.push(id),
+            Role::Defence => {
+                sketch.warn_left_out(
+                    place,
+                    "a defence that is below no attack",
+                    "put it below the step that it stops",
+                );
             }
+            Role::Ellipsis => sketch.warn_left_out(
+                place,
+                "a tree whose top has no label",
+                "give its top a label",
+            ),
             _ => {}
         }
     }
@@ -65,9 +67,7 @@ pub(super) fn draft(mut sketch: Sketch, format: Format) -> Option<Draft> {
         draft: Draft::default(),
         leaves: Leaves::default(),
     };
-    let order = graph.post_order(goals.iter().copied());
-    builder.pass_roles_down(&order);
-    for id in order {
+    for id in graph.post_order(goals.iter().copied()) {
         builder.built[id] = builder.build(id);
     }
     builder.finish(&goals, format)
@@ -103,22 +103,6 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// What stands below a bare `Mitigations:` is a defence too.
-    fn pass_roles_down(&mut self, post_order: &[ItemId]) {
-        let items = &mut self.sketch.items;
-        for &id in post_order.iter().rev() {
-            if items[id].caption.role != Role::Defence || !items[id].caption.text.is_empty() {
-                continue;
-            }
-            for position in 0..items[id].links.len() {
-                let child = items[id].links[position].to;
-                if items[child].caption.role == Role::Attack {
-                    items[child].caption.role = Role::Defence;
-                }
-            }
-        }
-    }
-
     fn refuse(&mut self, id: ItemId, message: &str, label: &str, help: &str) {
         let place = &self.sketch.items[id].place;
         self.sketch.sink.error(|| {
@@ -155,7 +139,9 @@ impl Builder<'_> {
             Role::Attack if members.children.is_empty() => self.step(id, members.counters),
             Role::Attack => self.gate(id, members),
             Role::Defence => self.defences(id, members),
-            Role::Ellipsis | Role::Spent if members.children.is_empty() => {
+            Role::Remark | Role::Withdrawn => Built::Nothing,
+            Role::Spent if members.children.is_empty() => Built::Nothing,
+            Role::Ellipsis if members.children.is_empty() => {
                 self.sketch
                     .assumptions
                     .ellipses
@@ -176,12 +162,6 @@ impl Builder<'_> {
     }
 
     fn defences(&mut self, id: ItemId, members: Members) -> Built {
-        if !members.children.is_empty() {
-            let label = "what is below this could be ways round it, or its details";
-            let help =
-                "make a way round it a sibling of what it defends; put details on its own line";
-            self.refuse(id, "a defence has parts", label, help);
-        }
         let mut defences = members.counters;
         let item = &self.sketch.items[id];
         let (mark, place) = (item.caption.mark, item.place.clone());
@@ -201,15 +181,41 @@ impl Builder<'_> {
             gate.children = defences;
             defences = vec![self.draft.add(gate)];
         }
-        Built::Defences(defences)
+        if members.children.is_empty() {
+            return Built::Defences(defences);
+        }
+        let place = self.sketch.items[id].place.clone();
+        if defences.is_empty() {
+            self.sketch.warn_left_out(
+                place,
+                "what is below this defence",
+                "give the defence a label",
+            );
+            return Built::Nothing;
+        }
+        // Of the two readings, this one does not overstate the defence.
+        self.sketch.warn_guess(
+            place.clone(),
+            "the parts of this defence are read as ways round it",
+            "they could also be its details, or further steps of the attack",
+            "write details as `Note: ...`, and further steps beside the defence",
+        );
+        let mut gate = Node::new(Kind::And, place.clone(), None);
+        gate.children = defences;
+        let mut ways = Node::new(mark.unwrap_or(Kind::Or), place, None);
+        ways.children = members.children;
+        gate.counters = vec![self.draft.add(ways)];
+        Built::Defences(vec![self.draft.add(gate)])
     }
 
     fn step(&mut self, id: ItemId, counters: Vec<DraftNodeId>) -> Built {
         let item = &self.sketch.items[id];
-        let has_unmodelled_part = item
-            .links
-            .iter()
-            .any(|link| self.sketch.items[link.to].caption.role == Role::Ellipsis);
+        let has_unmodelled_part = item.links.iter().any(|link| {
+            matches!(
+                self.sketch.items[link.to].caption.role,
+                Role::Ellipsis | Role::Withdrawn
+            )
+        });
         let is_only_mark = item.caption.is_only_mark();
         if !has_unmodelled_part && item.caption.mark.is_some_and(|mark| mark != Kind::Or) {
             let help = "put the steps that are all needed below one line with the mark; \
@@ -253,6 +259,7 @@ impl Builder<'_> {
         let mut gate = Node::new(Kind::Or, item.place.clone(), identifier);
         gate.label = Some(text);
         gate.tags = tags;
+        gate.description.clone_from(&item.description);
         gate.counters = members.counters;
 
         if let Some(inner) = self.only_mark_below(id, &members.children) {
@@ -260,6 +267,7 @@ impl Builder<'_> {
             gate.kind = inner.kind;
             gate.children = std::mem::take(&mut inner.children);
             gate.counters.append(&mut inner.counters);
+            gate.description.append(&mut inner.description);
         } else {
             gate.kind = self.kind(id);
             gate.children = members.children;

@@ -87,8 +87,13 @@ impl Grouper<'_, '_> {
             for &member in &gates {
                 let item = &mut self.sketch.items[member];
                 item.caption.role = Role::Spent;
-                self.sketch.assumptions.lines_left_out.add(&item.place);
             }
+            let place = self.sketch.items[frame].place.clone();
+            self.sketch.warn_left_out(
+                place,
+                "this legend",
+                "if its nodes are steps, give it another title",
+            );
         }
         gates
     }

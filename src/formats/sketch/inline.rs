@@ -8,7 +8,7 @@ const STYLES: [&str; 14] = [
     "u",
 ];
 
-/// What a reader sees of Markdown or HTML, on one line.
+/// What a reader sees of Markdown or HTML, on one line. Text that is struck out stays between `~~`.
 pub(super) fn plain_text(markup: &str) -> String {
     if !markup.contains(['*', '_', '`', '<', '&', '\\', '~']) && !markup.contains("](") {
         return one_line(markup);
@@ -36,6 +36,8 @@ fn without_style(tag: &str) -> &str {
         .to_ascii_lowercase();
     if name == "br" || name == "hr" || tag.starts_with("<!--") {
         " "
+    } else if matches!(name.as_str(), "s" | "del" | "strike") {
+        "~~"
     } else if STYLES.contains(&name.as_str()) {
         ""
     } else {

@@ -75,6 +75,7 @@ impl Leaves {
             node.is_planned = true;
             sketch.assumptions.planned_defences.add(&item.place);
         }
+        node.description.extend_from_slice(&item.description);
         for tag in tags {
             if !node.tags.contains(&tag) {
                 node.tags.push(tag);

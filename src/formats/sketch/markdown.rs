@@ -8,8 +8,9 @@ use super::candidate::{Candidate, Content, choose};
 use super::caption::{Caption, Role};
 use super::diagram::Diagrams;
 use super::inline::plain_text;
-use super::outline::{self, Outline, Title, is_branch, is_item};
-use super::{Line, Sketch, lines, mermaid, plantuml};
+use super::keywords::is_placeholder;
+use super::outline::{KEEP_IT, Outline, Title, is_branch, is_item};
+use super::{Line, Sketch, lines, mermaid, plantuml, unread};
 use crate::diagnostic::{Source, Span};
 use crate::model::Kind;
 
@@ -64,8 +65,53 @@ enum Block {
     Heading(Span),
     /// With its language, and its content.
     Fence(String, Span),
-    /// A table, HTML or the front matter.
-    Other,
+    Table,
+    /// A comment, or the front matter.
+    Comment,
+}
+
+/// A block with its first line, or a line between the blocks. Blank lines are not pieces.
+struct Piece<'a> {
+    line: Line<'a>,
+    span: Span,
+    block: Option<Block>,
+    follows_blank: bool,
+}
+
+impl Piece<'_> {
+    fn is_item(&self) -> bool {
+        self.block.is_none() && (is_item(self.line) || is_branch(self.line))
+    }
+
+    fn is_lone_mark(&self) -> bool {
+        self.block.is_none() && Caption::of(&plain_text(self.line.text)).is_only_mark()
+    }
+}
+
+fn pieces(source: &Source) -> Vec<Piece<'_>> {
+    let mut pieces: Vec<Piece> = Vec::new();
+    let mut blocks = blocks(source).into_iter().peekable();
+    let (mut position, mut follows_blank) = (0, true);
+    for line in lines(source, Span::new(0, source.text().len())) {
+        if line.start < position {
+            continue;
+        }
+        let (span, block) = match blocks.next_if(|(range, _)| range.start <= line.start) {
+            Some((range, block)) => (Span::new(range.start, range.end), Some(block)),
+            None => (line.span(), None),
+        };
+        position = span.end as usize;
+        if !line.is_blank() || block.is_some() {
+            pieces.push(Piece {
+                line,
+                span,
+                block,
+                follows_blank,
+            });
+        }
+        follows_blank = line.is_blank();
+    }
+    pieces
 }
 
 /// A heading whose section has not ended.
@@ -128,9 +174,11 @@ fn blocks(source: &Source) -> Vec<(Range<usize>, Block)> {
                     },
                 )
             }
-            Tag::Table(_) => Block::Other,
-            Tag::MetadataBlock(_) if range.start == 0 => Block::Other,
-            Tag::HtmlBlock if text[range.clone()].trim_start().starts_with("<!--") => Block::Other,
+            Tag::Table(_) => Block::Table,
+            Tag::MetadataBlock(_) if range.start == 0 => Block::Comment,
+            Tag::HtmlBlock if text[range.clone()].trim_start().starts_with("<!--") => {
+                Block::Comment
+            }
             _ => continue,
         };
         blocks.push((
@@ -149,7 +197,12 @@ struct Finder<'a> {
     headings: Vec<OpenHeading>,
     hint: Option<Span>,
     candidates: Vec<Candidate<'a>>,
+    /// The text around the trees.
     left_out: Vec<Span>,
+    /// Each block that looks like a tree but is not read, and what form it has.
+    unread: Vec<(Span, &'static str)>,
+    /// The lone marks that are in no list.
+    stray_marks: Vec<Span>,
 }
 
 impl<'a> Finder<'a> {
@@ -171,6 +224,8 @@ impl<'a> Finder<'a> {
                 .find(|heading| heading.needs_all)
                 .map(|heading| heading.span),
             hint: self.hint.take(),
+            is_in_list: false,
+            asides: Vec::new(),
             is_first_below_title,
             content,
             span,
@@ -188,10 +243,13 @@ impl<'a> Finder<'a> {
         let is_short = lower.split(' ').count() <= 5;
         self.is_off_topic = !is_about_attacks
             && is_short
-            && OTHER_SUBJECTS.iter().any(|subject| lower.contains(subject));
+            && (OTHER_SUBJECTS.iter().any(|subject| lower.contains(subject))
+                || is_placeholder(&text));
         let unnumbered = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
         let mut caption = Caption::of(unnumbered.strip_prefix(' ').unwrap_or(&text));
-        caption.role = Role::Attack;
+        if caption.role != Role::Withdrawn {
+            caption.role = Role::Attack;
+        }
         let level = self
             .source
             .slice(span)
@@ -213,7 +271,7 @@ impl<'a> Finder<'a> {
         });
     }
 
-    fn fence(&mut self, language: &str, content: Span) {
+    fn fence(&mut self, language: &str, opener: Span, content: Span) {
         let text = self.source.slice(content);
         let is_plain = PLAIN.contains(&language);
         if (language == "mermaid" || is_plain) && mermaid::is_flowchart(text) {
@@ -223,6 +281,8 @@ impl<'a> Finder<'a> {
             && plantuml::is_tree(text)
         {
             self.add(Content::PlantUml(content), content);
+        } else if let Some(form) = unread::fence(language, text) {
+            self.unread.push((opener, form));
         } else if is_plain && !text.trim_start().starts_with("@start")
             || language != "mermaid" && text.contains(['├', '└'])
         {
@@ -232,45 +292,103 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// Finds the lists and the box drawings among paragraphs.
-    fn prose(&mut self, span: Span) {
-        let lines = lines(self.source, span);
-        let mut next = 0;
-        while let Some(&line) = lines.get(next) {
-            let heads_drawing =
-                !line.is_blank() && lines.get(next + 1).is_some_and(|&below| is_branch(below));
-            if !is_item(line) && !heads_drawing {
-                self.paragraph_line(line);
-                next += 1;
-                continue;
+    fn walk(&mut self, pieces: &[Piece<'a>]) {
+        let mut rest = pieces;
+        while let Some(piece) = rest.first() {
+            let mut length = 1;
+            match &piece.block {
+                Some(Block::Heading(span)) => self.heading(*span),
+                Some(Block::Fence(language, content)) => {
+                    self.fence(language, piece.line.span(), *content)
+                }
+                Some(block) => {
+                    let form =
+                        unread::table(piece.line.text).filter(|_| matches!(block, Block::Table));
+                    self.unread
+                        .extend(form.map(|form| (piece.line.span(), form)));
+                    self.leave_out(piece.span);
+                }
+                None if starts_outline(rest) => length = self.outline(rest),
+                None => length = self.paragraph(rest),
             }
-            let own = &lines[next..next + length_of_outline(&lines[next..])];
-            next += own.len();
-            let span = line.span().to(own[own.len() - 1].span());
-            if own.iter().any(|&line| is_branch(line)) {
-                self.add(Content::Outline(own.to_vec()), span);
-            } else {
-                self.add(Content::List(own.to_vec()), span);
-            }
+            rest = &rest[length..];
         }
     }
 
-    fn paragraph_line(&mut self, line: Line) {
-        if line.is_blank() {
-            return;
+    /// Takes the list or the box drawing that starts `pieces`, and returns its length.
+    fn outline(&mut self, pieces: &[Piece<'a>]) -> usize {
+        let own = &pieces[..length_of_outline(pieces)];
+        let mut lines = Vec::new();
+        let mut asides = Vec::new();
+        for piece in own {
+            if piece.follows_blank || piece.block.is_some() {
+                lines.push(Line {
+                    text: "",
+                    start: piece.line.start,
+                });
+            }
+            let what = match piece.block {
+                None => {
+                    lines.push(piece.line);
+                    continue;
+                }
+                Some(Block::Fence(..)) => "a code block inside a tree",
+                Some(Block::Table) => "a table inside a tree",
+                Some(Block::Heading(_) | Block::Comment) => "a comment inside a tree",
+            };
+            asides.push((piece.line.span(), what));
         }
-        match goal_line(line) {
-            Some(title) => {
+        let span = own[0].span.to(own[own.len() - 1].span);
+        let list = self.candidates.len();
+        if lines.iter().any(|&line| is_branch(line)) {
+            self.add(Content::Outline(lines), span);
+        } else {
+            self.add(Content::List(lines), span);
+        }
+        self.candidates[list].asides = asides;
+        for (index, piece) in own.iter().enumerate() {
+            if let Some(Block::Fence(language, content)) = &piece.block {
+                let inner = self.candidates.len();
+                self.fence(language, piece.line.span(), *content);
+                let is_indented =
+                    |piece: &Piece| piece.line.indentation() > own[0].line.indentation();
+                if let Some(candidate) = self.candidates.get_mut(inner) {
+                    candidate.is_in_list =
+                        is_indented(piece) || own.get(index + 1).is_some_and(is_indented);
+                }
+            }
+        }
+        own.len()
+    }
+
+    /// Takes the paragraph that starts `pieces`, and returns its length.
+    fn paragraph(&mut self, pieces: &[Piece<'a>]) -> usize {
+        let continues = |&index: &usize| {
+            let piece = &pieces[index];
+            piece.block.is_none() && !piece.follows_blank && !starts_outline(&pieces[index..])
+        };
+        let own = &pieces[..1 + (1..pieces.len()).take_while(continues).count()];
+        let lines: Vec<Line> = own.iter().map(|piece| piece.line).collect();
+        self.unread
+            .extend(unread::paragraph(&lines).map(|form| (lines[0].span(), form)));
+        for line in lines {
+            if let Some(title) = goal_line(line) {
                 self.title = Some(title);
                 self.is_off_topic = false;
+                continue;
             }
-            None => {
-                let introduces = line.text.trim_end_matches([' ', '*', '_']).ends_with(':');
-                self.hint =
-                    (introduces && Caption::of(line.text).hints_at_and()).then(|| line.span());
-                self.left_out.push(line.span());
+            let text = plain_text(line.text);
+            let caption = Caption::of(&text);
+            let needs_all = caption.mark.is_some_and(|mark| mark != Kind::Or);
+            if needs_all && caption.is_only_mark() {
+                self.stray_marks.push(line.span());
+                continue;
             }
+            self.hint =
+                (needs_all || text.ends_with(':') && caption.hints_at_and()).then(|| line.span());
+            self.left_out.push(line.span());
         }
+        own.len()
     }
 }
 
@@ -283,34 +401,74 @@ fn goal_line(line: Line) -> Option<Title> {
     })
 }
 
-/// How many lines belong to the list or the drawing that starts `lines`.
-fn length_of_outline(lines: &[Line]) -> usize {
+fn heads_drawing(pieces: &[Piece]) -> bool {
+    pieces
+        .get(1)
+        .is_some_and(|below| below.block.is_none() && !below.follows_blank && is_branch(below.line))
+}
+
+fn starts_outline(pieces: &[Piece]) -> bool {
+    is_item(pieces[0].line) || heads_drawing(pieces)
+}
+
+/// How many pieces belong to the list or the drawing that starts `pieces`.
+///
+/// It goes on after a comment, a table, a fence or a lone mark if another item follows. After any other text, that item
+/// must be indented, so that it cannot start a list of its own.
+fn length_of_outline(pieces: &[Piece]) -> usize {
+    let margin = pieces[0].line.indentation();
     let mut length = 1;
-    for (index, &line) in lines.iter().enumerate().skip(1) {
-        if line.is_blank() {
-            continue;
+    let mut needs_indentation = false;
+    for (index, piece) in pieces.iter().enumerate().skip(1) {
+        let line = piece.line;
+        let is_next = index == length;
+        let is_indented = line.indentation() > margin;
+        let belongs = match piece.block {
+            Some(Block::Heading(_)) if !is_indented && !is_placeholder(line.text) => break,
+            Some(Block::Heading(_)) => {
+                needs_indentation |= !is_indented;
+                is_next && is_indented
+            }
+            Some(_) => is_next && is_indented,
+            None if is_rule(line) => {
+                needs_indentation = true;
+                false
+            }
+            None if piece.is_item() => {
+                if needs_indentation && !is_indented {
+                    break;
+                }
+                true
+            }
+            None if is_next && line.indentation() > 0 => true,
+            None if piece.is_lone_mark() => is_next && !piece.follows_blank,
+            None if goal_line(line).is_some()
+                || heads_drawing(&pieces[index..]) && !is_indented =>
+            {
+                break;
+            }
+            None => {
+                let is_emphasised = line.text.starts_with("**") || line.text.starts_with("__");
+                let is_wrapped = is_next
+                    && !piece.follows_blank
+                    && !is_emphasised
+                    && !line.text.starts_with(['<', '>'])
+                    && !line.text.trim_end().ends_with(':');
+                needs_indentation |= !is_wrapped && !is_indented;
+                is_wrapped
+            }
+        };
+        if belongs {
+            length = index + 1;
+            needs_indentation = false;
         }
-        let is_indented = line.text.starts_with(char::is_whitespace);
-        let heads_drawing = lines.get(index + 1).is_some_and(|&below| is_branch(below));
-        let is_emphasised = line.text.starts_with("**") || line.text.starts_with("__");
-        let is_wrapped = index == length
-            && !heads_drawing
-            && !is_emphasised
-            && !line.text.starts_with(['<', '>'])
-            && !line.text.trim_end().ends_with(':')
-            && goal_line(line).is_none();
-        let is_rule = line.text.trim().len() > 2
-            && line
-                .text
-                .trim()
-                .chars()
-                .all(|c| matches!(c, '-' | '*' | '_' | ' '));
-        if is_rule || !(is_item(line) || is_branch(line) || is_indented || is_wrapped) {
-            break;
-        }
-        length = index + 1;
     }
     length
+}
+
+fn is_rule(line: Line) -> bool {
+    let text = line.text.trim();
+    text.len() > 2 && text.chars().all(|c| matches!(c, '-' | '*' | '_' | ' '))
 }
 
 pub(super) fn read(sketch: &mut Sketch, diagrams: &mut Diagrams) {
@@ -323,44 +481,50 @@ pub(super) fn read(sketch: &mut Sketch, diagrams: &mut Diagrams) {
         hint: None,
         candidates: Vec::new(),
         left_out: Vec::new(),
+        unread: Vec::new(),
+        stray_marks: Vec::new(),
     };
-    let mut position = 0;
-    for (range, block) in blocks(source) {
-        finder.prose(Span::new(position.min(range.start), range.start));
-        position = range.end;
-        match block {
-            Block::Heading(span) => finder.heading(span),
-            Block::Fence(language, content) => finder.fence(&language, content),
-            Block::Other => finder.leave_out(Span::new(range.start, range.end)),
-        }
-    }
-    finder.prose(Span::new(position, source.text().len()));
+    finder.walk(&pieces(source));
 
     let candidates = std::mem::take(&mut finder.candidates);
     let outlines: Vec<Option<Outline>> = candidates.iter().map(Candidate::outline).collect();
     let chosen = choose(&candidates, &outlines);
+    let trees = chosen.iter().filter(|&&is_chosen| is_chosen).count();
+    let mut previous = None;
     for ((candidate, outline), &is_chosen) in candidates.iter().zip(&outlines).zip(&chosen) {
-        sketch.sink.extend(candidate.doubt(source, is_chosen));
+        if !is_chosen {
+            finder.leave_out(candidate.span);
+            sketch
+                .sink
+                .extend(candidate.doubt_if_left_out(source, outline.as_ref(), trees));
+            continue;
+        }
+        sketch
+            .sink
+            .extend(candidate.doubt_if_read(source, outline.as_ref(), previous));
+        previous = Some(candidate);
+        for &(span, what) in &candidate.asides {
+            sketch.warn_left_out(source.at(span), what, KEEP_IT);
+        }
         match (&candidate.content, outline) {
-            (&Content::Mermaid(span), _) if is_chosen => mermaid::read(sketch, diagrams, span),
-            (&Content::PlantUml(span), _) if is_chosen => plantuml::read(sketch, diagrams, span),
-            (_, Some(outline)) if is_chosen => outline.add_to(sketch, candidate.title.as_ref()),
-            _ => {
-                finder.leave_out(candidate.span);
-                if let Some(line) = outline
-                    .as_ref()
-                    .and_then(Outline::drawing)
-                    .filter(|_| candidate.may_be_drawn_tree(source))
-                {
-                    sketch.sink.push(outline::drawing(
-                        source.at(line.span()),
-                        !chosen.contains(&true),
-                    ));
-                }
-            }
+            (&Content::Mermaid(span), _) => mermaid::read(sketch, diagrams, span),
+            (&Content::PlantUml(span), _) => plantuml::read(sketch, diagrams, span),
+            (_, Some(outline)) => outline.add_to(sketch, candidate.title.as_ref()),
+            (_, None) => {}
         }
     }
+    for (span, form) in finder.unread {
+        unread::warn(sketch, span, form);
+    }
+    for span in finder.stray_marks {
+        sketch.warn_guess(
+            source.at(span),
+            "this mark is outside the trees, and is left out",
+            "it could be meant to join what is around it",
+            "put the parts that are all needed below one item that is marked `(AND)`",
+        );
+    }
     for span in finder.left_out {
-        sketch.assumptions.lines_left_out.add(&source.at(span));
+        sketch.assumptions.lines_outside.add(&source.at(span));
     }
 }

@@ -2,6 +2,9 @@
 //!
 //! Outlines and diagrams are read into one [`Sketch`] of captions and links. `gates` then gives that its meaning, so a
 //! mark means the same everywhere. Deciduous has a meaning of its own, and goes straight to a draft.
+//!
+//! Every line of a tree is either read or gets a warning from [`left_out`], and a reading that may not be what the
+//! author meant gets one from [`Sketch::warn_guess`]. Only the text around the trees is merely counted.
 
 mod assumptions;
 mod candidate;
@@ -12,25 +15,28 @@ mod doubts;
 mod gates;
 mod groups;
 mod inline;
+mod keywords;
 mod leaves;
 mod markdown;
 mod mermaid;
 mod outline;
 mod plantuml;
+mod roles;
 mod siblings;
 mod suffix;
+mod unread;
 
 use std::sync::Arc;
 
 use index_vec::{IndexVec, define_index_type};
 
 use self::assumptions::Assumptions;
-use self::caption::Caption;
+use self::caption::{Caption, Role};
 pub(super) use self::deciduous::is_deciduous;
 use self::diagram::{Chart, Diagrams};
 pub(super) use self::markdown::is_markdown;
 pub(super) use self::mermaid::is_flowchart;
-pub(super) use self::outline::is_outline;
+pub(super) use self::outline::{is_outline, is_plain_outline};
 use super::draft::Draft;
 use super::{Format, Reading};
 use crate::diagnostic::{Code, Diagnostic, Place, Sink, Source, Span};
@@ -47,6 +53,8 @@ struct Item {
     /// What the file calls it, apart from its label.
     id: Option<String>,
     place: Place,
+    /// The remarks that were written below it.
+    description: Vec<String>,
     /// To its children.
     links: Vec<Link>,
     /// Whether it is known by its label, as in an outline, so that another leaf with that label is the same step.
@@ -78,6 +86,7 @@ impl Sketch<'_> {
             caption,
             id: None,
             place,
+            description: Vec::new(),
             links: Vec::new(),
             is_known_by_label: false,
         })
@@ -92,6 +101,25 @@ impl Sketch<'_> {
         });
     }
 
+    fn warn_left_out(&mut self, place: Place, what: &str, help: &str) {
+        self.sink.warning(|| left_out(place, what, help));
+    }
+
+    /// `message` says how the line was read, and `label` what else it could mean.
+    fn warn_guess(&mut self, place: Place, message: &str, label: &str, help: &str) {
+        self.sink.warning(|| {
+            Diagnostic::warning(Code::Ambiguous, message)
+                .at(place, label)
+                .with_help(help)
+        });
+    }
+
+    /// The children of an item that are the attacker's.
+    fn parts(&self, id: ItemId) -> impl Iterator<Item = ItemId> {
+        let children = self.items[id].links.iter().map(|link| link.to);
+        children.filter(|&child| self.items[child].caption.role == Role::Attack)
+    }
+
     fn graph(&self) -> Graph<ItemId> {
         let mut graph = Graph::default();
         for item in &self.items {
@@ -99,6 +127,12 @@ impl Sketch<'_> {
         }
         graph
     }
+}
+
+fn left_out(place: Place, what: &str, help: &str) -> Diagnostic {
+    Diagnostic::warning(Code::Conversion, format!("{what} is left out"))
+        .at(place, "no answer takes this into account")
+        .with_help(help)
 }
 
 /// One line of a text, without its ending.
@@ -114,9 +148,13 @@ impl Line<'_> {
         self.text.trim().is_empty()
     }
 
+    fn indentation(self) -> usize {
+        self.text.len() - self.text.trim_start().len()
+    }
+
     /// Without the spaces around it.
     fn span(self) -> Span {
-        let start = self.start + self.text.len() - self.text.trim_start().len();
+        let start = self.start + self.indentation();
         Span::new(start, start + self.text.trim().len())
     }
 }
@@ -163,6 +201,8 @@ pub(super) fn read(
         _ => outline::read_file(&mut sketch),
     }
     diagrams.finish(&mut sketch);
+    roles::settle(&mut sketch);
+    siblings::apply_marks(&mut sketch);
     doubts::report(&mut sketch);
     if sketch.sink.has_errors() {
         return None;

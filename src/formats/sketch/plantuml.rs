@@ -69,11 +69,8 @@ pub(super) fn read(sketch: &mut Sketch, diagrams: &mut Diagrams, block: Span) {
         let text = line.text.trim();
         if text.starts_with("@end") {
             diagrams.add(sketch, &std::mem::take(&mut reader).chart);
-        } else if text.starts_with("!include") {
-            sketch
-                .assumptions
-                .lines_left_out
-                .add(&source.at(line.span()));
+        } else if let Some(directive) = text.strip_prefix('!') {
+            report_directive(sketch, directive.trim_start(), line.span());
         } else if let Err(label) = reader.statement(sketch, line) {
             sketch.sink.error(|| {
                 Diagnostic::error(Code::Unsupported, "this line of PlantUML cannot be read")
@@ -85,7 +82,27 @@ pub(super) fn read(sketch: &mut Sketch, diagrams: &mut Diagrams, block: Span) {
     diagrams.add(sketch, &reader.chart);
 }
 
-/// The lines that are no comment, and are in no note, legend or block of styles.
+/// atl does not run PlantUML's preprocessor.
+fn report_directive(sketch: &mut Sketch, directive: &str, span: Span) {
+    let place = sketch.source.at(span);
+    let starts = |words: &[&str]| words.iter().any(|word| directive.starts_with(word));
+    if starts(&["if"]) {
+        sketch.sink.error(|| {
+            Diagnostic::error(Code::Unsupported, "atl does not evaluate PlantUML's `!if`")
+                .at(place, "this decides which lines belong to the tree")
+                .with_help("remove the condition, or read the output of `plantuml -preproc`")
+        });
+    } else if !starts(&["theme", "pragma", "else", "end", "startsub"]) {
+        sketch.warn_left_out(
+            place,
+            "this preprocessor directive",
+            "if it changes the tree, read the output of `plantuml -preproc`",
+        );
+    }
+}
+
+/// The lines that are not comments. Of a note, a legend, a procedure or a block of styles, only a note's or a
+/// procedure's first line is kept, for its warning.
 fn statements<'a>(lines: &[Line<'a>]) -> Vec<Line<'a>> {
     let mut statements = Vec::new();
     let mut awaited: Option<&str> = None;
@@ -99,10 +116,15 @@ fn statements<'a>(lines: &[Line<'a>]) -> Vec<Line<'a>> {
             is_outside = false;
         } else if let Some(closer) = awaited {
             awaited = Some(closer).filter(|&closer| {
-                !(squeezed.starts_with(closer) || closer == "'/" && squeezed.contains(closer))
+                let is_inner = ["!endif", "!endfor", "!endwhile"].contains(&&*squeezed);
+                !(squeezed.starts_with(closer) && !is_inner
+                    || closer == "'/" && squeezed.contains(closer))
             });
         } else if let Some(closer) = closer_of(&one_line(text).to_lowercase()) {
             awaited = Some(closer);
+            if !is_outside && matches!(closer, "endnote" | "!end") {
+                statements.push(line);
+            }
         } else if !is_outside
             && !text.is_empty()
             && !text.starts_with(['\'', '‘', '’'])
@@ -119,6 +141,9 @@ fn statements<'a>(lines: &[Line<'a>]) -> Vec<Line<'a>> {
 fn closer_of(line: &str) -> Option<&'static str> {
     match line.split(' ').next()? {
         _ if line.starts_with("/'") && !line[2..].contains("'/") => Some("'/"),
+        "!procedure" | "!function" | "!unquoted" | "!definelong" if !line.contains("!return") => {
+            Some("!end")
+        }
         "<style>" => Some("</style>"),
         "skinparam" if line.ends_with('{') => Some("}"),
         "note" if !line.contains([':', '"']) => Some("endnote"),
@@ -163,8 +188,10 @@ impl Reader {
         } else if text == "}" {
             self.chart.groups.extend(self.open_groups.pop().flatten());
             Ok(())
-        } else if text.starts_with('!') || !is_arrow && DECORATIONS.contains(&&*word) {
+        } else if !is_arrow && DECORATIONS.contains(&&*word) {
             if word == "note" {
+                let help = "if it says that several parts are needed, end their parent's label with `(AND)`";
+                sketch.warn_left_out(sketch.source.at(line.span()), "this note", help);
                 self.notes
                     .extend(rest.rsplit_once("as ").map(|(_, id)| id.trim().to_owned()));
             } else if text.ends_with('{') {
@@ -236,7 +263,11 @@ impl Reader {
             label += &format!(" ({word})");
         }
         let element = self.member(id, span);
-        self.chart.boxes[element].label = Some(label);
+        let boxed = &mut self.chart.boxes[element];
+        boxed.label = Some(label);
+        boxed
+            .classes
+            .extend(stereotype.map(|(word, _)| word.trim().to_owned()));
         if text.ends_with('{') {
             self.open_groups.push(Some(Group {
                 frame: element,
@@ -376,5 +407,12 @@ fn decoded(label: &str) -> String {
             }
         }
     }
-    plain_text(&(text + rest).replace("\\n", " "))
+    let text = plain_text(&(text + rest).replace("\\n", " "));
+    match text
+        .strip_prefix("--")
+        .and_then(|rest| rest.strip_suffix("--"))
+    {
+        Some(struck) => format!("~~{struck}~~"),
+        None => text,
+    }
 }

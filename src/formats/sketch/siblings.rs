@@ -1,12 +1,55 @@
-//! `--marks siblings`: a line marked `AND` is joined to its next sibling, and the runs are alternatives.
+//! Marks that join siblings: one on a line of its own between them, and with `--marks siblings` any mark.
 
 use super::caption::{Caption, Role};
 use super::{ItemId, Link, Sketch};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::formats::Marks;
 use crate::model::Kind;
 
-/// Puts each run of siblings under a gate, so that every mark that is left governs children.
-pub(super) fn regroup(sketch: &mut Sketch) {
+pub(super) fn apply_marks(sketch: &mut Sketch) {
+    if sketch.reading.marks == Marks::Siblings {
+        regroup(sketch);
+        return;
+    }
+    for parent in sketch.items.indices() {
+        take_marks_between(sketch, parent);
+    }
+}
+
+/// `a`, `AND`, `b` gives the parent its gate. Unless the same mark stands between all siblings, and agrees with the
+/// parent's own, the marks stay, and `gates` refuses them.
+fn take_marks_between(sketch: &mut Sketch, parent: ItemId) {
+    let items = &sketch.items;
+    let children = items[parent].links.iter().map(|link| link.to);
+    let is_sibling = |&child: &ItemId| items[child].caption.role != Role::Defence;
+    let siblings: Vec<ItemId> = children.filter(is_sibling).collect();
+    let lone_mark = |child: ItemId| {
+        let item = &items[child];
+        let is_lone =
+            item.is_known_by_label && item.caption.is_only_mark() && item.links.is_empty();
+        item.caption.mark.filter(|_| is_lone)
+    };
+    let Some(mark) = siblings.get(1).and_then(|&second| lone_mark(second)) else {
+        return;
+    };
+    let is_in_turn = |(position, &child): (usize, &ItemId)| {
+        lone_mark(child) == (position % 2 == 1).then_some(mark)
+    };
+    if siblings.len().is_multiple_of(2)
+        || !siblings.iter().enumerate().all(is_in_turn)
+        || items[parent].caption.mark.is_some_and(|own| own != mark)
+    {
+        return;
+    }
+    sketch.items[parent].caption.mark = Some(mark);
+    for &child in siblings.iter().skip(1).step_by(2) {
+        sketch.items[child].caption.role = Role::Spent;
+    }
+}
+
+/// A line marked `AND` is joined to its next sibling, and the runs are alternatives. Puts each run under a gate, so
+/// that every mark that is left governs children.
+fn regroup(sketch: &mut Sketch) {
     let mut joints: Vec<Option<Kind>> = vec![None; sketch.items.len()];
     let parents = sketch.graph().in_degrees();
     for (id, item) in sketch.items.iter_mut_enumerated() {

@@ -8,10 +8,10 @@ use crate::check::unknown;
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic, Place, Sink};
 use crate::formats::sketch::inline::one_line;
+use crate::formats::sketch::left_out;
 
 const REALITY: &str = "reality";
-/// The keys of an item or an edge that are not its id.
-const SETTINGS: [&str; 4] = ["from", "backwards", "implemented", "ungrouped"];
+const MOST_KEYS: usize = 100;
 /// An alias can give a long list of causes to every item.
 const MOST_EDGES: usize = 2_000_000;
 
@@ -29,10 +29,13 @@ pub(super) enum Sort {
     Goal,
 }
 
+#[derive(Clone)]
 pub(super) struct Item {
     pub sort: Sort,
     pub id: String,
     pub label: Option<String>,
+    /// Its extra keys, such as `owner: Operations`.
+    pub description: Vec<String>,
     pub place: Place,
     pub causes: Vec<ItemId>,
     /// Whether it, or the edge from each of its causes, has `implemented: false`.
@@ -47,6 +50,8 @@ struct Heading {
     label: Option<ValueId>,
     from: Option<ValueId>,
     is_implemented: bool,
+    /// The keys that mean nothing to Deciduous, with their values.
+    extras: Vec<(ValueId, ValueId)>,
 }
 
 struct Reader<'a> {
@@ -54,6 +59,8 @@ struct Reader<'a> {
     items: Items,
     by_id: FxHashMap<&'a str, ItemId>,
     edges: usize,
+    /// For each mitigation that is implemented on only some of its edges, the planned one that has the others.
+    planned_parts: FxHashMap<ItemId, ItemId>,
 }
 
 pub(super) fn read(document: &Document, start: Place, sink: &mut Sink) -> Items {
@@ -62,6 +69,7 @@ pub(super) fn read(document: &Document, start: Place, sink: &mut Sink) -> Items 
         items: Items::new(),
         by_id: FxHashMap::default(),
         edges: 0,
+        planned_parts: FxHashMap::default(),
     };
     let reality = reader.items.push(Item::new(Sort::Reality, REALITY, start));
     reader.by_id.insert(REALITY, reality);
@@ -70,17 +78,23 @@ pub(super) fn read(document: &Document, start: Place, sink: &mut Sink) -> Items 
         .values
         .indices()
         .take(1)
-        .flat_map(|root| document.entries(root))
+        .flat_map(|root| document.entries(root, usize::MAX).unwrap_or_default())
     {
         let sort = match document.text(key) {
             Some("facts") => Sort::Fact,
             Some("attacks") => Sort::Attack,
             Some("mitigations") => Sort::Mitigation,
             Some("goals") => Sort::Goal,
-            _ => continue,
+            _ => {
+                if reader.is_list_of_items(list) {
+                    let help = "the lists are called `facts`, `attacks`, `mitigations` and `goals`";
+                    sink.warning(|| left_out(document.place(key), "this list", help));
+                }
+                continue;
+            }
         };
         for &value in reader.list(list, sink) {
-            match reader.declare(sort, value) {
+            match reader.declare(sort, value, sink) {
                 Ok(causes) => lists_of_causes.extend(causes),
                 Err(problem) => sink.push(problem),
             }
@@ -98,6 +112,14 @@ pub(super) fn read(document: &Document, start: Place, sink: &mut Sink) -> Items 
             break;
         }
     }
+    for item in &mut reader.items {
+        let planned = item
+            .causes
+            .iter()
+            .filter_map(|cause| reader.planned_parts.get(cause));
+        let planned: Vec<ItemId> = planned.copied().collect();
+        item.causes.extend(planned);
+    }
     reader.items
 }
 
@@ -107,6 +129,7 @@ impl Item {
             sort,
             id: id.to_owned(),
             label: None,
+            description: Vec::new(),
             place,
             causes: Vec::new(),
             is_unimplemented: false,
@@ -132,27 +155,47 @@ impl<'a> Reader<'a> {
         }
     }
 
+    fn is_list_of_items(&self, value: ValueId) -> bool {
+        let Content::List(members) = &self.document.values[value].content else {
+            return false;
+        };
+        let has_causes =
+            |&member: &ValueId| self.heading(member).is_ok_and(|item| item.from.is_some());
+        members.iter().take(MOST_KEYS).any(has_causes)
+    }
+
+    /// The extra keys that hold text, as lines of a description. Any other may be a misspelt setting, or an item
+    /// that lacks its dash.
+    fn description(&self, heading: &Heading, sink: &mut Sink) -> Vec<String> {
+        let mut lines = Vec::new();
+        for &(key, value) in &heading.extras {
+            match (self.document.text(key), self.document.text(value)) {
+                (Some(key), Some(text)) if !is_false(text) => lines.push(format!("{key}: {}", one_line(text))),
+                _ => sink.warning(|| {
+                    let help = "only `implemented` and one `from` have an effect; a new item starts with `- `";
+                    left_out(self.document.place(key), "this key", help)
+                }),
+            }
+        }
+        lines
+    }
+
     fn heading(&self, value: ValueId) -> Result<Heading, Diagnostic> {
         let document = self.document;
         let mut id = document.text(value).map(|_| (value, None));
         let mut from = None;
         let mut is_implemented = true;
-        for (key, value) in document.entries(value).take(2 * SETTINGS.len()) {
+        let mut extras = Vec::new();
+        let entries = document.entries(value, MOST_KEYS).ok_or_else(|| {
+            self.misshapen(value, &format!("this has more than {MOST_KEYS} keys"))
+        })?;
+        for (key, value) in entries {
             match document.text(key) {
-                Some("from") => from = Some(value),
-                Some("implemented") => {
-                    is_implemented = !document
-                        .text(value)
-                        .is_some_and(|text| matches!(&*text.to_lowercase(), "false" | "no"))
-                }
-                Some(other) if SETTINGS.contains(&other) => {}
-                Some(other) if id.is_none() && other != "<<" => id = Some((key, Some(value))),
-                _ => {
-                    return Err(self.misshapen(
-                        key,
-                        "only `from`, `backwards` and `implemented` stand beside an id",
-                    ));
-                }
+                Some("from") => extras.extend(from.replace((key, value))),
+                Some("implemented") => is_implemented = !document.text(value).is_some_and(is_false),
+                Some("backwards" | "ungrouped") => {}
+                Some(_) if id.is_none() => id = Some((key, Some(value))),
+                _ => extras.push((key, value)),
             }
         }
         let (id, label) = id.ok_or_else(|| self.misshapen(value, "expected an id"))?;
@@ -170,8 +213,9 @@ impl<'a> Reader<'a> {
         Ok(Heading {
             id,
             label,
-            from,
+            from: from.map(|(_, list)| list),
             is_implemented,
+            extras,
         })
     }
 
@@ -180,6 +224,7 @@ impl<'a> Reader<'a> {
         &mut self,
         sort: Sort,
         value: ValueId,
+        sink: &mut Sink,
     ) -> Result<Option<(ItemId, ValueId)>, Diagnostic> {
         let heading = self.heading(value)?;
         let id = self.document.text(heading.id).unwrap_or_default();
@@ -196,6 +241,7 @@ impl<'a> Reader<'a> {
             .at(place, "declared again here"));
         }
         let item = self.items.push(Item {
+            description: self.description(&heading, sink),
             label: heading
                 .label
                 .and_then(|label| self.document.text(label))
@@ -210,16 +256,32 @@ impl<'a> Reader<'a> {
     fn add_causes(&mut self, item: ItemId, list: ValueId, sink: &mut Sink) {
         let edges = self.list(list, sink);
         self.edges += edges.len();
-        let mut are_all_unimplemented = !edges.is_empty();
+        let is_mitigation = self.items[item].sort == Sort::Mitigation;
+        let mut unimplemented = Vec::new();
         for &edge in edges {
             let Ok(heading) = self.heading(edge).map_err(|problem| sink.push(problem)) else {
                 continue;
             };
-            are_all_unimplemented &= !heading.is_implemented;
+            let description = self.description(&heading, sink);
+            self.items[item].description.extend(description);
+            if !heading.is_implemented && !is_mitigation {
+                let help =
+                    "it has an effect only on a mitigation, or on an edge in a mitigation's `from`";
+                sink.warning(|| {
+                    left_out(
+                        self.document.place(heading.id),
+                        "`implemented: false` on this edge",
+                        help,
+                    )
+                });
+            }
             match self
                 .by_id
                 .get(self.document.text(heading.id).unwrap_or_default())
             {
+                Some(&cause) if is_mitigation && !heading.is_implemented => {
+                    unimplemented.push(cause)
+                }
                 Some(&cause) => self.items[item].causes.push(cause),
                 None => sink.error(|| {
                     unknown(
@@ -231,6 +293,30 @@ impl<'a> Reader<'a> {
                 }),
             }
         }
-        self.items[item].is_unimplemented |= are_all_unimplemented;
+        if !unimplemented.is_empty() {
+            self.plan_against(item, unimplemented);
+        }
     }
+
+    /// A mitigation that is in place against its other causes is split in two, so that these stay open.
+    fn plan_against(&mut self, mitigation: ItemId, causes: Vec<ItemId>) {
+        let own = &mut self.items[mitigation];
+        if own.causes.is_empty() || own.is_unimplemented {
+            own.causes.extend(causes);
+            own.is_unimplemented = true;
+            return;
+        }
+        let planned = Item {
+            id: format!("{}_planned", own.id),
+            causes,
+            is_unimplemented: true,
+            ..own.clone()
+        };
+        self.planned_parts
+            .insert(mitigation, self.items.push(planned));
+    }
+}
+
+fn is_false(text: &str) -> bool {
+    matches!(&*text.to_lowercase(), "false" | "no")
 }

@@ -123,6 +123,7 @@ fn leaf(item: &Item) -> Option<Node> {
 
 fn name(node: &mut Node, item: &Item) {
     node.identifier = Some(item.id.clone());
+    node.description.clone_from(&item.description);
     if let Some(label) = &item.label {
         let (text, tags) = take_tags(label);
         node.label = Some(text);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use index_vec::{IndexVec, define_index_type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle};
 
 use crate::diagnostic::{Code, Diagnostic, Place, Source, Span};
@@ -144,13 +144,36 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// A map's keys with their values. Any other value has none.
-    pub fn entries(&self, value: ValueId) -> impl Iterator<Item = (ValueId, ValueId)> {
-        let members = match &self.values[value].content {
-            Content::Map(members) => &members[..],
-            _ => &[],
-        };
-        members.chunks_exact(2).map(|pair| (pair[0], pair[1]))
+    /// A map's keys with their values, followed by those that it merges in with `<<`. Any other value has none.
+    /// Gives up after looking at `most` keys and maps, since many items may merge one huge map.
+    pub fn entries(&self, map: ValueId, most: usize) -> Option<Vec<(ValueId, ValueId)>> {
+        let mut entries = Vec::new();
+        let mut room = most;
+        let mut keys = FxHashSet::default();
+        let mut seen = FxHashSet::default();
+        let mut waiting = vec![map];
+        while let Some(next) = waiting.pop() {
+            match &self.values[next].content {
+                _ if !seen.insert(next) => {}
+                Content::List(maps) if next != map => {
+                    room = room.checked_sub(maps.len())?;
+                    waiting.extend(maps.iter().rev());
+                }
+                Content::Map(members) => {
+                    room = room.checked_sub(members.len() / 2)?;
+                    for pair in members.chunks_exact(2) {
+                        let key = self.text(pair[0]);
+                        if key == Some("<<") {
+                            waiting.push(pair[1]);
+                        } else if keys.insert(key) || next == map {
+                            entries.push((pair[0], pair[1]));
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        Some(entries)
     }
 
     /// Its text where that is found near the start of its line, or else the line.

@@ -121,6 +121,15 @@ impl<'a> Scanner<'a> {
         is_whole && self.eat(word)
     }
 
+    /// Takes a keyword that has an argument. Before a link or a shape, the same word is the id of a node.
+    pub fn command(&mut self, word: &str) -> bool {
+        let has_argument = self.rest.strip_prefix(word).is_some_and(|after| {
+            let after = after.trim_start_matches(is_space);
+            !after.starts_with(['&', '[', '(', '{', ';', '\n', '\r']) && stroke(after).is_none()
+        });
+        has_argument && self.keyword(word)
+    }
+
     /// Takes the front matter, and `graph TD` or the like. Says whether that was there.
     pub fn header(&mut self) -> bool {
         self.skip_blank();

@@ -59,6 +59,13 @@ pub(super) fn parse(source: &Arc<Source>, block: Span) -> Result<Chart, Diagnost
     Ok(parser.chart)
 }
 
+fn is_accessibility_text(text: &str) -> bool {
+    let after = text
+        .strip_prefix("accTitle")
+        .or(text.strip_prefix("accDescr"));
+    after.is_some_and(|after| after.trim_start().starts_with([':', '{']))
+}
+
 impl<'a> Parser<'a> {
     fn statements(&mut self) -> Result<(), Fault> {
         if !self.scanner.header() {
@@ -77,14 +84,14 @@ impl<'a> Parser<'a> {
 
     fn statement(&mut self) -> Result<(), Fault> {
         let scanner = &mut self.scanner;
-        if DECORATIONS.iter().any(|word| scanner.keyword(word)) {
+        if DECORATIONS.iter().any(|word| scanner.command(word)) {
             self.rest_of_statement();
-        } else if scanner.rest.starts_with("accTitle") || scanner.rest.starts_with("accDescr") {
+        } else if is_accessibility_text(scanner.rest) {
             let line = scanner.rest_of_line();
             if line.contains('{') && !line.contains([':', '}']) {
                 scanner.skip_past("}");
             }
-        } else if scanner.keyword("class") {
+        } else if scanner.command("class") {
             if let Some((ids, class)) = self.rest_of_statement().trim().rsplit_once(is_space) {
                 self.classes
                     .extend(ids.split(',').map(|id| (id.trim(), class)));

@@ -13,6 +13,10 @@ use super::caption::{Caption, Role};
 use super::inline::plain_text;
 use super::{ItemId, Line, Sketch, lines};
 use crate::diagnostic::{Code, Diagnostic, Place, Source, Span};
+use crate::model::Kind;
+
+pub(super) const KEEP_IT: &str =
+    "write a step as an item of the tree, and a remark as `Note: ...` below its item";
 
 /// A `Goal:` line or a heading, which stands above the top items of a list.
 #[derive(Clone)]
@@ -26,7 +30,8 @@ pub(super) struct Title {
 pub(super) struct Outline<'a> {
     lines: &'a [Line<'a>],
     entries: Vec<Entry<'a>>,
-    left_out: Vec<Span>,
+    left_out: Vec<(Span, &'static str)>,
+    doubtful_wraps: Vec<Span>,
     parents: Result<Parents, Doubt>,
 }
 
@@ -63,6 +68,15 @@ pub(in crate::formats) fn is_outline(source: &Source) -> bool {
             > 1
 }
 
+/// Whether a text is nested by indentation alone, so that a line such as `# TODO` is a comment and not a heading.
+pub(in crate::formats) fn is_plain_outline(source: &Source) -> bool {
+    let lines = lines(source, Span::new(0, source.text().len()));
+    let is_markup = |&line: &Line| {
+        is_item(line) || is_branch(line) || line.text.trim_start().starts_with(['`', '~'])
+    };
+    !lines.iter().any(is_markup) && is_outline(source)
+}
+
 pub(super) fn read_file(sketch: &mut Sketch) {
     let source = sketch.source;
     let lines = lines(source, Span::new(0, source.text().len()));
@@ -95,12 +109,17 @@ pub(super) fn drawing(place: Place, is_all: bool) -> Diagnostic {
 
 impl<'a> Outline<'a> {
     pub fn of(lines: &'a [Line<'a>], is_markdown_list: bool) -> Outline<'a> {
-        let Entries { entries, left_out } = entries(lines, is_markdown_list);
+        let Entries {
+            entries,
+            left_out,
+            doubtful_wraps,
+        } = entries(lines, is_markdown_list);
         Outline {
             lines,
             parents: nesting::parents(&entries),
             entries,
             left_out,
+            doubtful_wraps,
         }
     }
 
@@ -108,6 +127,14 @@ impl<'a> Outline<'a> {
         self.parents
             .as_ref()
             .map_or(true, |parents| parents.iter().any(Option::is_some))
+    }
+
+    /// Whether a line is marked as a gate or called a goal.
+    pub fn has_marks(&self) -> bool {
+        self.entries.iter().any(|entry| {
+            let caption = Caption::of(&plain_text(&entry.text));
+            caption.mark.is_some() || caption.is_called_goal
+        })
     }
 
     pub fn is_list(&self) -> bool {
@@ -119,7 +146,7 @@ impl<'a> Outline<'a> {
         self.lines
             .iter()
             .copied()
-            .find(|&line| Parts::of(line).is_drawing())
+            .find(|&line| Parts::of(line).is_drawing() && !is_comment_sign(line))
     }
 
     /// Whether it is rather a listing of files, a table of contents, or a program.
@@ -156,11 +183,16 @@ impl<'a> Outline<'a> {
                 return;
             }
         };
-        for &span in &self.left_out {
-            sketch
-                .assumptions
-                .lines_left_out
-                .add(&sketch.source.at(span));
+        for &(span, what) in &self.left_out {
+            sketch.warn_left_out(sketch.source.at(span), what, KEEP_IT);
+        }
+        for &span in &self.doubtful_wraps {
+            sketch.warn_guess(
+                sketch.source.at(span),
+                "this line is read as the rest of the label above it",
+                "it could be an item of its own",
+                "give an item a bullet, and start a remark with `Note:`",
+            );
         }
         let items = self.add_items(sketch);
         let mut tops = Vec::new();
@@ -169,7 +201,10 @@ impl<'a> Outline<'a> {
                 Some(parent) => sketch.link(items[*parent], items[index]),
                 None => tops.push(Top {
                     item: items[index],
-                    is_listed: self.entries[index].start != Start::Text,
+                    is_listed: self.entries[index].start != Start::Text
+                        || self.entries[index].is_lone_mark()
+                            && parents.get(index + 1) == Some(&None)
+                            && self.entries[index + 1].start != Start::Text,
                 }),
             }
         }
@@ -226,6 +261,11 @@ impl Entry<'_> {
             end,
         }
     }
+}
+
+/// Whether it only opens or closes a comment, with a slash that is not a branch.
+fn is_comment_sign(line: Line) -> bool {
+    matches!(line.text.trim(), "//" | "/*" | "*/")
 }
 
 fn is_path(text: &str) -> bool {
@@ -287,6 +327,16 @@ fn join_tops(sketch: &mut Sketch, tops: Vec<Top>, title: Option<&Title>) {
             sketch.link(goal, item);
         } else if is_listed {
             listed.push(item);
+        } else if own.links.is_empty()
+            && own.caption.is_only_mark()
+            && own.caption.mark != Some(Kind::Or)
+        {
+            let place = own.place.clone();
+            sketch.sink.error(|| {
+                Diagnostic::error(Code::Ambiguous, "this mark is not below any goal")
+                    .at(place, "the trees around it would be separate goals")
+                    .with_help("indent the parts that are all needed below one line that is marked `(AND)`")
+            });
         } else if own.links.is_empty() {
             leave_out(sketch, item);
         }
@@ -326,11 +376,17 @@ fn add_title(sketch: &mut Sketch, listed: &[ItemId], title: Option<&Title>) {
 }
 
 fn leave_out(sketch: &mut Sketch, top: ItemId) {
+    let item = &sketch.items[top];
+    let what = if item.links.is_empty() {
+        "a line with no parent and no parts"
+    } else {
+        "this block"
+    };
+    sketch.warn_left_out(item.place.clone(), what, KEEP_IT);
     let mut waiting = vec![top];
     while let Some(id) = waiting.pop() {
         let item = &mut sketch.items[id];
         item.caption.role = Role::Spent;
         waiting.extend(item.links.drain(..).map(|link| link.to));
-        sketch.assumptions.lines_left_out.add(&item.place);
     }
 }

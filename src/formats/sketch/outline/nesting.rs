@@ -36,7 +36,20 @@ fn parents_at(entries: &[Entry], tab_width: usize) -> Result<Parents, Doubt> {
     let mut parents = Vec::with_capacity(entries.len());
     // The entry at hand is below some of these, each of which is below the one before.
     let mut open: Vec<usize> = Vec::new();
+    let mut marks_between = Vec::new();
     for (index, entry) in entries.iter().enumerate() {
+        if stands_between_siblings(entries, &depths, &open, index) {
+            marks_between.push(index);
+            parents.push(None);
+            continue;
+        }
+        if entry.is_bare_remark {
+            let above = open
+                .iter()
+                .rfind(|&&above| depths[above].0 < depths[index].0);
+            parents.push(above.or(open.last()).copied());
+            continue;
+        }
         let kept = match &entry.number[..] {
             [above @ .., _] if !above.is_empty() => {
                 let kept = by_number(entries, &open, above).ok_or(Doubt {
@@ -65,7 +78,30 @@ fn parents_at(entries: &[Entry], tab_width: usize) -> Result<Parents, Doubt> {
         open.push(index);
     }
     check_steps(entries, &depths, &parents)?;
+    for index in marks_between.into_iter().rev() {
+        parents[index] = parents[index + 1];
+    }
     Ok(parents)
+}
+
+/// Whether an entry is a lone `AND` between two siblings, however it is indented, and not a gate above what follows.
+fn stands_between_siblings(
+    entries: &[Entry],
+    depths: &[(usize, Start)],
+    open: &[usize],
+    index: usize,
+) -> bool {
+    let Some(&next) = depths
+        .get(index + 1)
+        .filter(|_| entries[index].is_lone_mark())
+    else {
+        return false;
+    };
+    let open_at = |depth| open.iter().rfind(|&&above| depths[above] == depth);
+    let is_gate = next > depths[index]
+        && open_at(depths[index])
+            .is_some_and(|&peer| next.0 > depths[index].0 || entries[peer].is_lone_mark());
+    open_at(next).is_some() && !is_gate
 }
 
 /// How many of the `open` entries are above one whose parent has this number.
@@ -100,6 +136,7 @@ fn check_steps(
     for (index, parent) in parents.iter().enumerate() {
         if let Some(parent) = *parent
             && entries[index].number.len() < 2
+            && !entries[index].is_bare_remark
             && depths[index].1 == depths[parent].1
         {
             let step = depths[index].0.saturating_sub(depths[parent].0);
