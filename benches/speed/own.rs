@@ -133,7 +133,29 @@ pub fn risk(folder: &Path) -> io::Result<()> {
     let harden = "harden(risk(prob), price)";
     let seconds = slowest_of_five(folder, generators::company, harden)?;
     println!("{harden}, 25 defences on 200 nodes: {seconds:.3} s for the slowest of 5");
-    shared_effects(folder)
+    shared_effects(folder)?;
+    shared_step(folder)
+}
+
+/// All instances of a template share one step.
+fn shared_step(folder: &Path) -> io::Result<()> {
+    for instances in [2000, 20_000] {
+        let mut text = "attribute prob: max_probability [default = 0.01%]
+            template host() sand { or { step exploit, password }, step install }
+            step password
+            or top {\n"
+            .to_owned();
+        for instance in 0..instances {
+            text += &format!("host{instance} = host()\n");
+        }
+        let path = save(folder, "m.atl", &(text + "}"))?;
+        let run = best_with_status(&["eval", &path, "probability(prob)"], 0)?;
+        println!(
+            "probability, {instances} instances that share a step: {:.3} s, {} MB",
+            run.seconds, run.megabytes
+        );
+    }
+    Ok(())
 }
 
 /// Each defence has an effect on every step.

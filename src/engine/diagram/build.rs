@@ -9,13 +9,16 @@ use oxidd::bdd::{BDDFunction, BDDManagerRef};
 use oxidd::{BooleanFunction, Function, HasLevel, InnerNode, Manager, ManagerRef};
 use rustc_hash::FxHashMap;
 
+use super::variable_order::centres_at;
 use super::{Diagram, FALSE, Node, TRUE, terminals};
 use crate::engine::at_least::{Cell, Counts, at_least};
-use crate::engine::circuit::{Circuit, Op, PerGate};
+use crate::engine::circuit::{Circuit, GateId, Op, PerGate};
 use crate::engine::{Budget, Reason, Stop, Var};
 
 type Store<'id> = <BDDFunction as Function>::Manager<'id>;
 
+/// With more children than this, a poor order of joining them makes a gate noticeably quadratic.
+const WIDE: usize = 64;
 /// What a node costs in the manager, its unique table and its cache, and in the flat copy.
 pub(super) const BYTES_PER_NODE: usize = 64;
 /// The address space that a manager takes beside its worker's stack.
@@ -114,6 +117,11 @@ impl Builder<'_, '_> {
         for (level, &input) in input_at.iter().enumerate() {
             level_of[input] = level as u32;
         }
+        let centres = centres_at(circuit, |gate| {
+            circuit
+                .var(gate)
+                .map_or(0.0, |input| f64::from(level_of[input]))
+        });
         let mut functions: PerGate<BDDFunction> = PerGate::with_capacity(circuit.len());
         for gate in circuit.gates() {
             let function = match circuit.op(gate) {
@@ -121,11 +129,8 @@ impl Builder<'_, '_> {
                 Op::Fixed(true) | Op::Given => Some(BDDFunction::t(self.store)),
                 Op::Fixed(false) => Some(BDDFunction::f(self.store)),
                 Op::And | Op::Or | Op::Sand | Op::AtLeast(_) => {
-                    let children = circuit
-                        .children(gate)
-                        .iter()
-                        .map(|&child| &functions[child]);
-                    self.gate(circuit.threshold(gate) as usize, children.collect())
+                    let children = self.bottom_up(circuit.children(gate), &functions, &centres);
+                    self.gate(circuit.threshold(gate) as usize, &children)
                 }
             };
             let Some(function) = function else {
@@ -138,13 +143,36 @@ impl Builder<'_, '_> {
         Ok(functions)
     }
 
-    /// None if the build must end, as for all operations below.
-    fn gate(&self, threshold: usize, mut children: Vec<&BDDFunction>) -> Option<BDDFunction> {
-        // Starting at the bottom, each child is put on top of the result so far, and does not have to go through it.
+    /// Starting at the bottom, each child is put on top of the result so far, and does not have to go through it.
+    fn bottom_up<'f>(
+        &self,
+        children: &[GateId],
+        functions: &'f PerGate<BDDFunction>,
+        centres: &PerGate<f64>,
+    ) -> Vec<&'f BDDFunction> {
+        let mut children = children.to_vec();
+        if children.len() > WIDE {
+            // Children that share an input may all start at its level, so that level does not tell them apart.
+            children.sort_by(|&a, &b| centres[b].total_cmp(&centres[a]));
+        } else {
+            children.sort_by_key(|&child| {
+                Reverse(
+                    self.store
+                        .get_node(functions[child].as_edge(self.store))
+                        .level(),
+                )
+            });
+        }
         children
-            .sort_by_key(|child| Reverse(self.store.get_node(child.as_edge(self.store)).level()));
+            .into_iter()
+            .map(|child| &functions[child])
+            .collect()
+    }
+
+    /// None if the build must end, as for all operations below.
+    fn gate(&self, threshold: usize, children: &[&BDDFunction]) -> Option<BDDFunction> {
         if threshold != 1 && threshold != children.len() {
-            return self.at_least(threshold, &children);
+            return self.at_least(threshold, children);
         }
         let (&first, rest) = children.split_first()?;
         let mut so_far = first.clone();

@@ -95,17 +95,23 @@ fn large_first(circuit: &Circuit) -> Vec<GateId> {
 
 /// Each leaf's place in `order`, and each gate's as the mean of its children's.
 fn centres(circuit: &Circuit, order: &[GateId]) -> PerGate<f64> {
-    let mut centres = circuit.per_gate(0.0);
+    let mut places = circuit.per_gate(0.0);
     let leaves = order.iter().filter(|&&gate| is_leaf(circuit, gate));
     for (place, &leaf) in leaves.enumerate() {
-        centres[leaf] = place as f64;
+        places[leaf] = place as f64;
     }
+    centres_at(circuit, |leaf| places[leaf])
+}
+
+pub(super) fn centres_at(circuit: &Circuit, place_of_leaf: impl Fn(GateId) -> f64) -> PerGate<f64> {
+    let mut centres = circuit.per_gate(0.0);
     for gate in circuit.gates() {
-        let children = circuit.children(gate);
-        if !children.is_empty() {
-            let sum: f64 = children.iter().map(|&child| centres[child]).sum();
-            centres[gate] = sum / children.len() as f64;
-        }
+        centres[gate] = match circuit.children(gate) {
+            [] => place_of_leaf(gate),
+            children => {
+                children.iter().map(|&child| centres[child]).sum::<f64>() / children.len() as f64
+            }
+        };
     }
     centres
 }
