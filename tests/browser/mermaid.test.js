@@ -107,3 +107,25 @@ test("Mermaid accepts what atl writes, with its labels", async () => {
     );
   }
 });
+
+test("a label that looks like Markdown is drawn as it is written", async () => {
+  const labels = ["rm *.a *.b", "**x** __y__", "1. a \\* b", "- a"];
+  const steps = labels.map((label, number) => `step s${number} ${JSON.stringify(label)}`);
+  const chart = atl(["export", "-", "--to", "mermaid"], `or top { ${steps.join(", ")} }`);
+  for (const release of ["@mermaid-js/tiny", "mermaid-with-markdown-labels"]) {
+    const own = await browser.newPage();
+    await own.addScriptTag({
+      path: fileURLToPath(new URL(`node_modules/${release}/dist/mermaid.tiny.js`, import.meta.url)),
+    });
+    const drawn = await own.evaluate(async (text) => {
+      const { mermaid, document } = globalThis;
+      document.body.innerHTML = (await mermaid.render("chart", text)).svg;
+      return [...document.querySelectorAll(".nodeLabel")].map((label) => label.textContent);
+    }, chart);
+    assert.deepEqual(
+      labels.filter((label) => !drawn.includes(label)),
+      [],
+      release,
+    );
+  }
+});

@@ -109,8 +109,12 @@ impl Chart<'_> {
     }
 
     fn text_box(&mut self, node: NodeId, lines: &[String]) {
-        let lines: Vec<String> = lines.iter().map(|line| escape(line)).collect();
-        let text = lines.join("<br/>");
+        let escaped: Vec<String> = lines.iter().map(|line| escape(line)).collect();
+        let mut text = escaped.join("<br/>");
+        // Mermaid 11.0 to 11.12 read a label as Markdown, escapes included, unless it is a block of HTML.
+        if could_be_markdown(&lines.join(" ")) {
+            text = format!("<div>{text}</div>");
+        }
         let (open, close) = match (self.model.side(node), self.model.kind(node)) {
             (Side::Defender, _) => ("{{", "}}"),
             (Side::Attacker, Kind::Step) => ("([", "])"),
@@ -184,6 +188,16 @@ fn escape(line: &str) -> String {
         }
     }
     escaped
+}
+
+fn could_be_markdown(label: &str) -> bool {
+    let first_word = label.split(' ').next().unwrap_or_default();
+    let is_marker = !first_word.contains(char::is_alphabetic)
+        && !first_word.ends_with(|c: char| c.is_ascii_digit() || c == '%');
+    let has_emphasis = label
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .any(|word| word.starts_with('_'));
+    is_marker || has_emphasis || label.contains(['*', '\\'])
 }
 
 fn is_plain(before: &str, c: char, after: &str) -> bool {
