@@ -12,7 +12,7 @@ use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic, Severity, Sink, Source};
 use crate::disk::{Disk, read_problem};
 use crate::engine::Limits;
-use crate::formats::Reading;
+use crate::formats::{Format, Reading};
 use crate::load::{Loaded, Opened};
 use crate::terminal::Console;
 
@@ -45,6 +45,7 @@ pub(super) fn load(
             let model = check(original.clone(), None, &revision, &mut Sink::default());
             return Ok(Loaded {
                 original,
+                format: Format::Atl,
                 model: Some(model),
                 sink: Sink::default(),
             });

@@ -62,7 +62,7 @@ pub(crate) fn tree_overview(model: &Model, style: Style) -> String {
     let room = (OVERVIEW_LINES / goals.len().max(1)).max(FEWEST_LINES);
     let mut out = style.strong("The sketch was read as:") + "\n";
     let mut is_cut = false;
-    for &goal in goals.iter().take(MOST_GOALS) {
+    for goal in model.goal_nodes().take(MOST_GOALS) {
         let fits = |&depth: &usize| lines(model, goal, depth).len() <= room;
         let depth = (1..room).take_while(fits).last().unwrap_or(1);
         let lines = lines(model, goal, depth);

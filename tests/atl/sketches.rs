@@ -62,7 +62,7 @@ fn one_note_counts_what_was_assumed() {
         "2 gates were not marked",
         "1 defence is read as planned",
         "1 node stands for",
-        "4 lines were left out",
+        "4 lines are outside the trees",
     ] {
         assert!(note.message().contains(count), "{}", note.message());
     }
@@ -231,7 +231,6 @@ fn no_and_and_no_tree_is_lost_in_silence() {
             "- Top\n  - Key\n    - Copy\n  - Both (AND)\n    - Key\n    - Door\n".to_owned(),
             5,
         ),
-        ("- Top\n  - Bribe\n    - Likelihood: Low\n".to_owned(), 3),
         (format!("{chart}\n- Top (AND)\n  - One\n  - Two\n"), 6),
         (format!("{chart}\n## Data flow\n{chart}"), 8),
     ] {

@@ -283,9 +283,10 @@ fn is_path(text: &str) -> bool {
 
 fn is_code(text: &str) -> bool {
     let outside_brackets = text.split(['(', '[']).next().unwrap_or(text);
-    let starts_as_program = ["$ ", "//", "#", "def ", "<", "\""]
+    let starts_as_program = ["$ ", "//", "#", "def ", "\""]
         .iter()
-        .any(|start| text.starts_with(start));
+        .any(|start| text.starts_with(start))
+        || plain_text(text).starts_with('<');
     let is_setting = text.split_once(':').is_some_and(|(key, value)| {
         !key.contains(' ') && key.starts_with(char::is_lowercase) && !value.trim().contains(' ')
     });
