@@ -123,6 +123,7 @@ pub(super) struct Check {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum CheckFormat {
     Human,
+    Medium,
     Short,
     Json,
     Sarif,

@@ -17,6 +17,7 @@ use crate::terminal::{Console, Progress, Reporting};
 pub(super) fn run(mut command: Check, console: &mut Console) -> io::Result<()> {
     console.reporting = match command.format {
         CheckFormat::Human => Reporting::Human,
+        CheckFormat::Medium => Reporting::Medium,
         CheckFormat::Short => Reporting::Short,
         CheckFormat::Json | CheckFormat::Sarif => Reporting::Collected,
     };
@@ -42,7 +43,7 @@ pub(super) fn run(mut command: Check, console: &mut Console) -> io::Result<()> {
         console.report(diagnostics);
     }
     match command.format {
-        CheckFormat::Human => console.say(&tally.summary()),
+        CheckFormat::Human | CheckFormat::Medium => console.say(&tally.summary()),
         CheckFormat::Short => {}
         CheckFormat::Json => Json::new(io::stdout().lock()).finish(&console.collected)?,
         CheckFormat::Sarif => {

@@ -1,6 +1,8 @@
 //! Source texts, the one [`Diagnostic`] type, and its renderers.
 
 mod code;
+#[cfg(feature = "cli")]
+mod codespan;
 mod decode;
 mod excerpt;
 mod explain;

@@ -49,6 +49,7 @@ impl From<Status> for ExitCode {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reporting {
     Human,
+    Medium,
     Short,
     /// Into a document that is written at the end.
     Collected,
@@ -100,6 +101,7 @@ impl Console {
             let colour = self.style(&io::stderr()).colour;
             match self.reporting {
                 Reporting::Human => self.say(&diagnostic.to_human(colour)),
+                Reporting::Medium => self.say(diagnostic.to_medium(colour).trim_end()),
                 Reporting::Short => self.say(diagnostic.to_short(colour).trim_end()),
                 Reporting::Collected => self.collected.push(diagnostic),
             }

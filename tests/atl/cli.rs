@@ -292,3 +292,22 @@ fn an_order_is_written_without_ambiguity() {
         assert!(out.contains(&format!("  {wanted}\n")), "{out}");
     }
 }
+
+#[test]
+fn the_medium_format_has_the_labels_and_the_help_but_no_source_text() {
+    let run = Folder::new().pipe(
+        &words("check - --format medium"),
+        "or top {\n  step bribe\n  brbe\n}",
+    );
+    let lines: Vec<&str> = run.err.lines().collect();
+    assert!(
+        lines[0].starts_with("<stdin>:3:3: error[unknown-name]"),
+        "{}",
+        run.err
+    );
+    assert!(
+        lines.contains(&" = help: did you mean `bribe`?") && !run.err.contains('│'),
+        "{}",
+        run.err
+    );
+}
