@@ -35,6 +35,7 @@ mod host;
 mod load;
 mod model;
 mod query;
+mod report;
 mod syntax;
 
 #[cfg(feature = "cli")]

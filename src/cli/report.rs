@@ -11,7 +11,8 @@ use crate::disk::Disk;
 use crate::load::Loaded;
 use crate::model::Clauses;
 use crate::query::Evaluator;
-use crate::render::{Dossier, ReportFormat, controls, report};
+use crate::render::{ReportFormat, ReportInput, controls, report};
+use crate::report::Findings;
 use crate::terminal::{Console, Progress};
 
 const HTML: FileType = FileType {
@@ -84,10 +85,14 @@ fn page(command: &Report, format: ReportFormat, loaded: Loaded, evaluator: &Eval
         };
         verdicts = evaluator.review(model, &mut sink);
     }
-    let diagnostics = sink.finish();
-    let dossier = Dossier {
+    let mut diagnostics = sink.finish();
+    let with_goals = model.filter(|model| !model.goals.is_empty());
+    let findings = with_goals.map(|model| Findings::new(model, evaluator, &standing));
+    let input = ReportInput {
         original: &loaded.original,
         model,
+        findings: findings.as_ref(),
+        evaluator,
         verdicts: &verdicts,
         diagnostics: &diagnostics,
         standing: &standing,
@@ -96,6 +101,7 @@ fn page(command: &Report, format: ReportFormat, loaded: Loaded, evaluator: &Eval
         framing: command.framing,
         has_source: !command.no_source,
     };
-    let text = Some(report(&dossier, evaluator));
+    let text = Some(report(&input));
+    diagnostics.extend(findings.into_iter().flat_map(|findings| findings.limits));
     Page { text, diagnostics }
 }

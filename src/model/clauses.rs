@@ -99,6 +99,26 @@ impl Clauses {
         merged
     }
 
+    /// These clauses, with `nodes` fixed as well.
+    pub fn with_fixed(
+        &self,
+        model: &Model,
+        nodes: &[NodeId],
+        fixing: Fixing,
+        place: &Place,
+    ) -> Clauses {
+        let mut added = Clauses::default();
+        for &node in nodes {
+            let place = place.clone();
+            added.fixed.push(Fixed {
+                node,
+                fixing,
+                place,
+            });
+        }
+        Clauses::merged(model, &[&added, self])
+    }
+
     /// Adds clauses that yield to those already here. Their profiles are not followed.
     fn add_weaker(&mut self, weaker: &Clauses) {
         if self.goal.is_none() {
@@ -150,6 +170,24 @@ impl Clauses {
         let value = self.value(model, attribute, defence);
         let works = value.and_then(Datum::chance);
         works.is_some_and(|works| works.no > 0.0)
+    }
+
+    /// The attributes by which a defence may fail anywhere within its ranges, each with its lowest value.
+    pub fn ways_to_fail(&self, model: &Model, defence: NodeId) -> Vec<(AttributeId, Datum)> {
+        let mut ways = Vec::new();
+        for (attribute, declared) in model.declared_attributes() {
+            let lowest = match self.range(model, attribute, defence) {
+                Some(range) => Some(range.low),
+                None => self.value(model, attribute, defence),
+            };
+            if declared.domain.is_about_success()
+                && let Some(lowest) = lowest
+                && lowest.chance().is_some_and(|works| works.no > 0.0)
+            {
+                ways.push((attribute, lowest));
+            }
+        }
+        ways
     }
 
     /// A leaf's value under merged clauses, with the effects of the defences that are in place.

@@ -17,6 +17,8 @@ pub(crate) struct Answer {
     pub obstacles: Vec<String>,
     /// What it rests on that its reader may not expect.
     pub caveats: Vec<String>,
+    /// The defences that it assumes to work, although they may fail. A caveat names them.
+    pub taken_as_sure: Vec<NodeId>,
     /// That its numbers have left the range of a double, if they have.
     pub warning: Option<Diagnostic>,
     pub(super) spread: Spread,
@@ -33,6 +35,29 @@ pub(super) enum Spread {
 }
 
 impl Answer {
+    pub(super) fn add_caveat(&mut self, caveat: String) {
+        if !self.caveats.contains(&caveat) {
+            self.caveats.push(caveat);
+        }
+    }
+
+    /// The answers at the likely values, and at the ends of the ranges that are worst and best for the defender.
+    /// If it has no known range, all three are this one.
+    pub fn outlooks(&self) -> [&Answer; 3] {
+        match &self.spread {
+            Spread::Ends(ends) => [self, &ends[0], &ends[1]],
+            Spread::None | Spread::Unknown(_) => [self; 3],
+        }
+    }
+
+    /// Why it has no range, although it depends on ranged values.
+    pub fn range_problem(&self) -> Option<&Diagnostic> {
+        match &self.spread {
+            Spread::Unknown(problem) => Some(problem),
+            Spread::None | Spread::Ends(_) => None,
+        }
+    }
+
     /// The goal that it is about, if the model has several and it is about one.
     pub fn named_goal(&self, model: &Model) -> Option<NodeId> {
         self.query.named_goal(model)

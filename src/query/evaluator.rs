@@ -11,7 +11,7 @@ use super::failure::Failed;
 use super::overtime::{limits_in_overtime, overtime, with_estimate};
 use super::question::{Goals, Outline};
 use super::scenario::{Scenario, Settings};
-use super::sure_defences::defences_taken_as_sure;
+use super::sure_defences::note_defences_taken_as_sure;
 use super::uncertainty::{Outlook, Uncertain, obstacle_to_range, uncertain_values};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::engine::{Budget, Diagrams, Engine, Limits, Simulation};
@@ -217,13 +217,8 @@ fn answer(
 }
 
 fn add_caveats(scenario: &Scenario, answer: &mut Answer) {
-    let caveats = [
-        defences_taken_as_sure(scenario, answer),
-        borrowed_order(scenario, answer),
-    ];
-    for caveat in caveats.into_iter().flatten() {
-        if !answer.caveats.contains(&caveat) {
-            answer.caveats.push(caveat);
-        }
+    note_defences_taken_as_sure(scenario, answer);
+    if let Some(caveat) = borrowed_order(scenario, answer) {
+        answer.add_caveat(caveat);
     }
 }

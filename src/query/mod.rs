@@ -37,7 +37,7 @@ pub(crate) use assertion::Verdict;
 pub(crate) use attack::{Attack, Factor, Precedence};
 pub(crate) use bind::Query;
 pub(crate) use evaluator::{Evaluator, Monitor};
-pub(crate) use failure::BestSoFar;
+pub(crate) use failure::{BestSoFar, Failed};
 pub(crate) use functions::FUNCTIONS;
 pub(crate) use novel::{NovelAttacks, Top};
 pub(crate) use shape::{Column, Entry, Extent, Role, Row, Shape, Single, Stream, Witness};

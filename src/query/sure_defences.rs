@@ -5,7 +5,7 @@ use super::question::{Defences, Outline};
 use super::scenario::Scenario;
 use crate::diagnostic::wording::listed;
 use crate::engine::{Plan, Var};
-use crate::model::{Clauses, Fixed, NodeId};
+use crate::model::NodeId;
 use crate::syntax::ast::Fixing;
 
 /// The most nodes that a diagram may take for the sake of this note.
@@ -18,33 +18,55 @@ struct Doubt {
     mention: String,
 }
 
-/// Names those defences, unless the answer is known not to depend on them.
-pub(super) fn defences_taken_as_sure(scenario: &Scenario, answer: &Answer) -> Option<String> {
+/// Notes those defences in the answer, unless it is known not to depend on them.
+pub(super) fn note_defences_taken_as_sure(scenario: &Scenario, answer: &mut Answer) {
+    let doubts = if matches!(answer.query.form.defences, Defences::Chosen(_)) {
+        // The planned defences are absent from the scenario, but `harden` may buy them.
+        let Scenario {
+            model,
+            clauses,
+            place,
+            ..
+        } = *scenario;
+        let mut planned = model.planned.clone();
+        planned.retain(|&defence| clauses.written_fixing(defence).is_none());
+        let bought = clauses.with_fixed(model, &planned, Fixing::With, place);
+        relevant_doubts(&scenario.variant(scenario.goal, &bought), answer)
+    } else {
+        relevant_doubts(scenario, answer)
+    };
+    let verbs = match doubts.len() {
+        0 => return,
+        1 => "always works, although it may fail",
+        _ => "always work, although they may fail",
+    };
+    for doubt in &doubts {
+        if !answer.taken_as_sure.contains(&doubt.defence) {
+            answer.taken_as_sure.push(doubt.defence);
+        }
+    }
+    let defences = listed(doubts.into_iter().map(|doubt| doubt.mention), "and");
+    answer.add_caveat(format!("this assumes that {defences} {verbs}"));
+}
+
+fn relevant_doubts(scenario: &Scenario, answer: &Answer) -> Vec<Doubt> {
     let treatment = answer.query.form.defences;
     let mut doubts: Vec<Doubt> = scenario
         .defences()
         .filter_map(|defence| doubt(scenario, treatment, defence))
         .collect();
     if doubts.is_empty() {
-        return None;
+        return doubts;
     }
     let plan = plan_with_failures(scenario, treatment, &doubts);
     if let Ok(mut relevant) = scenario.engine.relevant_inputs(&plan, ALLOWANCE) {
         relevant.sort_unstable();
         doubts.retain(|doubt| relevant.binary_search(&Var::from(doubt.defence)).is_ok());
     }
-    if doubts.is_empty() || is_same_without(scenario, &doubts, &plan, answer) {
-        return None;
+    if !doubts.is_empty() && is_same_without(scenario, &doubts, &plan, answer) {
+        doubts.clear();
     }
-    let subject = if doubts.len() == 1 {
-        "a defence"
-    } else {
-        "defences"
-    };
-    let defences = listed(doubts.into_iter().map(|doubt| doubt.mention), "and");
-    Some(format!(
-        "this takes as sure {subject} that may fail: {defences}"
-    ))
+    doubts
 }
 
 fn doubt(scenario: &Scenario, treatment: Defences, defence: NodeId) -> Option<Doubt> {
@@ -57,12 +79,18 @@ fn doubt(scenario: &Scenario, treatment: Defences, defence: NodeId) -> Option<Do
     if scenario.is_fallible(defence) {
         return None;
     }
-    let attribute = model
-        .attributes
-        .indices()
-        .find(|&attribute| scenario.clauses.may_fail(model, attribute, defence))?;
+    let ways = scenario.clauses.ways_to_fail(model, defence);
+    // The range of the answer already shows what the range of its own attribute does.
+    let &(attribute, lowest) = ways.iter().find(|(attribute, _)| {
+        !scenario.attributes.contains(attribute) || matches!(treatment, Defences::Chosen(_))
+    })?;
     let declared = &model.attributes[attribute];
-    let value = declared.show(scenario.value(attribute, defence)?);
+    let value = match scenario.value(attribute, defence) {
+        Some(likely) if scenario.clauses.may_fail(model, attribute, defence) => {
+            declared.show(likely)
+        }
+        _ => format!("{} at worst", declared.show(lowest)),
+    };
     Some(Doubt {
         defence,
         mention: format!("{} ({} = {value})", model.mention(defence), declared.name),
@@ -107,18 +135,12 @@ fn is_same_without(scenario: &Scenario, doubts: &[Doubt], plan: &Plan, answer: &
     {
         return false;
     }
-    let mut failed = Clauses::default();
-    for doubt in doubts {
-        failed.fixed.push(Fixed {
-            node: doubt.defence,
-            fixing: Fixing::Without,
-            place: scenario.place.clone(),
-        });
-    }
-    let query = answer.query.with_clauses(Clauses::merged(
-        scenario.model,
-        &[&failed, scenario.clauses],
-    ));
+    let defences: Vec<NodeId> = doubts.iter().map(|doubt| doubt.defence).collect();
+    let failed =
+        scenario
+            .clauses
+            .with_fixed(scenario.model, &defences, Fixing::Without, scenario.place);
+    let query = answer.query.with_clauses(failed);
     let Ok(without) = query.scenario(scenario.engine.clone(), scenario.settings, scenario.model)
     else {
         return false;

@@ -28,7 +28,7 @@ pub(crate) use csv::Csv;
 pub(crate) use json::Json;
 pub(crate) use model_json::model_json;
 pub(crate) use printer::Printer;
-pub(crate) use report::{Dossier, ReportFormat, report};
+pub(crate) use report::{ReportFormat, ReportInput, report};
 pub(crate) use rounded::Digits;
 pub(crate) use sheet::{advice_on_sheet, sheet};
 pub(crate) use style::Style;

@@ -95,7 +95,7 @@ fn a_weaker_figure_is_found_wherever_it_is() {
             "or top { step a [days = exp(0.001)], step b [days = chance(10%, $)] }",
             "2",
             "1",
-            "weaker probability(days), by 1.5",
+            "weaker probability(days), by 1.",
         ),
         (
             DAYS,

@@ -32,6 +32,7 @@ mod properties;
 mod ranges;
 mod repl;
 mod report;
+mod report_claims;
 #[cfg(unix)]
 mod revisions;
 mod risk;
@@ -41,6 +42,7 @@ mod sarif;
 mod search;
 mod semantics;
 mod sheets;
+mod sketch_lines;
 mod sketch_properties;
 mod sketches;
 mod support;

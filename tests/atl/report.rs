@@ -185,7 +185,7 @@ fn the_summary_holds_at_the_edges() {
     for (model, expected) in [
         (
             "attribute ok: feasible  step a [ok = false]".to_owned(),
-            "No attack is workable by its ok",
+            "**No attack can succeed**: the best attack by ok",
         ),
         (
             format!("{OFFERS} defence wall [price = 0] defence moat [price = 7]"),
@@ -193,7 +193,7 @@ fn the_summary_holds_at_the_edges() {
         ),
         (
             format!("{OFFERS} defence wall [price = 0] defence moat [price = 7]"),
-            "**no attack is left** while the defences hold",
+            "**no attack is left**.",
         ),
         (
             format!("{OFFERS} defence wall [price = 3] defence moat"),

@@ -247,7 +247,7 @@ fn an_answer_says_when_it_takes_a_doubtful_defence_as_sure() {
     assert_eq!(
         notes,
         [
-            "this takes as sure defences that may fail: `filter` (prob = 0.2) and `vetting` (works = false)"
+            "this assumes that `filter` (prob = 0.2) and `vetting` (works = false) always work, although they may fail"
         ]
     );
     // Failures open only dearer attacks here, or none.

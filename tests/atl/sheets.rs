@@ -159,7 +159,7 @@ fn a_guess_or_a_value_that_is_not_read_draws_one_warning() {
             "`1,200` is read as two",
         ),
         (
-            "name,cost,owner\nlock,€1,200.50\nalarm,1",
+            "name,cost,notes\nlock,€1,200.50\nalarm,1",
             2.0,
             "`€1,200.50`",
         ),

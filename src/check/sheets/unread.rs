@@ -244,7 +244,8 @@ impl<'a> Survey<'a> {
         let table = self.table;
         let may_have_decimal_commas = !decimal_marks(table, &table.value_columns).has_point;
         let mut warned = vec![false; table.rows.len()];
-        for column in &table.value_columns {
+        // The last pair of cells that could be one number is the likeliest.
+        for column in table.value_columns.iter().rev() {
             let next_text = (column.position..)
                 .find(|&position| !table.has_values_in(position))
                 .filter(|position| text_columns.contains(position));

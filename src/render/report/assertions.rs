@@ -1,6 +1,6 @@
 //! The model's assertions, which a manager knows as requirements.
 
-use super::Dossier;
+use super::ReportInput;
 use super::document::{Block, Section, Table, Text};
 use super::names::call;
 use crate::diagnostic::wording::printable;
@@ -8,15 +8,47 @@ use crate::model::Model;
 use crate::query::{Answer, Verdict};
 use crate::render::rounded;
 
-fn written(verdict: &Verdict) -> Text {
-    let words: Vec<&str> = verdict
+fn words(verdict: &Verdict) -> impl Iterator<Item = &str> {
+    verdict
         .place
         .source
         .slice(verdict.place.span)
         .split_whitespace()
         .skip(1)
-        .collect();
-    Text::default().code(printable(&words.join(" ")))
+}
+
+fn written(verdict: &Verdict) -> Text {
+    Text::default().code(printable(&Vec::from_iter(words(verdict)).join(" ")))
+}
+
+/// As it is written, but with the labels of its nodes in place of their names.
+fn with_labels(model: &Model, verdict: &Verdict) -> Text {
+    let mut text = Text::default();
+    let mut code: Vec<&str> = Vec::new();
+    let spaced = |text: Text, code: &[&str]| {
+        let gap = if text.is_empty() || code.is_empty() {
+            ""
+        } else {
+            " "
+        };
+        text.plain(gap).code(printable(&code.join(" ")))
+    };
+    for (position, word) in words(verdict).enumerate() {
+        let name = word.trim_end_matches(',');
+        let labelled = model
+            .node(name)
+            .filter(|&node| position > 0 && model.label(node).is_some());
+        let Some(node) = labelled else {
+            code.push(word);
+            continue;
+        };
+        text = spaced(text, &code)
+            .plain(" ")
+            .label(call(model, node))
+            .plain(&word[name.len()..]);
+        code.clear();
+    }
+    spaced(text, &code)
 }
 
 /// Rounded, unless that would hide on which side of the threshold it lies.
@@ -45,14 +77,16 @@ fn actual(model: &Model, verdict: &Verdict) -> String {
 }
 
 /// A sentence for each that fails, which starts with its description if it has one.
-pub(super) fn failed(model: &Model, dossier: &Dossier) -> Vec<Text> {
+pub(super) fn failed(model: &Model, input: &ReportInput) -> Vec<Text> {
     let mut sentences = Vec::new();
-    for verdict in dossier.verdicts.iter().filter(|verdict| !verdict.holds) {
+    for verdict in input.verdicts.iter().filter(|verdict| !verdict.holds) {
         let mut text = Text::default();
         if let Some(description) = model.root().description(verdict.place.span.start) {
             text = text.plain(format!("{}. ", description.trim_end_matches('.')));
         }
-        let text = text.plain("The model requires ").then(written(verdict));
+        let text = text
+            .plain("The model requires ")
+            .then(with_labels(model, verdict));
         let turn = if verdict.actual.is_some() {
             ", but it is "
         } else {
@@ -63,15 +97,15 @@ pub(super) fn failed(model: &Model, dossier: &Dossier) -> Vec<Text> {
     sentences
 }
 
-pub(super) fn section(model: &Model, dossier: &Dossier) -> Section {
-    if dossier.verdicts.is_empty() {
+pub(super) fn section(model: &Model, input: &ReportInput) -> Section {
+    if input.verdicts.is_empty() {
         return Section::default();
     }
     let mut table = Table::default();
     for heading in ["result", "assertion", "actual"] {
         table.text_column(heading);
     }
-    for verdict in dossier.verdicts {
+    for verdict in input.verdicts {
         let result = if verdict.holds {
             Text::from("✓ holds")
         } else {
@@ -83,7 +117,7 @@ pub(super) fn section(model: &Model, dossier: &Dossier) -> Section {
         );
     }
     let mut blocks = vec![Block::Table(table)];
-    if dossier.standing.goal.is_some() || !dossier.profiles.is_empty() {
+    if input.standing.goal.is_some() || !input.profiles.is_empty() {
         blocks.push(Block::aside("These are about the whole model as it is written, whatever part or profile this report is about."));
     }
     Section::new("assertions", "Assertions", blocks)

@@ -1,52 +1,55 @@
 //! A card for each query with one value. A query that fails says so in its place.
 
-use super::analysis::Analysis;
-use super::asker::Outcome;
+use super::context::GoalContext;
 use super::document::{Block, Card, Table, Text, capitalised};
+use super::figures::{title, why_not};
 use super::names::Way;
 use super::{plot, tags};
 use crate::query::{Answer, Shape};
 use crate::render::annotation::route_of;
 use crate::render::rounded::{self, Digits};
 use crate::render::witness::{remarks, step_lines};
+use crate::report::{Measure, Outcome};
 
-pub(super) fn cards(analysis: &Analysis) -> Block {
+pub(super) fn cards(goal: &GoalContext) -> Block {
     let mut cards = Vec::new();
-    for headline in &analysis.headlines {
-        let mut own = card(analysis, &headline.title, &headline.outcome);
-        own.blocks
-            .extend(headline.description.clone().map(Block::aside));
+    for figure in &goal.findings.figures {
+        let mut own = card(goal, &title(goal.model, figure.measure), &figure.outcome);
+        if let Measure::Metric(attribute) = figure.measure {
+            let description = goal.model.attributes[attribute].description.clone();
+            own.blocks.extend(description.map(Block::aside));
+        }
         cards.push(own);
     }
-    if let Some(cut) = &analysis.cut {
+    if let Some(cut) = &goal.findings.cut {
         let counts_steps = cut.as_ref().is_ok_and(|cut| {
-            cut.query.attributes().first().copied() == analysis.asker.model.built_in_steps()
+            cut.query.attributes().first().copied() == goal.model.built_in_steps()
         });
         let title = if counts_steps {
             "fewest steps to block"
         } else {
             "cheapest steps to block"
         };
-        cards.push(card(analysis, title, cut));
+        cards.push(card(goal, title, cut));
     }
     cards.push(card(
-        analysis,
+        goal,
         "number of different attacks",
-        &analysis.count,
+        &goal.findings.count,
     ));
     Block::Cards(cards)
 }
 
-fn card(analysis: &Analysis, title: &str, outcome: &Outcome) -> Card {
-    let model = analysis.asker.model;
+fn card(goal: &GoalContext, title: &str, outcome: &Outcome) -> Card {
+    let model = goal.model;
     let mut card = Card {
         title: capitalised(title).into(),
         ..Card::default()
     };
     let answer = match outcome {
         Ok(answer) => answer,
-        Err(why) => {
-            card.blocks.push(Block::problem(Text::of_remark(why)));
+        Err(failed) => {
+            card.blocks.push(Block::problem(why_not(failed)));
             return card;
         }
     };
@@ -57,8 +60,8 @@ fn card(analysis: &Analysis, title: &str, outcome: &Outcome) -> Card {
     if let Some(single) = answer.shape.single() {
         let range = rounded::range(&single.row, &single.column);
         card.figure = card.figure.bracketed(range);
-        card.blocks.extend(steps(analysis, answer));
-        card.lights = analysis.lights(&single.row.witness);
+        card.blocks.extend(steps(goal, answer));
+        card.highlight = goal.highlight(&single.row.witness);
     }
     let mut all = remarks(model, answer);
     all.extend(
@@ -79,16 +82,11 @@ fn card(analysis: &Analysis, title: &str, outcome: &Outcome) -> Card {
     card
 }
 
-fn steps(analysis: &Analysis, answer: &Answer) -> Option<Block> {
-    let model = analysis.asker.model;
+fn steps(goal: &GoalContext, answer: &Answer) -> Option<Block> {
+    let model = goal.model;
     let single = answer.shape.single()?;
-    let route = route_of(
-        model,
-        analysis.goal,
-        analysis.asker.standing,
-        &single.row.witness,
-    );
-    let way = Way::of(model, analysis.goal, &route);
+    let route = route_of(model, goal.node, goal.standing, &single.row.witness);
+    let way = Way::of(model, goal.node, &route);
     let mut table = Table::default();
     table.number_column("", None);
     table.text_column("");
@@ -97,7 +95,7 @@ fn steps(analysis: &Analysis, answer: &Answer) -> Option<Block> {
         let name = if answer.attack().is_some() {
             way.step(line.node)
         } else {
-            analysis.names.call(line.node)
+            goal.names.call(line.node)
         };
         let mut facts = Vec::from_iter(
             way.branch(line.node)

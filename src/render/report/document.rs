@@ -21,7 +21,7 @@ pub(super) struct Section {
     pub heading: String,
     pub blocks: Vec<Block>,
     pub parts: Vec<Section>,
-    /// Whether it is about one goal, in whose tree its attacks light up.
+    /// Whether it is about one goal, in whose tree its attacks are highlighted.
     pub is_goal: bool,
 }
 
@@ -83,8 +83,8 @@ impl Block {
     }
 }
 
-/// An attack or some steps, which a click lights up in the goal's tree.
-pub(super) struct Lights {
+/// An attack or some steps, which a click highlight up in the goal's tree.
+pub(super) struct Highlight {
     pub route: Route,
     pub caption: String,
 }
@@ -106,14 +106,14 @@ impl Table {
         self.columns.push((heading, Align::Right));
     }
 
-    pub fn add(&mut self, cells: Vec<Text>, lights: Option<Lights>) {
-        self.rows.push(TableRow { cells, lights });
+    pub fn add(&mut self, cells: Vec<Text>, highlight: Option<Highlight>) {
+        self.rows.push(TableRow { cells, highlight });
     }
 }
 
 pub(super) struct TableRow {
     pub cells: Vec<Text>,
-    pub lights: Option<Lights>,
+    pub highlight: Option<Highlight>,
 }
 
 #[derive(Default)]
@@ -121,7 +121,7 @@ pub(super) struct Card {
     pub title: Text,
     pub figure: Text,
     pub blocks: Vec<Block>,
-    pub lights: Option<Lights>,
+    pub highlight: Option<Highlight>,
 }
 
 pub(super) struct HeatMap {
@@ -184,6 +184,15 @@ impl Text {
 
     pub fn link(self, text: impl Into<String>, target: String) -> Text {
         self.with(Look::Link(target), text)
+    }
+
+    pub fn without_emphasis(mut self) -> Text {
+        for (look, _) in &mut self.0 {
+            if *look == Look::Strong {
+                *look = Look::Plain;
+            }
+        }
+        self
     }
 
     pub fn then(mut self, next: Text) -> Text {

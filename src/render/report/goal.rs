@@ -1,64 +1,56 @@
 //! The section about one goal: its figures and its tree, and then the analyst's detail.
 
-use super::analysis::{Analysis, Headline};
-use super::asker::Asker;
 use super::cards::cards;
+use super::context::{Context, GoalContext};
 use super::document::{Block, Section, Table, Text, capitalised};
+use super::figures::{self, title};
 use super::listings::{steps_to_block, top_attacks, trade_offs};
-use super::{Dossier, tags, tree};
-use crate::model::{Clauses, Profile};
-use crate::query::Answer;
-use crate::render::{rounded, summary};
+use super::{tags, tree};
+use crate::render::summary;
+use crate::report::Figure;
 
-const MOST_PROFILES: usize = 20;
-
-/// `goals` is how many the report has.
-pub(super) fn section(analysis: &Analysis, dossier: &Dossier, goals: usize) -> Section {
-    let Analysis { goal, ref id, .. } = *analysis;
-    let model = analysis.asker.model;
-    let line = model.goals.iter().find(|own| own.node == goal);
+pub(super) fn section(context: &Context, goal: &GoalContext) -> Section {
+    let GoalContext {
+        model,
+        node,
+        ref id,
+        ..
+    } = *goal;
+    let line = model.goals.iter().find(|own| own.node == node);
     let descriptions = line
         .and_then(|line| line.description.clone())
         .into_iter()
-        .chain(model.description(goal));
+        .chain(model.description(node));
     let mut blocks: Vec<Block> = descriptions.map(Block::plain).collect();
     let shape = format!(
         "In the model this is {}, a {}.",
-        model.title(goal),
-        summary::shape(model, goal)
+        model.title(node),
+        summary::shape(model, node)
     );
     blocks.push(Block::aside(
-        Text::from(shape).then(tags::links(model, goal)),
+        Text::from(shape).then(tags::links(model, node)),
     ));
-    blocks.push(cards(analysis));
+    blocks.push(cards(goal));
 
     let part = |name: &str, heading: &str, blocks: Vec<Block>| {
         Section::new(format!("{id}-{name}"), heading, blocks)
     };
-    let heading = if goals == 1 {
+    let heading = if context.goals.len() == 1 {
         "The attacks in detail".to_owned()
     } else {
-        analysis.title()
+        goal.title()
     };
     let section = Section::new(id, heading, blocks).with_parts([
-        part(
-            "tree",
-            "Attack tree",
-            tree::blocks(analysis, dossier, goals),
-        ),
-        part("top", "Top attacks", top_attacks(analysis)),
-        part("pareto", "Trade-offs", trade_offs(analysis)),
+        part("tree", "Attack tree", tree::blocks(context, goal)),
+        part("top", "Top attacks", top_attacks(goal)),
+        part("pareto", "Trade-offs", trade_offs(goal)),
         part(
             "blocking",
             "Steps most worth blocking",
-            steps_to_block(analysis),
+            steps_to_block(goal),
         ),
-        part("profiles", "Profiles", profiles(analysis)),
-        part(
-            "catalogues",
-            "Techniques and weaknesses",
-            tags::index(analysis),
-        ),
+        part("profiles", "Profiles", profiles(goal)),
+        part("catalogues", "Techniques and weaknesses", tags::index(goal)),
     ]);
     Section {
         is_goal: true,
@@ -66,53 +58,34 @@ pub(super) fn section(analysis: &Analysis, dossier: &Dossier, goals: usize) -> S
     }
 }
 
-fn profiles(analysis: &Analysis) -> Vec<Block> {
-    let profiles = &analysis.asker.model.profiles;
-    if profiles.is_empty() {
+fn profiles(goal: &GoalContext) -> Vec<Block> {
+    let GoalContext {
+        model, findings, ..
+    } = *goal;
+    if findings.profiles.is_empty() {
         return Vec::new();
     }
-    let shown = |answer: Option<&Answer>| {
-        Text::from(answer.map_or("–".to_owned(), |answer| {
-            rounded::figure_with_range(&answer.shape)
-        }))
-    };
+    let shown = |figure: &Figure| figures::value_or_estimate(model, figure).without_emphasis();
     let mut table = Table::default();
     table.text_column("profile");
     let mut as_reported = vec![Text::from("As above")];
-    for headline in &analysis.headlines {
-        table.text_column(capitalised(&headline.title));
-        as_reported.push(shown(headline.outcome.as_ref().ok()));
+    for figure in &findings.figures {
+        table.text_column(capitalised(&title(model, figure.measure)));
+        as_reported.push(shown(figure));
     }
     table.add(as_reported, None);
-    for profile in profiles.iter().take(MOST_PROFILES) {
-        let title = Text::from(
+    for (profile, figures) in model.profiles.iter().zip(&findings.profiles) {
+        let name = Text::from(
             profile
                 .label
                 .clone()
                 .unwrap_or_else(|| profile.name.clone()),
         );
-        let mut cells = vec![title.bracketed(profile.description.as_ref())];
-        for headline in &analysis.headlines {
-            cells.push(shown(under_profile(analysis, headline, profile).as_ref()));
+        let mut cells = vec![name.bracketed(profile.description.as_ref())];
+        for figure in figures {
+            cells.push(figure.as_ref().map_or("–".into(), shown));
         }
         table.add(cells, None);
     }
     vec![Block::Table(table)]
-}
-
-/// None where the profile's clauses do not fit the question.
-fn under_profile(analysis: &Analysis, headline: &Headline, profile: &Profile) -> Option<Answer> {
-    let standing = Clauses::merged(
-        analysis.asker.model,
-        &[&profile.clauses, analysis.asker.standing],
-    );
-    let asker = Asker {
-        standing: &standing,
-        ..analysis.asker
-    };
-    let query = asker.framed(&headline.query, Some(analysis.goal));
-    if query.misfit(&Clauses::default()).is_some() {
-        return None;
-    }
-    asker.ask(&query, None).ok()
 }

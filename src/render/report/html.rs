@@ -1,7 +1,7 @@
 //! Writes a document as one HTML file that makes no request.
 
 use super::document::{
-    Block, Card, Document, FOOTNOTE, HeatMap, Lights, Look, Section, Table, Text, Tone,
+    Block, Card, Document, FOOTNOTE, HeatMap, Highlight, Look, Section, Table, Text, Tone,
 };
 use crate::formats::xml::escape;
 use crate::render::picture;
@@ -111,8 +111,8 @@ fn list(tag: &str, items: &[Text]) -> String {
 }
 
 /// The attributes that make an element light something up.
-pub(super) fn lights(lights: Option<&Lights>) -> String {
-    let Some(Lights { route, caption }) = lights else {
+pub(super) fn highlight(highlight: Option<&Highlight>) -> String {
+    let Some(Highlight { route, caption }) = highlight else {
         return String::new();
     };
     let nodes: Vec<String> = route.nodes.iter().map(ToString::to_string).collect();
@@ -132,7 +132,7 @@ pub(super) fn lights(lights: Option<&Lights>) -> String {
 fn card(card: &Card, level: usize) -> String {
     let mut out = format!(
         "<div class=\"card\"{}><h{level}>{}</h{level}>\n",
-        lights(card.lights.as_ref()),
+        highlight(card.highlight.as_ref()),
         text(&card.title)
     );
     if !card.figure.is_empty() {
@@ -156,7 +156,7 @@ fn table(table: &Table) -> String {
     }
     out += "<tbody>\n";
     for row in &table.rows {
-        out += &format!("<tr{}>", lights(row.lights.as_ref()));
+        out += &format!("<tr{}>", highlight(row.highlight.as_ref()));
         for (words, (_, align)) in row.cells.iter().zip(&table.columns) {
             out += &cell("td", &text(words), *align);
         }

@@ -1,116 +1,79 @@
 //! The parts of a goal's section that list attacks or steps.
 
-use super::analysis::{Analysis, Headline};
-use super::asker::remarks_on;
+use super::context::GoalContext;
 use super::document::{Block, Table, Text, capitalised};
+use super::figures::{remarks_on, title, why_not};
 use super::plot::front;
 use super::tags;
-use crate::model::Attribute;
-use crate::query::{Answer, Column, Query, Row, Shape, Value, Witness};
+use crate::model::AttributeId;
+use crate::query::{Answer, Column, Row, Shape, Witness};
 use crate::render::rounded::{self, spaced};
+use crate::report::{Listing, Measure, Topic};
 
 const ROWS: usize = 10;
 const MOST_POINTS: usize = 50;
-const MOST_PLOTS: usize = 3;
 
-fn attribute<'a>(analysis: &Analysis<'a>, headline: &Headline) -> &'a Attribute {
-    &analysis.asker.model.attributes[headline.query.attributes()[0]]
+pub(super) fn top_attacks(goal: &GoalContext) -> Vec<Block> {
+    listings(goal, |topic| matches!(topic, Topic::TopAttacks(_)))
 }
 
-pub(super) fn top_attacks(analysis: &Analysis) -> Vec<Block> {
-    let mut blocks = Vec::new();
-    for (headline, _) in analysis.rankings() {
-        let name = &attribute(analysis, headline).name;
-        blocks.extend(listing(
-            analysis,
-            &format!("by {name}"),
-            &format!("top({ROWS}, {name})"),
-            |_| true,
-        ));
-    }
-    blocks
-}
-
-pub(super) fn trade_offs(analysis: &Analysis) -> Vec<Block> {
-    let mut names = analysis
-        .rankings()
-        .map(|(headline, _)| &attribute(analysis, headline).name);
-    let Some(x) = names.next() else {
-        return Vec::new();
-    };
-    let mut blocks = Vec::new();
-    for y in names.take(MOST_PLOTS) {
-        blocks.extend(listing(
-            analysis,
-            &format!("{y} against {x}"),
-            &format!("pareto({x}, {y})"),
-            |_| true,
-        ));
-    }
+pub(super) fn trade_offs(goal: &GoalContext) -> Vec<Block> {
+    let mut blocks = listings(goal, |topic| matches!(topic, Topic::TradeOff(..)));
     if !blocks.is_empty() {
-        blocks.insert(
-            0,
-            Block::aside(
-                "No other attack is as good for the attacker on both counts, and better on one.",
-            ),
-        );
+        let meaning =
+            "No other attack is as good for the attacker on both counts, and better on one.";
+        blocks.insert(0, Block::aside(meaning));
     }
     blocks
 }
 
-/// A step whose blocking gains nothing is left out.
-pub(super) fn steps_to_block(analysis: &Analysis) -> Vec<Block> {
-    let Some((headline, best)) = analysis.leading() else {
-        return Vec::new();
-    };
-    let name = &attribute(analysis, headline).name;
-    let heading = format!("the {} that is left", headline.title);
-    let mut blocks = listing(analysis, &heading, &format!("importance({name})"), |row| {
-        row.value() != best.value()
-    });
-    let model = analysis.asker.model;
-    if let Some(chance) = Query::probabilities(model).first() {
-        let query = format!(
-            "birnbaum({})",
-            model.attributes[chance.attributes()[0]].name
-        );
-        blocks.extend(listing(
-            analysis,
-            "how much the chance of success depends on the step",
-            &query,
-            |row| row.number() != Some(0.0),
-        ));
-    }
-    // It is as hard as counting them.
-    if analysis.count.is_ok() {
-        let is_needed = |row: &Row| row.value() != Some(&Value::Count("0".to_owned()));
-        blocks.extend(listing(
-            analysis,
-            "how many attacks need the step",
-            "chokepoints()",
-            is_needed,
-        ));
+pub(super) fn steps_to_block(goal: &GoalContext) -> Vec<Block> {
+    listings(goal, |topic| {
+        matches!(
+            topic,
+            Topic::Importance(_) | Topic::Birnbaum(_) | Topic::Chokepoints
+        )
+    })
+}
+
+fn listings(goal: &GoalContext, is_wanted: fn(Topic) -> bool) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    for found in goal
+        .findings
+        .listings
+        .iter()
+        .filter(|found| is_wanted(found.topic))
+    {
+        blocks.extend(listing(goal, found));
     }
     blocks
 }
 
-fn listing(
-    analysis: &Analysis,
-    heading: &str,
-    query: &str,
-    is_worth_showing: impl Fn(&Row) -> bool,
-) -> Vec<Block> {
-    let mut blocks = vec![Block::Subheading(capitalised(heading))];
-    let answer = match analysis.ask(query) {
+fn heading(goal: &GoalContext, topic: Topic) -> String {
+    let name = |attribute: AttributeId| &goal.model.attributes[attribute].name;
+    match topic {
+        Topic::TopAttacks(by) => format!("by {}", name(by)),
+        Topic::TradeOff(x, y) => format!("{} against {}", name(y), name(x)),
+        Topic::Importance(by) => format!(
+            "the {} that is left",
+            title(goal.model, Measure::Metric(by))
+        ),
+        Topic::Birnbaum(_) => "how much the chance of success depends on the step".to_owned(),
+        Topic::Chokepoints => "how many attacks need the step".to_owned(),
+    }
+}
+
+fn listing(goal: &GoalContext, found: &Listing) -> Vec<Block> {
+    let mut blocks = vec![Block::Subheading(capitalised(&heading(goal, found.topic)))];
+    let answer = match &found.outcome {
         Ok(answer) => answer,
-        Err(why) => {
-            blocks.push(Block::problem(Text::of_remark(&why)));
+        Err(failed) => {
+            blocks.push(Block::problem(why_not(failed)));
             return blocks;
         }
     };
     let is_front = matches!(answer.shape, Shape::Front(_));
-    let mut rows = answer.shape.rows().to_vec();
-    rows.retain(is_worth_showing);
+    let mut rows = found.rows.clone();
     let total = rows.len();
     rows.truncate(if is_front { MOST_POINTS } else { ROWS });
     if rows.is_empty() {
@@ -123,14 +86,11 @@ fn listing(
         return blocks;
     }
     if is_front {
-        blocks.extend(front(
-            analysis.asker.model,
-            answer.shape.columns(),
-            &rows,
-            |row| analysis.lights(&row.witness),
-        ));
+        blocks.extend(front(goal.model, answer.shape.columns(), &rows, |row| {
+            goal.highlight(&row.witness)
+        }));
     }
-    blocks.push(Block::Table(table(analysis, &answer, &rows)));
+    blocks.push(Block::Table(table(goal, answer, &rows)));
     if total > rows.len() {
         blocks.push(Block::aside(format!(
             "These are the first {} of {total}.",
@@ -139,14 +99,15 @@ fn listing(
     }
     // The cards above have said the rest.
     let is_new = |remark: &String| {
-        !analysis
-            .headlines
+        !goal
+            .findings
+            .figures
             .iter()
-            .flat_map(|headline| &headline.outcome)
+            .flat_map(|figure| &figure.outcome)
             .any(|known| known.caveats.contains(remark))
     };
     blocks.extend(
-        remarks_on(&answer)
+        remarks_on(answer)
             .into_iter()
             .filter(is_new)
             .map(|remark| Block::aside(Text::of_remark(&remark))),
@@ -154,8 +115,8 @@ fn listing(
     blocks
 }
 
-fn table(analysis: &Analysis, answer: &Answer, rows: &[Row]) -> Table {
-    let model = analysis.asker.model;
+fn table(goal: &GoalContext, answer: &Answer, rows: &[Row]) -> Table {
+    let model = goal.model;
     let factors: Vec<Column> = answer
         .query
         .factors()
@@ -173,7 +134,7 @@ fn table(analysis: &Analysis, answer: &Answer, rows: &[Row]) -> Table {
         table.number_column(&spaced(&column.heading), column.unit.as_deref());
     }
     for (number, row) in (1..).zip(rows) {
-        let mut subject = Text::from(analysis.line(&row.witness));
+        let mut subject = Text::from(goal.line(&row.witness));
         if let Witness::Step(step) = row.witness {
             subject = subject.then(tags::links(model, step));
         }
@@ -195,7 +156,7 @@ fn table(analysis: &Analysis, answer: &Answer, rows: &[Row]) -> Table {
                     .into(),
             );
         }
-        table.add(cells, analysis.lights(&row.witness));
+        table.add(cells, goal.highlight(&row.witness));
     }
     table
 }

@@ -1,21 +1,19 @@
 //! One page that starts with what a manager needs, and goes on to the analyst's detail.
 //!
-//! An `Assessment` asks the questions. The sections make a `Document` of its answers, which is written as HTML or as
-//! Markdown.
+//! The sections make a `Document` of the [`Findings`], which is written as HTML or as Markdown.
 
-mod analysis;
-mod asker;
+mod advice;
 mod assertions;
-mod assessment;
 mod cards;
+mod context;
 mod document;
+mod figures;
 mod goal;
 mod html;
 mod listings;
 mod markdown;
 mod names;
 mod paths;
-mod plans;
 mod plot;
 mod purchases;
 mod register;
@@ -24,11 +22,11 @@ mod story;
 mod summary;
 mod tags;
 mod tree;
+mod verdicts;
 
 use std::sync::Arc;
 
-use self::asker::Asker;
-use self::assessment::Assessment;
+use self::context::Context;
 use self::document::{Block, Document, Text};
 use self::paths::Paths;
 use super::picture::Framing;
@@ -36,6 +34,7 @@ use crate::diagnostic::wording::{counted, listed};
 use crate::diagnostic::{Diagnostic, Source};
 use crate::model::{Clauses, Model};
 use crate::query::{Evaluator, Verdict};
+use crate::report::Findings;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum ReportFormat {
@@ -45,10 +44,14 @@ pub(crate) enum ReportFormat {
 }
 
 /// What a report is made from.
-pub(crate) struct Dossier<'a> {
+pub(crate) struct ReportInput<'a> {
     pub original: &'a Arc<Source>,
     /// None if the model has errors.
     pub model: Option<&'a Model>,
+    /// None if the model has errors or no goal.
+    pub findings: Option<&'a Findings>,
+    /// It values the nodes of the trees.
+    pub evaluator: &'a Evaluator,
     pub verdicts: &'a [Verdict],
     pub diagnostics: &'a [Diagnostic],
     /// They hold for every answer but those of the assertions.
@@ -60,7 +63,7 @@ pub(crate) struct Dossier<'a> {
     pub has_source: bool,
 }
 
-impl Dossier<'_> {
+impl ReportInput<'_> {
     fn paths(&self) -> Paths<'_> {
         Paths::beside(self.original.name())
     }
@@ -70,21 +73,21 @@ impl Dossier<'_> {
     }
 }
 
-pub(crate) fn report(dossier: &Dossier, evaluator: &Evaluator) -> String {
-    let mut document = match dossier.model.filter(|model| !model.goals.is_empty()) {
-        Some(model) => of_answers(dossier, model, evaluator),
-        None => of_errors(dossier),
+pub(crate) fn report(input: &ReportInput) -> String {
+    let mut document = match input.model.zip(input.findings) {
+        Some((model, findings)) => of_answers(&Context::new(model, input, findings)),
+        None => of_errors(input),
     };
-    document.sections.push(source::section(dossier));
+    document.sections.push(source::section(input));
     document.sections.retain(|section| !section.is_empty());
-    match dossier.format {
+    match input.format {
         ReportFormat::Html => html::page(&document),
         ReportFormat::Markdown => markdown::page(&document),
     }
 }
 
-fn of_errors(dossier: &Dossier) -> Document {
-    let errors = dossier
+fn of_errors(input: &ReportInput) -> Document {
+    let errors = input
         .diagnostics
         .iter()
         .filter(|diagnostic| diagnostic.is_error());
@@ -93,31 +96,26 @@ fn of_errors(dossier: &Dossier) -> Document {
         counted(errors.count(), "error")
     );
     Document {
-        title: dossier.file_name(),
+        title: input.file_name(),
         lead: vec![Block::problem(lead)],
         sections: Vec::new(),
     }
 }
 
-fn of_answers(dossier: &Dossier, model: &Model, evaluator: &Evaluator) -> Document {
-    let asker = Asker {
-        model,
-        evaluator,
-        standing: dossier.standing,
-    };
-    let assessment = Assessment::new(asker);
+fn of_answers(context: &Context) -> Document {
+    let Context { model, input, .. } = *context;
     let mut sections = vec![
-        summary::section(&assessment, dossier),
-        register::section(&assessment),
-        register::matrices(&assessment),
-        purchases::section(&assessment),
+        summary::section(context),
+        register::section(context),
+        register::matrices(context),
+        purchases::section(context),
     ];
-    for analysis in &assessment.goals {
-        sections.push(goal::section(analysis, dossier, assessment.goals.len()));
+    for goal in &context.goals {
+        sections.push(goal::section(context, goal));
     }
-    sections.push(assertions::section(model, dossier));
+    sections.push(assertions::section(model, input));
 
-    let (title, subject) = match &assessment.goals[..] {
+    let (title, subject) = match &context.goals[..] {
         [only] => (
             only.title(),
             "An assessment of the ways to this goal".to_owned(),
@@ -130,8 +128,8 @@ fn of_answers(dossier: &Dossier, model: &Model, evaluator: &Evaluator) -> Docume
             ),
         ),
     };
-    let mut lead = Text::from(format!("{subject}, from {}", dossier.file_name()));
-    if !dossier.profiles.is_empty() {
+    let mut lead = Text::from(format!("{subject}, from {}", input.file_name()));
+    if !input.profiles.is_empty() {
         let call = |name: &String| {
             let label = model
                 .profile(name)
@@ -140,7 +138,7 @@ fn of_answers(dossier: &Dossier, model: &Model, evaluator: &Evaluator) -> Docume
         };
         lead = lead
             .plain(", under the profile ")
-            .strong(listed(dossier.profiles.iter().map(call), "and"));
+            .strong(listed(input.profiles.iter().map(call), "and"));
     }
     Document {
         title,

@@ -1,6 +1,6 @@
 //! Small plots, as inline SVG.
 
-use super::document::{Block, Lights};
+use super::document::{Block, Highlight};
 use super::html;
 use crate::domain::{Carrier, number};
 use crate::engine::Curve;
@@ -44,7 +44,7 @@ pub(super) fn front(
     model: &Model,
     columns: &[Column],
     rows: &[Row],
-    lights: impl Fn(&Row) -> Option<Lights>,
+    highlight: impl Fn(&Row) -> Option<Highlight>,
 ) -> Option<Block> {
     let [across, up] = columns else {
         return None;
@@ -89,8 +89,8 @@ pub(super) fn front(
     let mut last_numbered = f64::NEG_INFINITY;
     for point in &points {
         let (x, y) = (plot.pixel_x(point.x), plot.pixel_y(point.y));
-        let lights = html::lights(lights(&rows[point.row]).as_ref());
-        marks += &format!(r#"<g class="dot"{lights}><circle cx="{x}" cy="{y}" r="5"/>"#);
+        let highlight = html::highlight(highlight(&rows[point.row]).as_ref());
+        marks += &format!(r#"<g class="dot"{highlight}><circle cx="{x}" cy="{y}" r="5"/>"#);
         if (x - last_numbered).abs() >= ROOM_FOR_A_NUMBER {
             last_numbered = x;
             marks += &format!(

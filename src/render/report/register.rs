@@ -1,14 +1,16 @@
 //! What could be lost: the register, in sentences, as a table and as a heat map.
 
-use super::asker::remarks_on;
-use super::assessment::Assessment;
+use super::context::Context;
 use super::document::{Block, Field, HeatMap, Section, Table, Text};
-use super::names::call;
+use super::figures::{self, remarks_on, title, why_not};
+use super::names::{call, enumerated};
 use super::tags;
+use super::verdicts::rival;
 use crate::domain::{Carrier, Preference};
 use crate::model::{Attribute, Matrix, Model, NodeId};
 use crate::query::{Answer, Column, Entry, Row, Value, Witness};
 use crate::render::rounded::{self, spaced};
+use crate::report::{Register, Worst};
 
 const MOST_IN_A_FIELD: usize = 5;
 
@@ -93,101 +95,108 @@ impl Risk<'_> {
             })
     }
 
+    /// One of its factors, with the range that it has at the two ends of the register.
+    fn factor(&self, show: impl Fn(&Risk) -> String) -> String {
+        let [_, worst, best] = self.register.outlooks().map(|end| {
+            let counterpart =
+                risks(self.model, end).find(|other| other.row.subject() == self.row.subject());
+            counterpart.as_ref().map(&show)
+        });
+        match worst.zip(best) {
+            Some((worst, best)) if worst != best => {
+                format!("{} (range {best} to {worst})", show(self))
+            }
+            _ => show(self),
+        }
+    }
+
     /// What it is made of.
     fn reason(&self) -> String {
-        let size = self.amount(Some(&self.entry.size));
-        if self.entry.likelihood.is_none() {
-            return "there is no attack".to_owned();
-        }
+        let size = self.factor(|risk| risk.amount(Some(&risk.entry.size)));
+        let likelihood = self.factor(|risk| risk.likelihood());
         match self.matrix() {
+            Some(_) if self.entry.likelihood.is_none() => format!("{size} impact, {likelihood}"),
             Some(_) => format!(
-                "{size} impact, {} {}",
-                self.likelihood(),
+                "{size} impact, {likelihood} {}",
                 spaced(&likelihood_of(self.model, self.register).name)
             ),
-            None => format!("a chance of {} of losing {size}", self.likelihood()),
+            None => format!("a chance of {likelihood} of losing {size}"),
         }
     }
-}
-
-/// The goals of a register, worst first. Expected losses in one unit are added up for each.
-pub(super) fn ranked_goals(model: &Model, register: &Answer) -> Vec<(NodeId, f64)> {
-    let are_added = register.shape.single().is_some()
-        && risks(model, register).all(|risk| risk.matrix().is_none());
-    let mut goals: Vec<(NodeId, f64)> = Vec::new();
-    for risk in risks(model, register) {
-        let own = risk.row.number().unwrap_or(0.0);
-        match goals.iter_mut().find(|(goal, _)| *goal == risk.entry.goal) {
-            Some((_, sum)) if are_added => *sum += own,
-            Some(_) => {}
-            None => goals.push((risk.entry.goal, own)),
-        }
-    }
-    goals.sort_by(|(_, a), (_, b)| b.total_cmp(a));
-    goals
 }
 
 /// The whole risk, and the worst one.
-pub(super) fn verdict(model: &Model, register: &Answer) -> Option<Text> {
-    let &(worst_goal, its_risk) = ranked_goals(model, register).first()?;
-    let worst = risks(model, register).find(|risk| risk.entry.goal == worst_goal)?;
-    let goal = call(model, worst.entry.goal);
-    if risks(model, register).all(|risk| {
-        risk.entry
-            .likelihood
-            .as_ref()
-            .is_none_or(|chance| *chance == Value::Number(0.0))
-    }) {
-        return Some(
-            Text::default()
-                .strong("No attack can succeed")
-                .plain(" on any goal with an impact, while its defences hold."),
-        );
-    }
-    if worst.matrix().is_some() {
-        let text = Text::from("The worst risk is ")
-            .strong(goal)
-            .plain(", rated ")
-            .strong(worst.figure());
-        return Some(text.bracketed(worst.range()).plain(format!(
-            " for {}: {}.",
-            worst.impact(),
-            worst.reason()
-        )));
-    }
-    let Some(total) = register.shape.single() else {
-        return Some(worst_of_each_impact(model, register));
+pub(super) fn verdict(model: &Model, register: &Register) -> Text {
+    let figure = &register.figure;
+    let whole = Text::from(format!("The {} is ", title(model, figure.measure)));
+    let Some(answer) = figure.answer() else {
+        return whole
+            .then(figures::value_or_estimate(model, figure))
+            .plain(".");
     };
-    let range = rounded::range(&total.row, &total.column);
-    let text = Text::from("The expected loss is ")
-        .strong(rounded::single(total))
-        .bracketed(range);
-    let reason = match risks(model, register)
-        .filter(|risk| risk.entry.goal == worst_goal)
-        .count()
-    {
-        1 => worst.reason(),
-        _ => format!("{} of that", worst.amount(Some(&Value::Number(its_risk)))),
-    };
-    Some(
-        text.plain(". The worst risk is ")
-            .strong(goal)
-            .plain(format!(", with {reason}.")),
-    )
-}
-
-/// For losses whose units differ, and so cannot be ranked together.
-fn worst_of_each_impact(model: &Model, register: &Answer) -> Text {
     let mut text = Text::default();
-    for impact in model.impacts.indices() {
-        if let Some(worst) = risks(model, register).find(|risk| risk.entry.impact == impact) {
-            text = text.plain(format!("For {}, the worst risk is ", worst.impact()));
-            text = text
-                .strong(call(model, worst.entry.goal))
-                .plain(format!(", with {}. ", worst.reason()));
-        }
+    if answer.shape.single().is_some()
+        && (figure.measure.is_additive() || register.worst.is_empty())
+    {
+        text = whole.then(figures::value(model, answer)).plain(". ");
+    } else if register.worst.is_empty() {
+        let range = if register.is_zero() {
+            ""
+        } else {
+            " at the likely values"
+        };
+        text = whole.strong("0").plain(range).plain(". ");
+    }
+    for (impact, worst) in &register.worst {
+        let is_counted = |risk: &Risk| {
+            risk.entry.goal == worst.score.goal
+                && impact.is_none_or(|impact| impact == risk.entry.impact)
+        };
+        let own: Vec<Risk> = risks(model, answer).filter(is_counted).collect();
+        let start = match (impact, worst.is_certain) {
+            (Some(impact), true) => format!("For {}, the", spaced(&model.impacts[*impact].name)),
+            (Some(impact), false) => format!(
+                "For {}, at the likely values, the",
+                spaced(&model.impacts[*impact].name)
+            ),
+            (None, true) => "The".to_owned(),
+            (None, false) => "At the likely values, the".to_owned(),
+        };
+        text = text
+            .plain(format!("{start} worst risk is "))
+            .strong(call(model, worst.score.goal));
+        text = text
+            .then(makeup(worst, &own))
+            .then(rival(model, worst))
+            .plain(" ");
+    }
+    if !answer.taken_as_sure.is_empty() {
+        let defences = enumerated(model, &answer.taken_as_sure, Text::label);
+        text = text
+            .plain("That does not count a failure of ")
+            .then(defences)
+            .plain(", which may fail.");
     }
     text
+}
+
+/// The end of the sentence about the worst goal. `own` are its risks, highest first.
+fn makeup(worst: &Worst, own: &[Risk]) -> Text {
+    match own {
+        [] => ".".into(),
+        [first, ..] if first.matrix().is_some() => {
+            let rating = Text::from(", rated ")
+                .strong(first.figure())
+                .bracketed(first.range());
+            rating.plain(format!(" for {}: {}.", first.impact(), first.reason()))
+        }
+        [only] => format!(", with {}.", only.reason()).into(),
+        [first, ..] => format!(
+            ", with {} of that.",
+            first.amount(Some(&Value::Number(worst.score.likely)))
+        )
+        .into(),
+    }
 }
 
 /// A line for each impact at one goal.
@@ -211,19 +220,21 @@ pub(super) fn risks_of(model: &Model, register: &Answer, goal: NodeId) -> Vec<Te
     lines
 }
 
-pub(super) fn section(assessment: &Assessment) -> Section {
-    let model = assessment.asker.model;
+pub(super) fn section(context: &Context) -> Section {
+    let Context {
+        model, findings, ..
+    } = *context;
     let mut blocks = Vec::new();
-    for outcome in &assessment.registers {
-        let register = match outcome {
+    for found in &findings.registers {
+        let register = match &found.figure.outcome {
             Ok(register) => register,
-            Err(why) => {
-                blocks.push(Block::problem(Text::of_remark(why)));
+            Err(failed) => {
+                blocks.push(Block::problem(why_not(failed)));
                 continue;
             }
         };
         let likelihood = likelihood_of(model, register);
-        if assessment.registers.len() > 1 {
+        if findings.registers.len() > 1 {
             blocks.push(Block::Subheading(format!(
                 "By {}",
                 spaced(&likelihood.name)
@@ -233,7 +244,7 @@ pub(super) fn section(assessment: &Assessment) -> Section {
             Carrier::Levels(_) => "Each risk is read from the matrix, by the size of the impact and the attacker's best attack.",
             _ => "Each risk is the size of the loss, times the chance that some attack on the goal succeeds.",
         }));
-        blocks.push(Block::Table(table(assessment, register)));
+        blocks.push(Block::Table(table(context, register)));
         blocks.extend(
             remarks_on(register)
                 .iter()
@@ -243,8 +254,8 @@ pub(super) fn section(assessment: &Assessment) -> Section {
     Section::new("risk", "Risk register", blocks)
 }
 
-fn table(assessment: &Assessment, register: &Answer) -> Table {
-    let model = assessment.asker.model;
+fn table(context: &Context, register: &Answer) -> Table {
+    let model = context.model;
     let mut table = Table::default();
     table.number_column("#", None);
     table.text_column("goal");
@@ -259,8 +270,8 @@ fn table(assessment: &Assessment, register: &Answer) -> Table {
     }
     for (number, risk) in (1..).zip(risks(model, register)) {
         let goal = risk.entry.goal;
-        let title = match assessment.analysis(goal) {
-            Some(analysis) => Text::default().link(analysis.title(), format!("#{}", analysis.id)),
+        let title = match context.goal(goal) {
+            Some(own) => Text::default().link(own.title(), format!("#{}", own.id)),
             None => call(model, goal).into(),
         };
         let cells = vec![
@@ -280,10 +291,15 @@ fn table(assessment: &Assessment, register: &Answer) -> Table {
 }
 
 /// A heat map for each matrix that a register uses.
-pub(super) fn matrices(assessment: &Assessment) -> Section {
-    let model = assessment.asker.model;
+pub(super) fn matrices(context: &Context) -> Section {
+    let model = context.model;
     let mut blocks = Vec::new();
-    for register in assessment.registers.iter().flatten() {
+    for register in context
+        .findings
+        .registers
+        .iter()
+        .filter_map(|found| found.figure.answer())
+    {
         for matrix in &model.matrices {
             let is_in_matrix =
                 |risk: &Risk| risk.matrix().is_some_and(|own| std::ptr::eq(own, matrix));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::document::{Block, Section, Text};
 use super::markdown::fenced;
 use super::paths::Paths;
-use super::{Dossier, ReportFormat};
+use super::{ReportFormat, ReportInput};
 use crate::diagnostic::wording::clipped;
 use crate::diagnostic::{Diagnostic, Label, Source, Span};
 use crate::formats::Format;
@@ -21,34 +21,49 @@ const CONTEXT: usize = 3;
 const LONGEST_LINE: usize = 1000;
 
 /// Without the source, this has the diagnostics alone.
-pub(super) fn section(dossier: &Dossier) -> Section {
-    let paths = dossier.paths();
-    let is_annotated = dossier.has_source && dossier.format == ReportFormat::Html;
-    let mut apart = Vec::new();
-    for diagnostic in dossier
-        .diagnostics
-        .iter()
-        .filter(|diagnostic| !is_annotated || diagnostic.labels().is_empty())
-    {
-        let text = Text::default()
-            .strong(diagnostic.severity().to_string())
-            .plain(": ");
-        let place = diagnostic
-            .primary()
-            .map(|label| format!("{}, line {}", paths.shown(label.file()), label.line()));
-        apart.push(
-            text.then(Text::of_message(&paths.scrubbed(diagnostic.message())))
-                .bracketed(place),
-        );
+pub(super) fn section(input: &ReportInput) -> Section {
+    let paths = input.paths();
+    let is_html = input.format == ReportFormat::Html;
+    let mut listings = Vec::new();
+    if input.has_source {
+        for source in sources(input) {
+            listings.push(Listing::new(source, input.diagnostics, paths));
+        }
     }
-    let mut blocks = Vec::from_iter((!apart.is_empty()).then_some(Block::Bullets(apart)));
-    if !dossier.has_source {
+    let with_local_paths: Vec<&Listing> = listings
+        .iter()
+        .filter(|listing| listing.has_local_path())
+        .collect();
+    let may_show_local_path = |label: &Label| {
+        with_local_paths
+            .iter()
+            .any(|listing| std::ptr::eq(listing.source, &*label.place.source))
+    };
+
+    let mut bullets = Vec::new();
+    let mut excerpts = Vec::new();
+    for diagnostic in input.diagnostics {
+        let labels = diagnostic.labels();
+        if !input.has_source
+            || labels.is_empty()
+            || !is_html && labels.iter().any(may_show_local_path)
+        {
+            bullets.push(in_one_line(diagnostic, paths));
+        } else if !is_html {
+            let excerpt = diagnostic.to_excerpt(&|file| paths.shown(file), &|message| {
+                paths.scrubbed(message)
+            });
+            excerpts.push(Block::Written(fenced("text", &excerpt)));
+        }
+    }
+    let mut blocks = Vec::from_iter((!bullets.is_empty()).then_some(Block::Bullets(bullets)));
+    blocks.extend(excerpts);
+    if !input.has_source {
         return Section::new("diagnostics", "Diagnostics", blocks);
     }
-    for source in sources(dossier) {
-        let listing = Listing::new(source, dossier.diagnostics, paths);
-        blocks.push(Block::Subheading(paths.shown(source.name())));
-        blocks.push(Block::Written(if is_annotated {
+    for listing in &listings {
+        blocks.push(Block::Subheading(paths.shown(listing.source.name())));
+        blocks.push(Block::Written(if is_html {
             listing.html()
         } else {
             listing.markdown()
@@ -57,27 +72,39 @@ pub(super) fn section(dossier: &Dossier) -> Section {
     Section::new("source", "Source", blocks)
 }
 
+fn in_one_line(diagnostic: &Diagnostic, paths: Paths) -> Text {
+    let severity = Text::default()
+        .strong(diagnostic.severity().to_string())
+        .plain(": ");
+    let place = diagnostic
+        .primary()
+        .map(|label| format!("{}, line {}", paths.shown(label.file()), label.line()));
+    severity
+        .then(Text::of_message(&paths.scrubbed(diagnostic.message())))
+        .bracketed(place)
+}
+
 /// The file that was opened, those that it imports, and those that diagnostics point into.
-fn sources<'a>(dossier: &Dossier<'a>) -> Vec<&'a Arc<Source>> {
-    let mut sources = vec![dossier.original];
+fn sources<'a>(input: &ReportInput<'a>) -> Vec<&'a Arc<Source>> {
+    let mut sources = vec![input.original];
     let mut add = |source: &'a Arc<Source>| {
         if !sources.iter().any(|known| Arc::ptr_eq(known, source)) {
             sources.push(source);
         }
     };
-    if let Some(model) = dossier.model {
+    if let Some(model) = input.model {
         for imported in model.imported_sources() {
             add(imported);
         }
     }
-    for label in dossier.diagnostics.iter().flat_map(Diagnostic::labels) {
+    for label in input.diagnostics.iter().flat_map(Diagnostic::labels) {
         add(&label.place.source);
     }
     sources
 }
 
 /// A token that is shown in colour.
-struct Highlight {
+struct ColouredToken {
     span: Span,
     class: Class,
     /// Whether it is the absolute path of an import.
@@ -94,7 +121,7 @@ struct Listing<'a> {
     source: &'a Source,
     paths: Paths<'a>,
     /// In the order of the text.
-    highlights: Vec<Highlight>,
+    coloured_tokens: Vec<ColouredToken>,
     /// By line, counted from 0.
     remarks: BTreeMap<usize, Vec<Remark<'a>>>,
 }
@@ -114,13 +141,17 @@ impl<'a> Listing<'a> {
                 }
             }
         }
-        let highlights = highlights(source);
+        let coloured_tokens = coloured_tokens(source);
         Listing {
             source,
             paths,
-            highlights,
+            coloured_tokens,
             remarks,
         }
+    }
+
+    fn has_local_path(&self) -> bool {
+        self.coloured_tokens.iter().any(|token| token.is_local_path)
     }
 
     fn markdown(&self) -> String {
@@ -131,7 +162,7 @@ impl<'a> Listing<'a> {
         let mut text = String::new();
         let mut start = 0;
         for path in self
-            .highlights
+            .coloured_tokens
             .iter()
             .filter(|token| token.is_local_path && token.span.end <= end)
         {
@@ -213,17 +244,20 @@ impl<'a> Listing<'a> {
             return escape(&clipped(text, LONGEST_LINE));
         }
         let first = self
-            .highlights
+            .coloured_tokens
             .partition_point(|token| token.span.end <= line.start);
         let end = self
-            .highlights
+            .coloured_tokens
             .partition_point(|token| token.span.start < line.end);
-        let highlights = &self.highlights[first..end];
+        let coloured_tokens = &self.coloured_tokens[first..end];
 
         let mut out = String::new();
-        for piece in pieces(line, highlights, marks) {
+        for piece in pieces(line, coloured_tokens, marks) {
             let mut html = escape(self.source.slice(piece));
-            if let Some(token) = highlights.iter().find(|token| token.span.contains(piece)) {
+            if let Some(token) = coloured_tokens
+                .iter()
+                .find(|token| token.span.contains(piece))
+            {
                 if token.is_local_path {
                     html = if piece.start == token.span.start {
                         escape(&self.without_folders(token.span))
@@ -243,16 +277,16 @@ impl<'a> Listing<'a> {
 }
 
 /// There are none in another tool's format.
-fn highlights(source: &Source) -> Vec<Highlight> {
-    let mut highlights = Vec::new();
+fn coloured_tokens(source: &Source) -> Vec<ColouredToken> {
+    let mut coloured_tokens = Vec::new();
     if Format::of(source, None) != Format::Atl || source.name().ends_with(".csv") {
-        return highlights;
+        return coloured_tokens;
     }
     let mut follows_import = false;
     for lexeme in lex(source.text()) {
         if let Some(class) = lexeme.token.class() {
             let is_path = follows_import && lexeme.token == Token::String;
-            highlights.push(Highlight {
+            coloured_tokens.push(ColouredToken {
                 span: lexeme.span,
                 class,
                 is_local_path: is_path
@@ -261,7 +295,7 @@ fn highlights(source: &Source) -> Vec<Highlight> {
         }
         follows_import = lexeme.token == Token::Import;
     }
-    highlights
+    coloured_tokens
 }
 
 fn css_class(class: Class) -> &'static str {
@@ -274,10 +308,10 @@ fn css_class(class: Class) -> &'static str {
     }
 }
 
-/// `line`, cut wherever a highlight or a mark starts or ends.
-fn pieces(line: Span, highlights: &[Highlight], marks: &[Span]) -> Vec<Span> {
+/// `line`, cut wherever a coloured token or a mark starts or ends.
+fn pieces(line: Span, coloured_tokens: &[ColouredToken], marks: &[Span]) -> Vec<Span> {
     let mut cuts = vec![line.start, line.end];
-    let tokens = highlights.iter().map(|token| &token.span);
+    let tokens = coloured_tokens.iter().map(|token| &token.span);
     for span in tokens.chain(marks) {
         cuts.push(span.start.clamp(line.start, line.end));
         cuts.push(span.end.clamp(line.start, line.end));

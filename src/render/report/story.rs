@@ -1,6 +1,6 @@
 //! An attack as a short story.
 
-use super::analysis::Analysis;
+use super::context::GoalContext;
 use super::document::Text;
 use super::names::{MOST_TOLD, Way, enumerated};
 use crate::diagnostic::wording::counted;
@@ -19,13 +19,13 @@ fn stages(attack: &Attack) -> Vec<usize> {
 }
 
 /// Such as: *Phish a clerk* (Get in), then *Export the records*. It gets past *MFA*.
-pub(super) fn story(analysis: &Analysis, attack: &Attack) -> Text {
-    let model = analysis.asker.model;
+pub(super) fn story(goal: &GoalContext, attack: &Attack) -> Text {
+    let model = goal.model;
     if attack.steps.is_empty() && attack.fails.is_empty() {
         return "it needs no step.".into();
     }
-    let route = model.route(analysis.goal, analysis.asker.standing, &attack.inputs());
-    let way = Way::of(model, analysis.goal, &route);
+    let route = model.route(goal.node, goal.standing, &attack.inputs());
+    let way = Way::of(model, goal.node, &route);
     let mut steps: Vec<(usize, NodeId)> = stages(attack)
         .into_iter()
         .zip(attack.steps.iter().copied())
@@ -73,7 +73,7 @@ pub(super) fn story(analysis: &Analysis, attack: &Attack) -> Text {
             .then(enumerated(model, &attack.fails, Text::label))
             .plain(verb);
     }
-    let bypassed = bypassed(analysis, &route);
+    let bypassed = bypassed(goal, &route);
     if !bypassed.is_empty() {
         text = text
             .plain(" It gets round ")
@@ -84,14 +84,13 @@ pub(super) fn story(analysis: &Analysis, attack: &Attack) -> Text {
 }
 
 /// The defences in place that an attack beats by steps of its own.
-fn bypassed(analysis: &Analysis, route: &Route) -> Vec<NodeId> {
-    let model = analysis.asker.model;
+fn bypassed(goal: &GoalContext, route: &Route) -> Vec<NodeId> {
+    let model = goal.model;
     let mut defences = Vec::new();
     for edge in &route.edges {
         if model.side(edge.gate) == Side::Defender && model.side(edge.member) == Side::Attacker {
             let is_in_place = |&&child: &&NodeId| {
-                model.kind(child) == Kind::Defence
-                    && analysis.asker.standing.has_in_place(model, child)
+                model.kind(child) == Kind::Defence && goal.standing.has_in_place(model, child)
             };
             defences.extend(model.children(edge.gate).iter().filter(is_in_place));
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::analysis::Analysis;
+use super::context::GoalContext;
 use super::document::{Block, Table, Text};
 use crate::model::{Model, NodeId};
 use crate::render::attack::list;
@@ -53,9 +53,9 @@ pub(super) fn links(model: &Model, node: NodeId) -> Text {
 }
 
 /// Each entry below a goal, with the nodes that have it.
-pub(super) fn index(analysis: &Analysis) -> Vec<Block> {
-    let model = analysis.asker.model;
-    let mut nodes = model.below(analysis.goal);
+pub(super) fn index(goal: &GoalContext) -> Vec<Block> {
+    let model = goal.model;
+    let mut nodes = model.below(goal.node);
     nodes.extend(model.defences_acting_on(&nodes));
     nodes.sort_unstable();
     nodes.dedup();
@@ -73,7 +73,7 @@ pub(super) fn index(analysis: &Analysis) -> Vec<Block> {
     table.text_column("where");
     let left_out = tagged.len().saturating_sub(MOST_LISTED);
     for ((tag, address), nodes) in tagged.into_iter().take(MOST_LISTED) {
-        let names = list(&nodes, &|node| analysis.names.call(node));
+        let names = list(&nodes, &|node| goal.names.call(node));
         table.add(vec![Text::default().link(tag, address), names.into()], None);
     }
     let mut blocks = vec![Block::Table(table)];

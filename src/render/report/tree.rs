@@ -1,11 +1,11 @@
 //! A goal's tree: one to explore on a screen, pages for paper, and a flowchart for Markdown.
 
-use super::analysis::Analysis;
-use super::asker::Asker;
+use super::ReportFormat;
+use super::context::{Context, GoalContext};
 use super::document::{Block, Text};
+use super::figures::title;
 use super::markdown::fenced;
 use super::names::enumerated;
-use super::{Dossier, ReportFormat};
 use crate::diagnostic::Sink;
 use crate::formats::xml::escape;
 use crate::model::{Model, NodeId};
@@ -27,26 +27,24 @@ const TOOLS: &str = r#"<div class="tools"><input type="search" placeholder="Sear
 <p class="aside">Click a box to fold or unfold it. Click any attack on this goal to see it here.</p>
 "#;
 
-/// `goals` is how many the report has.
-pub(super) fn blocks(analysis: &Analysis, dossier: &Dossier, goals: usize) -> Vec<Block> {
-    let model = analysis.asker.model;
-    let mut framing = dossier.framing;
-    if dossier.format == ReportFormat::Markdown {
-        framing.depth = framing.depth.or(depth_of_flowchart(analysis));
+pub(super) fn blocks(context: &Context, goal: &GoalContext) -> Vec<Block> {
+    let Context { model, input, .. } = *context;
+    let mut framing = input.framing;
+    if input.format == ReportFormat::Markdown {
+        framing.depth = framing.depth.or(depth_of_flowchart(goal));
     }
-    let most = (NODES_IN_ALL / goals).clamp(LEAST_NODES, MOST_NODES);
-    let figure = |marks: &Marks| Figure::new(model, &[analysis.goal], marks, most, framing.depth);
+    let most = (NODES_IN_ALL / context.goals.len()).clamp(LEAST_NODES, MOST_NODES);
+    let figure = |marks: &Marks| Figure::new(model, &[goal.node], marks, most, framing.depth);
 
-    let mut annotation = Annotation::of_clauses(model, analysis.asker.standing);
+    let mut annotation = Annotation::of_clauses(model, goal.standing);
     let mut introduction = "The goal is broken down into the ways to reach it. OR needs one of its parts, AND all, and SAND all in order.".to_owned();
     let mut highlighted = "nothing".to_owned();
-    if let Some((headline, answer)) = analysis.leading() {
-        let query = analysis.asker.framed(&headline.query, Some(analysis.goal));
+    if let Some((leading, answer)) = goal.findings.leading() {
         let drawn = |marks: &Marks| figure(marks).nodes();
         if let Ok(valued) = Annotation::of_query(
-            analysis.asker.evaluator,
+            input.evaluator,
             model,
-            &query,
+            &answer.query,
             Digits::Rounded,
             drawn,
         ) {
@@ -54,7 +52,7 @@ pub(super) fn blocks(analysis: &Analysis, dossier: &Dossier, goals: usize) -> Ve
                 caption: None,
                 ..valued
             };
-            highlighted = format!("the {}", headline.title);
+            highlighted = format!("the {}", title(model, leading.measure));
             introduction += &format!(
                 " Each box shows its {}, and {highlighted} is highlighted.",
                 spaced(&answer.query.text)
@@ -62,11 +60,11 @@ pub(super) fn blocks(analysis: &Analysis, dossier: &Dossier, goals: usize) -> Ve
         }
     }
     let mut blocks = vec![Block::aside(introduction)];
-    blocks.extend(on_effects(analysis));
-    if dossier.format == ReportFormat::Markdown {
+    blocks.extend(on_effects(goal));
+    if input.format == ReportFormat::Markdown {
         let chart = picture::mermaid(
             model,
-            &[analysis.goal],
+            &[goal.node],
             &annotation,
             framing,
             &mut Sink::default(),
@@ -83,11 +81,11 @@ pub(super) fn blocks(analysis: &Analysis, dossier: &Dossier, goals: usize) -> Ve
 }
 
 /// Names the defences that change the values of steps, which a tree has no place for.
-fn on_effects(analysis: &Analysis) -> Option<Block> {
-    let Asker {
+fn on_effects(goal: &GoalContext) -> Option<Block> {
+    let GoalContext {
         model, standing, ..
-    } = analysis.asker;
-    let defences = model.defences_acting_on(&model.below(analysis.goal));
+    } = *goal;
+    let defences = model.defences_acting_on(&model.below(goal.node));
     let (in_place, absent): (Vec<NodeId>, Vec<NodeId>) = defences
         .into_iter()
         .partition(|&defence| standing.has_in_place(model, defence));
@@ -107,8 +105,8 @@ fn on_effects(analysis: &Analysis) -> Option<Block> {
 }
 
 /// The deepest level down to which there are few enough nodes, unless that is the whole tree.
-fn depth_of_flowchart(analysis: &Analysis) -> Option<usize> {
-    let mut levels = picture::levels(analysis.asker.model, &[analysis.goal]).raw;
+fn depth_of_flowchart(goal: &GoalContext) -> Option<usize> {
+    let mut levels = picture::levels(goal.model, &[goal.node]).raw;
     levels.sort_unstable();
     let first_left_out = *levels
         .get(MOST_IN_FLOWCHART)

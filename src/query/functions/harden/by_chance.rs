@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 
 use super::Found;
-use super::options::{Candidates, Options, Weakening, with_fixed};
+use super::options::{Candidates, Options, Weakening};
 use crate::domain::{Carrier, Chance, Operator, number};
 use crate::engine::harden::{Choice, LANES, Purchases, by_bounding};
 use crate::engine::{Circuit, Decisions, Var};
@@ -156,7 +156,9 @@ fn by_asking(
             .zeroes()
             .map(|option| options.defences[option])
             .collect();
-        let clauses = with_fixed(first, &absent, Fixing::Without);
+        let clauses = first
+            .clauses
+            .with_fixed(first.model, &absent, Fixing::Without, first.place);
         let mut risk = 0.0;
         let mut error = 0.0;
         for stake in stakes {

@@ -4,7 +4,7 @@ use crate::diagnostic::Diagnostic;
 use crate::domain::{Change, Datum};
 use crate::engine::harden::Choice;
 use crate::engine::{Circuit, Var};
-use crate::model::{AttributeId, Clauses, Fixed, Kind, Model, NodeId};
+use crate::model::{AttributeId, Clauses, Kind, Model, NodeId};
 use crate::query::scenario::Scenario;
 use crate::syntax::ast::Fixing;
 
@@ -29,7 +29,9 @@ impl<'a> Candidates<'a> {
             );
         }
         defences.retain(|&defence| scenario.clauses.written_fixing(defence).is_none());
-        let clauses = with_fixed(scenario, &defences, Fixing::With);
+        let clauses = scenario
+            .clauses
+            .with_fixed(model, &defences, Fixing::With, scenario.place);
         Candidates {
             model,
             defences,
@@ -79,19 +81,6 @@ impl<'a> Candidates<'a> {
         }
         Options::new(nodes, defences)
     }
-}
-
-/// The query's clauses, with these defences fixed as well.
-pub(super) fn with_fixed(scenario: &Scenario, defences: &[NodeId], fixing: Fixing) -> Clauses {
-    let mut added = Clauses::default();
-    for &node in defences {
-        added.fixed.push(Fixed {
-            node,
-            fixing,
-            place: scenario.place.clone(),
-        });
-    }
-    Clauses::merged(scenario.model, &[&added, scenario.clauses])
 }
 
 /// The defences of one search. A [`Choice`] has a bit for each.
