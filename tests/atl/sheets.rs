@@ -141,7 +141,11 @@ fn a_guess_or_a_value_that_is_not_read_draws_one_warning() {
             1200.0,
             "as 1200, not 1.2",
         ),
-        ("name;cost\nlock;1,200\nalarm;1", 1201.0, "as 1200, not 1.2"),
+        (
+            "name;cost\nlock;1,200 €\nalarm;1",
+            1201.0,
+            "as 1200, not 1.2",
+        ),
         ("name,cost\nlock,1.200\nalarm,1", 1201.0, "as 1200, not 1.2"),
         (
             "name,cost\nlock,1.125\nalarm,1",

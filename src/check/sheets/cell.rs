@@ -268,13 +268,17 @@ impl<'a> CellReader<'a> {
         let (with_decimals, with_thousands) = amount.marks();
         let is_plain = self.is_comma_separated && with_decimals == Mark::Point;
         // Programs write `1.125` like this, and so does an export, but they do not write `1.200`.
-        let may_be_exported = is_plain && !self.has_currency && !amount.ends_in_zero();
+        let may_be_exported = !amount.ends_in_zero();
         match (self.evidence.has_point, self.evidence.has_comma) {
             // No probability is in the thousands.
             _ if *self.carrier() == Carrier::Probability => Some(with_decimals),
             (true, false) => Some(Mark::Point),
             (false, true) => Some(Mark::Comma),
-            (false, false) if self.is_money && !may_be_exported => Some(with_thousands),
+            (false, false)
+                if self.has_currency || self.is_money && is_plain && !may_be_exported =>
+            {
+                Some(with_thousands)
+            }
             (false, false) if is_plain => Some(Mark::Point),
             _ => None,
         }
