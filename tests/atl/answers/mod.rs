@@ -1,0 +1,12 @@
+//! The answers to queries, against brute force, closed forms and each other.
+
+mod digits;
+mod durations;
+pub mod estimates;
+mod long_sequences;
+mod properties;
+mod ranges;
+mod risk;
+mod risk_properties;
+mod search;
+mod semantics;

@@ -1,0 +1,4 @@
+//! The manual and the layers of the source.
+
+mod docs;
+mod layers;
