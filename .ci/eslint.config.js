@@ -5,7 +5,7 @@ import typescript from "typescript-eslint";
 const treeSitter = ["alias", "choice", "field", "grammar", "optional", "prec", "repeat", "seq", "token"];
 
 export default [
-  { ignores: ["target", ".fuzz", "fuzz", "**/out"] },
+  { ignores: ["target", ".fuzz", "**/out"] },
   js.configs.recommended,
   ...typescript.configs.recommended,
   { files: ["src/**/*.js"], languageOptions: { globals: globals.browser } },
