@@ -2,7 +2,7 @@
 
 use super::units::{is_same_unit, seconds_in};
 use crate::diagnostic::wording::{listed, quoted};
-use crate::diagnostic::{Diagnostic, Slip};
+use crate::diagnostic::{Diagnostic, SyntaxHint};
 use crate::domain::Carrier;
 use crate::model::{Attribute, Model};
 use crate::syntax::literal;
@@ -24,9 +24,9 @@ pub(crate) fn advise_all(model: &Model, diagnostics: Vec<Diagnostic>) -> Vec<Dia
         .collect()
 }
 
-fn help_for(model: &Model, slip: &Slip) -> Option<String> {
+fn help_for(model: &Model, slip: &SyntaxHint) -> Option<String> {
     match slip {
-        Slip::Unit {
+        SyntaxHint::Unit {
             attribute,
             number,
             unit,
@@ -35,9 +35,9 @@ fn help_for(model: &Model, slip: &Slip) -> Option<String> {
             let attribute = &model.attributes[model.attribute(&name)?];
             Some(on_unit(attribute, number.as_deref(), unit))
         }
-        Slip::Moment { number, unit } => on_moment(model, number, unit),
-        Slip::Label(label) => on_label(model, label),
-        Slip::BareArguments { name, arguments } => on_arguments(model, name, arguments),
+        SyntaxHint::Moment { number, unit } => on_moment(model, number, unit),
+        SyntaxHint::Label(label) => on_label(model, label),
+        SyntaxHint::BareArguments { name, arguments } => on_arguments(model, name, arguments),
     }
 }
 

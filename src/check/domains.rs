@@ -10,7 +10,7 @@ use super::operators::read_operator;
 use super::reporter::Reporter;
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic, Place, Severity, Sink, Span};
-use crate::domain::{Breach, Carrier, Connective, Domain, Law, Operator, Purpose};
+use crate::domain::{Carrier, Connective, Domain, Law, Operator, Purpose, Violation};
 use crate::model::Model;
 use crate::syntax::File;
 use crate::syntax::ast::{self, ItemKind, NodeKind, Rule};
@@ -182,7 +182,7 @@ impl Declaration<'_> {
             .with_help(help)
     }
 
-    fn broken_law(&self, breach: &Breach) -> Diagnostic {
+    fn broken_law(&self, breach: &Violation) -> Diagnostic {
         let help = match breach.law {
             Law::DistributivityOver(_) => {
                 "without that law, an attack's value would depend on how its order is written down"
@@ -196,14 +196,14 @@ impl Declaration<'_> {
             .with_help(help)
     }
 
-    fn not_semiring(&self, breach: &Breach) -> Diagnostic {
+    fn not_semiring(&self, breach: &Violation) -> Diagnostic {
         let help = "this is no semiring, so its metric is found by listing every attack: \
                     exact, but only for small models";
         self.describe(Severity::Warning, Code::NotSemiring, breach)
             .with_help(help)
     }
 
-    fn describe(&self, severity: Severity, code: Code, breach: &Breach) -> Diagnostic {
+    fn describe(&self, severity: Severity, code: Code, breach: &Violation) -> Diagnostic {
         let Declaration { file, name, .. } = *self;
         let message = format!("in {}, {breach}", quoted(file.text(name)));
         let mut diagnostic = Diagnostic::new(severity, code, message);

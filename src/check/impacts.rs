@@ -10,7 +10,7 @@ use super::reporter::Reporter;
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Diagnostic, Place, Span};
 use crate::domain::End;
-use crate::model::{Harm, Impact, ImpactId, Model};
+use crate::model::{Impact, ImpactId, ImpactValue, Model};
 use crate::syntax::File;
 use crate::syntax::ast::{Entry, ItemKind, Run};
 
@@ -86,7 +86,7 @@ fn read_options(file: &File, options: Run, report: &mut Reporter) -> Option<Stri
 
 impl KnownImpacts {
     /// The harms that these entries of the opened file give a goal.
-    pub fn harms(&self, model: &Model, entries: Run, report: &mut Reporter) -> Vec<Harm> {
+    pub fn harms(&self, model: &Model, entries: Run, report: &mut Reporter) -> Vec<ImpactValue> {
         let file = model.root();
         let mut harms = Vec::new();
         let mut given: HashMap<ImpactId, Span> = HashMap::new();
@@ -104,11 +104,13 @@ impl KnownImpacts {
             }
             let declared = &model.impacts[impact];
             match read_range(file.into(), value, declared.carrier(), &declared.name) {
-                Ok(range) => harms.extend(range.likely_or(End::High).number().map(|size| Harm {
-                    impact,
-                    size,
-                    range: range.if_wide(),
-                })),
+                Ok(range) => {
+                    harms.extend(range.likely_or(End::High).number().map(|size| ImpactValue {
+                        impact,
+                        size,
+                        range: range.if_wide(),
+                    }))
+                }
                 Err(problem) => report.forward(file, problem),
             }
         }

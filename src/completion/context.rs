@@ -1,16 +1,8 @@
-//! Where in the grammar the cursor is. The text before it is unfinished, so this is judged from tokens, not a tree.
+//! The words around the cursor that decide what can be typed there.
 
+pub(super) use crate::syntax::context::Bracket;
+use crate::syntax::context::TokenContext;
 use crate::syntax::token::{Lexeme, Token};
-
-/// A bracket of any shape that is still open.
-#[derive(Clone, Copy)]
-pub(super) struct Bracket {
-    pub token: Token,
-    /// Its place among the tokens.
-    pub index: usize,
-    /// The keyword of the declaration that it belongs to.
-    pub owner: Option<Token>,
-}
 
 pub(super) struct Context<'a> {
     text: &'a str,
@@ -19,8 +11,7 @@ pub(super) struct Context<'a> {
     pub bracket: Option<Bracket>,
     /// The keyword of the latest declaration.
     pub declaration: Option<Token>,
-    /// Where that keyword is among the tokens.
-    declared_at: usize,
+    position: TokenContext,
     /// The last token. A comma in a clause counts as the clause's keyword, since the same may follow both.
     pub last: Option<Token>,
     /// The name of the template that the cursor is in.
@@ -30,43 +21,25 @@ pub(super) struct Context<'a> {
 impl<'a> Context<'a> {
     /// `tokens` are those of `text` before the word being typed, without comments.
     pub fn new(text: &'a str, tokens: &'a [Lexeme]) -> Self {
-        let mut open: Vec<Bracket> = Vec::new();
-        let mut declaration = None;
-        let mut declared_at = 0;
+        let mut position = TokenContext::default();
         let mut clause = None;
         let mut template_at = None;
         for (index, &Lexeme { token, .. }) in tokens.iter().enumerate() {
-            let in_domain = open
-                .last()
-                .is_some_and(|open| open.owner == Some(Token::Domain));
-            match token {
-                Token::OpenBrace | Token::OpenBracket | Token::OpenParen => {
-                    open.push(Bracket {
-                        token,
-                        index,
-                        owner: declaration,
-                    });
+            let is_template_root =
+                position.declaration == Some(Token::Template) && token.starts_node();
+            position.pass(token);
+            if token.starts_clause() {
+                clause = Some(token);
+            } else if position.declaration.is_some() && position.declared_at == index {
+                if position.bracket().is_none() && !is_template_root {
+                    template_at = (token == Token::Template).then_some(index);
                 }
-                Token::CloseBrace | Token::CloseBracket | Token::CloseParen => {
-                    open.pop();
-                }
-                _ if token.starts_clause() => clause = Some(token),
-                _ if token.is_top_level() || (token.starts_node() && !in_domain) => {
-                    let is_template_root =
-                        declaration == Some(Token::Template) && token.starts_node();
-                    if open.is_empty() && !is_template_root {
-                        template_at = (token == Token::Template).then_some(index);
-                    }
-                    declaration = Some(token);
-                    declared_at = index;
-                    // These two go on after a comma, as a clause does.
-                    clause = matches!(token, Token::Matrix | Token::Planned).then_some(token);
-                }
-                _ => {}
+                // These two go on after a comma, as a clause does.
+                clause = matches!(token, Token::Matrix | Token::Planned).then_some(token);
             }
         }
 
-        let bracket = open.pop();
+        let bracket = position.bracket();
         let among_clauses = bracket.is_none_or(|open| {
             open.token == Token::OpenBrace && open.owner == Some(Token::Profile)
         });
@@ -82,8 +55,8 @@ impl<'a> Context<'a> {
             text,
             tokens,
             bracket,
-            declaration,
-            declared_at,
+            declaration: position.declaration,
+            position,
             last,
         }
     }
@@ -95,16 +68,13 @@ impl<'a> Context<'a> {
 
     /// The text of the token `distance` places after the keyword of the latest declaration, or nothing.
     pub fn word_after_keyword(&self, distance: usize) -> &'a str {
-        self.word(Some(self.declared_at + distance))
+        self.word(Some(self.position.declared_at + distance))
     }
 
     /// Whether an attribute or a number comes next in the expression of a derived attribute.
     pub fn awaits_operand_of_formula(&self) -> bool {
         use Token::{Comma, Equals, Minus, OpenParen, Plus, Slash, Star};
-        self.declaration == Some(Token::Attribute)
-            && self.tokens[self.declared_at..]
-                .iter()
-                .all(|lexeme| lexeme.token != Token::OpenBracket)
+        self.position.in_formula()
             && matches!(
                 self.last,
                 Some(Equals | Plus | Minus | Star | Slash | OpenParen | Comma)

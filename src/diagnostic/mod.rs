@@ -14,9 +14,9 @@ mod sarif;
 #[cfg(feature = "cli")]
 mod short;
 mod sink;
-mod slip;
 mod source;
 mod spelling;
+mod syntax_hint;
 pub(crate) mod wording;
 
 use std::fmt;
@@ -27,8 +27,8 @@ pub(crate) use decode::Encoding;
 #[cfg(feature = "cli")]
 pub(crate) use sarif::{Findings, sarif};
 pub(crate) use sink::Sink;
-pub(crate) use slip::Slip;
 pub(crate) use source::{Place, Source, Span};
+pub(crate) use syntax_hint::SyntaxHint;
 
 /// How much a [`Diagnostic`] matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -124,7 +124,7 @@ struct Content {
     notes: Vec<String>,
     help: Option<String>,
     fixes: Vec<Fix>,
-    slip: Option<Slip>,
+    slip: Option<SyntaxHint>,
 }
 
 impl Diagnostic {
@@ -224,7 +224,7 @@ impl Diagnostic {
         self
     }
 
-    pub(crate) fn with_slip(mut self, slip: Option<Slip>) -> Self {
+    pub(crate) fn with_slip(mut self, slip: Option<SyntaxHint>) -> Self {
         self.0.slip = slip;
         self
     }
@@ -250,7 +250,7 @@ impl Diagnostic {
         &self.0.fixes
     }
 
-    pub(crate) fn slip(&self) -> Option<&Slip> {
+    pub(crate) fn slip(&self) -> Option<&SyntaxHint> {
         self.0.slip.as_ref()
     }
 

@@ -4,7 +4,7 @@ use super::literal;
 use super::reporter::Reporter;
 use super::token::{ITEM_WORDS, KEYWORDS, Lexeme, Token};
 use crate::diagnostic::wording::{likeliest, listed, quoted};
-use crate::diagnostic::{Code, Diagnostic, Place, Slip, Source, Span};
+use crate::diagnostic::{Code, Diagnostic, Place, Source, Span, SyntaxHint};
 
 pub(super) const NO_NEGATION: &str = "there is no negation: a node that works against a gate is its `counter`, and a query rules one out with `blocked`";
 
@@ -299,7 +299,7 @@ impl<'a> Mismatch<'a> {
     }
 
     /// `of "Get in"`, where only the model can tell which name is meant.
-    fn label_for_name(&self) -> Option<Slip> {
+    fn label_for_name(&self) -> Option<SyntaxHint> {
         let found = *self.rest.first()?;
         let previous = self.before.last()?.token;
         let is_reference = previous.starts_clause()
@@ -315,11 +315,13 @@ impl<'a> Mismatch<'a> {
         if found.token != Token::String || !self.expects("name") || !is_reference {
             return None;
         }
-        Some(Slip::Label(literal::string(self.text(found)).into_owned()))
+        Some(SyntaxHint::Label(
+            literal::string(self.text(found)).into_owned(),
+        ))
     }
 
     /// `top 5 cost`, where only the model can tell whether the first word is a function.
-    fn bare_arguments(&self) -> Option<Slip> {
+    fn bare_arguments(&self) -> Option<SyntaxHint> {
         let (&previous, earlier) = self.before.split_last()?;
         let name = self.text(previous);
         let starts_term = earlier
@@ -339,7 +341,7 @@ impl<'a> Mismatch<'a> {
         if arguments.is_empty() {
             return None;
         }
-        Some(Slip::BareArguments {
+        Some(SyntaxHint::BareArguments {
             name: name.to_owned(),
             arguments,
         })

@@ -1,44 +1,45 @@
 //! The words that the lexer reads as names, and that only their place makes more: the keywords that start a top-level
 //! item, and the name that starts an instance.
 
+use super::context::TokenContext;
 use super::reporter::Reporter;
 use super::token::{ITEM_WORDS, Lexeme, Token, lex};
 
 /// The tokens of a whole file, comments included, with those words marked.
 pub(crate) fn lex_file(text: &str) -> impl Iterator<Item = Lexeme> {
-    let mut position = Position::default();
+    let mut context = TokenContext::default();
     lex(text).map(move |mut lexeme| {
         if lexeme.token.is_comment() {
             return lexeme;
         }
         if lexeme.token == Token::Name
-            && position.may_start_node()
+            && context.may_start_node()
             && text_goes_on_as_instance(&text[lexeme.span.end as usize..])
         {
             lexeme.token = Token::InstanceName;
-        } else if position.may_start_item()
+        } else if context.may_start_item()
             && let Some(keyword) = item_word(lexeme, text)
         {
             lexeme.token = keyword;
         }
-        position.pass(lexeme.token);
+        context.pass(lexeme.token);
         lexeme
     })
 }
 
 /// Does the same in a text with mistakes, where the layout and the tokens that follow must help to tell.
 pub(super) fn mark(tokens: &mut [Lexeme], reporter: &Reporter) {
-    let mut position = Position::default();
+    let mut context = TokenContext::default();
     for index in 0..tokens.len() {
         if tokens[index].token == Token::Name
-            && position.may_start_node()
+            && context.may_start_node()
             && goes_on_as_instance(tokens[index + 1..].iter().copied())
         {
             tokens[index].token = Token::InstanceName;
         } else if let Some(keyword) = item_word(tokens[index], reporter.source.text()) {
             let starts_line = index == 0 || !reporter.on_one_line(tokens[index - 1], tokens[index]);
             let fits = fits_after(keyword, &tokens[index + 1..]);
-            let is_keyword = if position.may_start_item() {
+            let is_keyword = if context.may_start_item() {
                 starts_line || fits
             } else {
                 // In a gate, `planned a` is two members.
@@ -48,7 +49,7 @@ pub(super) fn mark(tokens: &mut [Lexeme], reporter: &Reporter) {
                 tokens[index].token = keyword;
             }
         }
-        position.pass(tokens[index].token);
+        context.pass(tokens[index].token);
     }
 }
 
@@ -86,62 +87,6 @@ fn fits_after(keyword: Token, rest: &[Lexeme]) -> bool {
             !matches!(after, Some(OpenBrace | OpenBracket | String))
         }
         _ => false,
-    }
-}
-
-/// Where the tokens so far have led.
-#[derive(Default)]
-struct Position {
-    braces: usize,
-    /// Values and arguments hold no declarations, so the next one closes them whatever is missing.
-    is_in_list: bool,
-    /// Unlike a list, this goes on after the `)` of a distribution.
-    is_in_values: bool,
-    is_unfinished: bool,
-    last: Option<Token>,
-}
-
-impl Position {
-    fn may_start_item(&self) -> bool {
-        self.braces == 0 && !self.is_in_list && !self.is_unfinished
-    }
-
-    fn may_start_node(&self) -> bool {
-        let awaits_member = self.braces > 0
-            && matches!(
-                self.last,
-                Some(Token::OpenBrace | Token::Comma | Token::Counter)
-            );
-        !self.is_in_values && !self.is_in_list && (awaits_member || !self.is_unfinished)
-    }
-
-    fn pass(&mut self, token: Token) {
-        use Token::{CloseBrace, CloseBracket, CloseParen, OpenBrace, OpenBracket, OpenParen};
-        match token {
-            OpenBrace => self.braces += 1,
-            CloseBrace => self.braces = self.braces.saturating_sub(1),
-            _ => {}
-        }
-        match token {
-            OpenBracket | OpenParen => self.is_in_list = true,
-            CloseBracket | CloseParen | CloseBrace => self.is_in_list = false,
-            _ if token.starts_node() || token.is_top_level() => self.is_in_list = false,
-            _ => {}
-        }
-        match token {
-            OpenBracket => self.is_in_values = true,
-            CloseBracket | CloseBrace => self.is_in_values = false,
-            _ if token.starts_node() || token.is_top_level() => self.is_in_values = false,
-            _ => {}
-        }
-        self.is_unfinished = match token {
-            Token::Number => self.last == Some(Token::AtLeast),
-            Token::Name | Token::Tag | Token::String | Token::UnclosedString => false,
-            Token::Inf | Token::True | Token::False => false,
-            CloseBrace | CloseBracket | CloseParen => false,
-            _ => true,
-        };
-        self.last = Some(token);
     }
 }
 

@@ -1,11 +1,12 @@
 //! Text to syntax tree, and back. Parsing always yields a tree, however broken the text.
 //!
 //! `token` lexes, `item_words` finds the keywords that are not reserved, and `parse` feeds the tokens to the grammar,
-//! which fills an `ast::Tree`. Text with a mistake takes a longer way: `slips` mends the usual ones, `brackets` balances
+//! which fills an `ast::Tree`. Text with a mistake takes a longer way: `mistakes` mends the usual ones, `brackets` balances
 //! what is open, and `expected` words what the grammar still refuses. All three send their errors to a `Reporter`.
 
 pub(crate) mod ast;
 mod brackets;
+pub(crate) mod context;
 mod decimal;
 mod expected;
 mod file;
@@ -13,8 +14,8 @@ mod format;
 mod item_words;
 pub(crate) mod literal;
 mod parse;
+mod recovery;
 mod reporter;
-mod slips;
 pub(crate) mod token;
 
 lalrpop_util::lalrpop_mod!(

@@ -1,5 +1,5 @@
 //! Runs the parser. Correct text streams straight through it. At the first mistake it starts again on a list of
-//! tokens in which the usual slips have been reported and mended, and recovers from whatever is left.
+//! tokens in which the usual mistakes have been reported and repaired, and recovers from whatever is left.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use super::file::File;
 use super::grammar::StartParser;
 use super::reporter::Reporter;
 use super::token::{Lexeme, Token, is_description, lex};
-use super::{brackets, item_words, lex_file, literal, slips};
+use super::{brackets, item_words, lex_file, literal, recovery};
 use crate::diagnostic::{Diagnostic, Sink, Source};
 
 /// Recovery stops after this many errors, since each costs time in proportion to the depth of nesting.
@@ -111,9 +111,9 @@ fn parse_with_recovery(source: Arc<Source>, sink: &mut Sink) -> File {
     let mut tokens: Vec<Lexeme> =
         without_comments(lex(source.text()), &source, &mut tree.descriptions).collect();
     item_words::mark(&mut tokens, &reporter);
-    let tokens = slips::mend(tokens, &mut reporter);
+    let tokens = recovery::mend(tokens, &mut reporter);
     let mut balanced = brackets::balance(tokens, &mut reporter);
-    // What has been mended may have hidden the start of an item.
+    // What has been repaired may have hidden the start of an item.
     item_words::mark(&mut balanced.tokens, &reporter);
 
     let recoveries = RefCell::new(Vec::new());
@@ -184,7 +184,7 @@ fn parse_fragment(source: Arc<Source>, start: Token) -> Result<(File, Parsed), V
     let mut sink = Sink::default();
     let mut reporter = Reporter::new(&source, &mut sink);
     let tokens = without_comments(lex(source.text()), &source, &mut Vec::new()).collect();
-    let tokens = slips::mend(tokens, &mut reporter);
+    let tokens = recovery::mend(tokens, &mut reporter);
 
     let mut tree = Tree::default();
     let mut stream = tokens.iter().map(|&lexeme| Ok(for_parser(lexeme)));

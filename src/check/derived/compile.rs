@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Written;
-use super::direction::{Directions, Joint};
+use super::direction::{BinaryOperator, Directions};
 use crate::check::attributes::AttributesByName;
 use crate::check::known_domains::KnownDomains;
 use crate::check::names::{unknown, unknown_attribute};
@@ -96,7 +96,7 @@ impl<'a> Compiler<'a> {
                     Arithmetic::Subtract => Operation::Subtract,
                     Arithmetic::Divide => Operation::Divide,
                 });
-                self.directions.join(Joint::Sign(arithmetic), sign)
+                self.directions.join(BinaryOperator::Sign(arithmetic), sign)
             }
             ast::Operation::Call { name, arguments } => {
                 let operator = match self.file.text(name) {
@@ -106,7 +106,7 @@ impl<'a> Compiler<'a> {
                 };
                 for _ in 1..arguments {
                     self.program.push(Operation::Apply(operator.clone()));
-                    self.directions.join(Joint::Extreme, name)?;
+                    self.directions.join(BinaryOperator::Extreme, name)?;
                 }
                 Ok(())
             }

@@ -9,36 +9,42 @@ use crate::syntax::ast::Arithmetic;
 
 /// What joins two operands.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Joint {
+pub(super) enum BinaryOperator {
     Sign(Arithmetic),
     /// `min` or `max`
     Extreme,
 }
 
-impl Joint {
+impl BinaryOperator {
     /// Whether the result falls as the right operand rises.
     fn reverses(self) -> bool {
-        matches!(self, Joint::Sign(Arithmetic::Subtract | Arithmetic::Divide))
+        matches!(
+            self,
+            BinaryOperator::Sign(Arithmetic::Subtract | Arithmetic::Divide)
+        )
     }
 
     /// Whether a negative operand would turn the other's direction round.
     fn scales(self) -> bool {
-        matches!(self, Joint::Sign(Arithmetic::Multiply | Arithmetic::Divide))
+        matches!(
+            self,
+            BinaryOperator::Sign(Arithmetic::Multiply | Arithmetic::Divide)
+        )
     }
 }
 
 /// Which way the attacker wants an operand, and the name of an attribute in it that says so.
 #[derive(Clone, Copy)]
-struct Pull {
+struct Direction {
     preference: Preference,
     attribute: Span,
     /// Whether a `-` or a `/` has turned the attribute's own direction round.
     is_reversed: bool,
 }
 
-impl Pull {
-    fn reversed(self) -> Pull {
-        Pull {
+impl Direction {
+    fn reversed(self) -> Direction {
+        Direction {
             preference: self.preference.opposite(),
             is_reversed: !self.is_reversed,
             ..self
@@ -64,7 +70,7 @@ impl Pull {
 #[derive(Clone, Copy, Default)]
 struct Operand {
     /// None for a constant.
-    pull: Option<Pull>,
+    pull: Option<Direction>,
     /// A `-` in it, or the name of an attribute that has one.
     minus: Option<Span>,
 }
@@ -92,7 +98,7 @@ impl<'a> Directions<'a> {
 
     pub fn push_attribute(&mut self, name: Span, preference: Preference, subtracts: bool) {
         self.stack.push(Operand {
-            pull: Some(Pull {
+            pull: Some(Direction {
                 preference,
                 attribute: name,
                 is_reversed: false,
@@ -102,7 +108,7 @@ impl<'a> Directions<'a> {
     }
 
     /// Joins the two latest operands by what is written at `sign`.
-    pub fn join(&mut self, joint: Joint, sign: Span) -> Result<(), Diagnostic> {
+    pub fn join(&mut self, joint: BinaryOperator, sign: Span) -> Result<(), Diagnostic> {
         let right = self.stack.pop().unwrap_or_default();
         let left = self.stack.pop().unwrap_or_default();
         let mut minus = left.minus.or(right.minus);
@@ -111,7 +117,7 @@ impl<'a> Directions<'a> {
         {
             return Err(self.may_be_negative(sign, minus));
         }
-        if joint == Joint::Sign(Arithmetic::Subtract) {
+        if joint == BinaryOperator::Sign(Arithmetic::Subtract) {
             minus = Some(sign);
         }
         if let (Some(left), Some(right)) = (left.pull, right.pull) {
@@ -121,7 +127,7 @@ impl<'a> Directions<'a> {
             }
         }
         let from_right = if joint.reverses() {
-            right.pull.map(Pull::reversed)
+            right.pull.map(Direction::reversed)
         } else {
             right.pull
         };
@@ -137,7 +143,13 @@ impl<'a> Directions<'a> {
         Some(self.stack.last()?.pull?.preference)
     }
 
-    fn conflict(&self, joint: Joint, sign: Span, left: Pull, right: Pull) -> Diagnostic {
+    fn conflict(
+        &self,
+        joint: BinaryOperator,
+        sign: Span,
+        left: Direction,
+        right: Direction,
+    ) -> Diagnostic {
         let file = self.file;
         let [name, first, second] =
             [self.name, left.attribute, right.attribute].map(|span| quoted(file.text(span)));
@@ -152,11 +164,11 @@ impl<'a> Directions<'a> {
             "the same way"
         };
         let remedy = match joint {
-            Joint::Sign(Arithmetic::Add) => "subtract one from the other",
-            Joint::Sign(Arithmetic::Subtract) => "add them",
-            Joint::Sign(Arithmetic::Multiply) => "divide one by the other",
-            Joint::Sign(Arithmetic::Divide) => "multiply them",
-            Joint::Extreme => "turn one round, as in `1 / x`",
+            BinaryOperator::Sign(Arithmetic::Add) => "subtract one from the other",
+            BinaryOperator::Sign(Arithmetic::Subtract) => "add them",
+            BinaryOperator::Sign(Arithmetic::Multiply) => "divide one by the other",
+            BinaryOperator::Sign(Arithmetic::Divide) => "multiply them",
+            BinaryOperator::Extreme => "turn one round, as in `1 / x`",
         };
         Diagnostic::error(Code::DomainLaw, message)
             .at(file.at(sign), format!("the two sides of this must go {way}"))

@@ -1,15 +1,15 @@
 //! Slips in numbers.
 
-use super::mender::{Mender, Parenthesised, Repair, joined_length};
+use super::repairer::{Parenthesised, Repair, Repairer, joined_length};
 use crate::diagnostic::wording::quoted;
-use crate::diagnostic::{Code, Diagnostic, Slip};
+use crate::diagnostic::{Code, Diagnostic, SyntaxHint};
 use crate::syntax::token::{Lexeme, Token};
 
 const ENDS_IN_LETTERS: &str = "a number cannot end in letters";
 
 /// `1,000` and `0,5`
-pub(super) fn commas(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair> {
-    if mender.parentheses.last() == Some(&Parenthesised::Arguments) {
+pub(super) fn commas(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
+    if repairer.parentheses.last() == Some(&Parenthesised::Arguments) {
         return None;
     }
     let length = joined_length(rest, Token::Comma, |token| token == Token::Number);
@@ -18,8 +18,8 @@ pub(super) fn commas(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair> {
     }
     let span = rest[0].span.to(rest[length - 1].span);
     let message = "a number cannot contain a comma";
-    let help = help_on_commas(&mender.excerpt(span));
-    mender.report(span, message, "a comma separates values", &help);
+    let help = help_on_commas(&repairer.excerpt(span));
+    repairer.report(span, message, "a comma separates values", &help);
     Some(Repair::replace(length, Token::Number))
 }
 
@@ -46,11 +46,11 @@ fn help_on_commas(text: &str) -> String {
 }
 
 /// `3d` and `3 days` where a value belongs, `2x` in an expression, and `2fa` elsewhere.
-pub(super) fn word_after(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair> {
+pub(super) fn word_after(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
     let &[number, word, ..] = rest else {
         return None;
     };
-    let previous = mender.previous(0);
+    let previous = repairer.previous(0);
     if word.token != Token::Name || previous == Some(Token::AtLeast) {
         return None;
     }
@@ -60,19 +60,19 @@ pub(super) fn word_after(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair>
 
     if !number.touches(word) {
         let is_unit = starts_value
-            && !mender.in_expression()
-            && mender.reporter.on_one_line(number, word)
-            && !starts_more(mender, word, rest.get(2));
+            && !repairer.context.in_expression()
+            && repairer.reporter.on_one_line(number, word)
+            && !starts_more(repairer, word, rest.get(2));
         if !is_unit {
             return None;
         }
-    } else if mender.in_expression() {
+    } else if repairer.context.in_expression() {
         let help = "write a product with `*`";
-        mender.report(span, ENDS_IN_LETTERS, "not a number", help);
+        repairer.report(span, ENDS_IN_LETTERS, "not a number", help);
         return Some(Repair::replace(2, Token::Number));
-    } else if !starts_value && !mender.in_values {
-        let help = help_on_leading_digit(&mender.excerpt(span));
-        mender.report(
+    } else if !starts_value && !repairer.context.in_values() {
+        let help = help_on_leading_digit(&repairer.excerpt(span));
+        repairer.report(
             span,
             "a name cannot start with a digit",
             "not a name",
@@ -80,12 +80,12 @@ pub(super) fn word_after(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair>
         );
         return Some(Repair::replace(2, Token::Name));
     }
-    report_unit(mender, number, word);
+    report_unit(repairer, number, word);
     Some(Repair::replace(2, Token::Number))
 }
 
 /// Whether more follows `word`, so that it is rather the next attribute or a misspelt keyword than a unit.
-fn starts_more(mender: &Mender, word: Lexeme, next: Option<&Lexeme>) -> bool {
+fn starts_more(repairer: &Repairer, word: Lexeme, next: Option<&Lexeme>) -> bool {
     use Token::{Colon, Dot, Name, Number, Tag};
     let Some(&next) = next else {
         return false;
@@ -93,7 +93,7 @@ fn starts_more(mender: &Mender, word: Lexeme, next: Option<&Lexeme>) -> bool {
     let goes_on = matches!(next.token, Colon | Dot | Name | Number | Tag)
         || next.token.is_assignment()
         || next.token.is_comparison();
-    goes_on && mender.reporter.on_one_line(word, next)
+    goes_on && repairer.reporter.on_one_line(word, next)
 }
 
 fn help_on_leading_digit(name: &str) -> String {
@@ -105,25 +105,25 @@ fn help_on_leading_digit(name: &str) -> String {
     format!("write `_{name}`, or start with a letter")
 }
 
-fn report_unit(mender: &mut Mender, number: Lexeme, unit: Lexeme) {
+fn report_unit(repairer: &mut Repairer, number: Lexeme, unit: Lexeme) {
     let span = number.span.to(unit.span);
-    let number = mender.text(number.span).to_owned();
-    let unit = mender.text(unit.span).to_owned();
+    let number = repairer.text(number.span).to_owned();
+    let unit = repairer.text(unit.span).to_owned();
     if unit == "percent" || unit == "pct" {
         let help = format!("write `{number}%`");
-        mender.report(span, ENDS_IN_LETTERS, "not a number", &help);
+        repairer.report(span, ENDS_IN_LETTERS, "not a number", &help);
         return;
     }
-    let slip = match mender.previous(0) {
-        Some(Token::At) => Slip::Moment { number, unit },
-        _ => Slip::Unit {
-            attribute: mender.attribute_of_value(),
+    let slip = match repairer.previous(0) {
+        Some(Token::At) => SyntaxHint::Moment { number, unit },
+        _ => SyntaxHint::Unit {
+            attribute: repairer.attribute_of_value(),
             number: Some(number),
             unit,
         },
     };
-    let written = quoted(mender.text(span));
-    mender.reporter.report(span, |place| {
+    let written = quoted(repairer.text(span));
+    repairer.reporter.report(span, |place| {
         let help = format!(
             "atl converts no units: work out {written} in the attribute's `unit`, and write that number"
         );
@@ -135,20 +135,20 @@ fn report_unit(mender: &mut Mender, number: Lexeme, unit: Lexeme) {
 }
 
 /// `.5`
-pub(super) fn bare_point(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair> {
+pub(super) fn bare_point(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
     let &[point, digits, ..] = rest else {
         return None;
     };
     if digits.token != Token::Number || !point.touches(digits) {
         return None;
     }
-    if let Some(&dots) = mender.mended.last()
+    if let Some(&dots) = repairer.repaired.last()
         && dots.token == Token::DotDot
         && dots.touches(point)
     {
         let help =
             "write two dots, as in `1..5`, and a digit before a decimal point, as in `0.1..0.5`";
-        mender.report(
+        repairer.report(
             dots.span.to(point.span),
             "a range has two dots",
             "one too many",
@@ -157,14 +157,14 @@ pub(super) fn bare_point(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair>
         return Some(Repair::remove(1));
     }
     if matches!(
-        mender.previous(0)?,
+        repairer.previous(0)?,
         Token::Number | Token::Name | Token::Dot
     ) {
         return None;
     }
     let span = point.span.to(digits.span);
     let message = "a number cannot start with a point";
-    let help = format!("write `0{}`", mender.excerpt(span));
-    mender.report(span, message, "no digit before the point", &help);
+    let help = format!("write `0{}`", repairer.excerpt(span));
+    repairer.report(span, message, "no digit before the point", &help);
     Some(Repair::replace(2, Token::Number))
 }

@@ -1,6 +1,6 @@
 //! Slips in names.
 
-use super::mender::{Mender, Repair, joined_length};
+use super::repairer::{Repair, Repairer, joined_length};
 use crate::diagnostic::wording::quoted;
 use crate::syntax::token::{Lexeme, Token};
 
@@ -8,26 +8,26 @@ use crate::syntax::token::{Lexeme, Token};
 const MOST_WORDS: usize = 20;
 
 /// `pick-lock` anywhere, and `pick the lock` where it is plain that the words are one name.
-pub(super) fn split(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair> {
-    let (length, separators) = match hyphenated_length(mender, rest) {
+pub(super) fn split(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
+    let (length, separators) = match hyphenated_length(repairer, rest) {
         Some(length) => (length, "hyphens"),
-        None => (spaced_length(mender, rest)?, "spaces"),
+        None => (spaced_length(repairer, rest)?, "spaces"),
     };
     let span = rest[0].span.to(rest[length - 1].span);
-    let text = mender.excerpt(span).replace('-', " ");
+    let text = repairer.excerpt(span).replace('-', " ");
     let words: Vec<&str> = text.split_whitespace().collect();
     let message = format!("a name cannot contain {separators}");
     let help = format!(
         "write `{}`; free text goes in a label after the name, between double quotes",
         words.join("_")
     );
-    mender.report(span, &message, "not one name", &help);
+    repairer.report(span, &message, "not one name", &help);
     Some(Repair::replace(length, Token::Name))
 }
 
-fn hyphenated_length(mender: &Mender, rest: &[Lexeme]) -> Option<usize> {
+fn hyphenated_length(repairer: &Repairer, rest: &[Lexeme]) -> Option<usize> {
     // There, `x-y` is a difference.
-    if mender.in_expression() {
+    if repairer.context.in_expression() {
         return None;
     }
     let is_part = |token: Token| token.is_word() || token == Token::Number;
@@ -35,8 +35,8 @@ fn hyphenated_length(mender: &Mender, rest: &[Lexeme]) -> Option<usize> {
     (length > 1).then_some(length)
 }
 
-fn spaced_length(mender: &Mender, rest: &[Lexeme]) -> Option<usize> {
-    let keyword = *mender.mended.last()?;
+fn spaced_length(repairer: &Repairer, rest: &[Lexeme]) -> Option<usize> {
+    let keyword = *repairer.repaired.last()?;
     if !keyword.token.starts_node()
         && !matches!(
             keyword.token,
@@ -49,7 +49,7 @@ fn spaced_length(mender: &Mender, rest: &[Lexeme]) -> Option<usize> {
     for &next in rest.iter().take(MOST_WORDS) {
         let is_part =
             matches!(next.token, Token::Name | Token::Number) || next.token.starts_clause();
-        if !is_part || !mender.reporter.on_one_line(keyword, next) {
+        if !is_part || !repairer.reporter.on_one_line(keyword, next) {
             break;
         }
         length += 1;
@@ -64,42 +64,44 @@ fn spaced_length(mender: &Mender, rest: &[Lexeme]) -> Option<usize> {
 }
 
 /// `step goal`
-pub(super) fn reserved_word(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair> {
+pub(super) fn reserved_word(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
     let word = rest[0];
     if !word.token.is_reserved() {
         return None;
     }
     let next = rest.get(1).map(|lexeme| lexeme.token);
-    if !is_declared(mender, word, next) && !is_referred_to(mender, word, next) {
+    if !is_declared(repairer, word, next) && !is_referred_to(repairer, word, next) {
         return None;
     }
-    let text = mender.text(word.span);
+    let text = repairer.text(word.span);
     let message = format!(
         "{} is a reserved word, so it cannot be a name",
         quoted(text)
     );
     let help = format!("choose another name, such as `{text}_`");
-    mender.report(word.span, &message, "reserved", &help);
+    repairer.report(word.span, &message, "reserved", &help);
     Some(Repair::replace(1, Token::Name))
 }
 
-fn is_declared(mender: &Mender, word: Lexeme, next: Option<Token>) -> bool {
+fn is_declared(repairer: &Repairer, word: Lexeme, next: Option<Token>) -> bool {
     use Token::{Attribute, Defence, Domain, Goal, Impact, Profile, Step};
-    match mender.previous_on_line(word) {
+    match repairer.previous_on_line(word) {
         Some(Step | Defence | Attribute | Domain | Profile | Goal | Impact) => true,
-        Some(token) if token.is_operator() && !mender.in_domain => {
+        Some(token)
+            if token.is_operator() && !(repairer.context.declaration == Some(Token::Domain)) =>
+        {
             matches!(next, Some(Token::OpenBrace | Token::String | Token::Tag))
         }
         _ => false,
     }
 }
 
-fn is_referred_to(mender: &Mender, word: Lexeme, next: Option<Token>) -> bool {
+fn is_referred_to(repairer: &Repairer, word: Lexeme, next: Option<Token>) -> bool {
     match next {
-        Some(token) if token.is_assignment() => mender.in_values,
+        Some(token) if token.is_assignment() => repairer.context.in_values(),
         Some(Token::Comma | Token::CloseBrace) => {
             let is_value = matches!(word.token, Token::Inf | Token::True | Token::False);
-            !is_value && matches!(mender.previous(0), Some(Token::Comma | Token::OpenBrace))
+            !is_value && matches!(repairer.previous(0), Some(Token::Comma | Token::OpenBrace))
         }
         _ => false,
     }

@@ -1,51 +1,51 @@
 //! Slips in brackets, signs and comparisons.
 
-use super::mender::{FARTHEST, Mender, Parenthesised, Repair};
+use super::repairer::{FARTHEST, Parenthesised, Repair, Repairer};
 use crate::diagnostic::wording::quoted;
 use crate::syntax::token::{Lexeme, Token};
 
 /// `[cost: 3]`
-pub(super) fn colon_for_equals(mender: &mut Mender, colon: Lexeme) -> Option<Repair> {
-    let previous = mender.previous(0)?;
-    let is_entry = mender.in_values && previous == Token::Name;
-    let is_rule = mender.in_domain && previous.is_operator();
-    let is_level = mender.in_domain
+pub(super) fn colon_for_equals(repairer: &mut Repairer, colon: Lexeme) -> Option<Repair> {
+    let previous = repairer.previous(0)?;
+    let is_entry = repairer.context.in_values() && previous == Token::Name;
+    let is_rule = (repairer.context.declaration == Some(Token::Domain)) && previous.is_operator();
+    let is_level = (repairer.context.declaration == Some(Token::Domain))
         && previous == Token::Name
-        && matches!(mender.previous(1), Some(Token::OpenParen | Token::Comma));
+        && matches!(repairer.previous(1), Some(Token::OpenParen | Token::Comma));
     if !is_entry && !is_rule && !is_level {
         return None;
     }
     let message = "a value follows `=`, not `:`";
-    mender.report(colon.span, message, "expected `=`", "replace `:` with `=`");
+    repairer.report(colon.span, message, "expected `=`", "replace `:` with `=`");
     Some(Repair::replace(1, Token::Equals))
 }
 
 /// `AND(a, b)`
-pub(super) fn open_parenthesis(mender: &mut Mender, parenthesis: Lexeme) -> Option<Repair> {
-    if !follows_gate_heading(mender) {
-        mender.parentheses.push(Parenthesised::Arguments);
+pub(super) fn open_parenthesis(repairer: &mut Repairer, parenthesis: Lexeme) -> Option<Repair> {
+    if !follows_gate_heading(repairer) {
+        repairer.parentheses.push(Parenthesised::Arguments);
         return None;
     }
-    mender.parentheses.push(Parenthesised::Members);
+    repairer.parentheses.push(Parenthesised::Members);
     let message = "a gate's members go in braces, not parentheses";
     let help = "replace this `(` with `{`, and its `)` with `}`";
-    mender.report(parenthesis.span, message, "expected `{`", help);
+    repairer.report(parenthesis.span, message, "expected `{`", help);
     Some(Repair::replace(1, Token::OpenBrace))
 }
 
-pub(super) fn close_parenthesis(mender: &mut Mender) -> Option<Repair> {
-    match mender.parentheses.pop()? {
+pub(super) fn close_parenthesis(repairer: &mut Repairer) -> Option<Repair> {
+    match repairer.parentheses.pop()? {
         Parenthesised::Members => Some(Repair::replace(1, Token::CloseBrace)),
         Parenthesised::Arguments => None,
     }
 }
 
-fn follows_gate_heading(mender: &Mender) -> bool {
-    if mender.in_domain || mender.in_values {
+fn follows_gate_heading(repairer: &Repairer) -> bool {
+    if (repairer.context.declaration == Some(Token::Domain)) || repairer.context.in_values() {
         return false;
     }
     // The longest heading is `atleast 2 name "Label"`.
-    for lexeme in mender.mended.iter().rev().take(4) {
+    for lexeme in repairer.repaired.iter().rev().take(4) {
         if !matches!(lexeme.token, Token::Name | Token::Number | Token::String) {
             return lexeme.token.is_operator();
         }
@@ -54,10 +54,10 @@ fn follows_gate_heading(mender: &Mender) -> bool {
 }
 
 /// `cost = [1, 5]` and `cost = {1, 5}`
-pub(super) fn list_for_value(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair> {
-    let previous = mender.previous(0)?;
-    let is_override = mender.previous(2) == Some(Token::Dot);
-    let is_assigned = previous.is_assignment() && (mender.in_values || is_override);
+pub(super) fn list_for_value(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
+    let previous = repairer.previous(0)?;
+    let is_override = repairer.previous(2) == Some(Token::Dot);
+    let is_assigned = previous.is_assignment() && (repairer.context.in_values() || is_override);
     if !is_assigned && !previous.is_comparison() {
         return None;
     }
@@ -76,7 +76,7 @@ pub(super) fn list_for_value(mender: &mut Mender, rest: &[Lexeme]) -> Option<Rep
     }
     let span = open.span.to(close.span);
     let help = "give one value without brackets, or a range, as in `100..500`";
-    mender.report(span, "a value cannot be a list", "expected one value", help);
+    repairer.report(span, "a value cannot be a list", "expected one value", help);
     Some(Repair::replace(items + 2, Token::Number))
 }
 
@@ -89,16 +89,18 @@ fn can_stand_in_list(token: Token) -> bool {
 }
 
 /// `=>`, `<>` and other comparisons of two signs.
-pub(super) fn comparison(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair> {
+pub(super) fn comparison(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
     let &[first, second, ..] = rest else {
         return None;
     };
-    let is_override = mender.previous(1) == Some(Token::Dot);
-    let is_assignment = mender.in_values || mender.in_domain || is_override;
-    if is_assignment || !mender.reporter.on_one_line(first, second) {
+    let is_override = repairer.previous(1) == Some(Token::Dot);
+    let is_assignment = repairer.context.in_values()
+        || (repairer.context.declaration == Some(Token::Domain))
+        || is_override;
+    if is_assignment || !repairer.reporter.on_one_line(first, second) {
         return None;
     }
-    let (token, meant) = match (mender.text(first.span), mender.text(second.span)) {
+    let (token, meant) = match (repairer.text(first.span), repairer.text(second.span)) {
         ("=", ">") | (">", "=") => (Token::NoLess, ">="),
         ("=", "<") | ("<", "=") => (Token::AtMost, "<="),
         ("<", ">") | ("=", "!") | ("!=" | "!" | "~", "=") => (Token::Different, "!="),
@@ -106,8 +108,8 @@ pub(super) fn comparison(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair>
         _ => return None,
     };
     let span = first.span.to(second.span);
-    let message = format!("{} is not a comparison", quoted(mender.text(span)));
+    let message = format!("{} is not a comparison", quoted(repairer.text(span)));
     let help = format!("write `{meant}`");
-    mender.report(span, &message, "unknown comparison", &help);
+    repairer.report(span, &message, "unknown comparison", &help);
     Some(Repair::replace(2, token))
 }

@@ -1,35 +1,38 @@
 //! Slips in the effects of a defence.
 
-use super::mender::{Mender, Repair};
+use super::repairer::{Repair, Repairer};
 use crate::diagnostic::Span;
 use crate::diagnostic::wording::quoted;
 use crate::syntax::token::{Lexeme, Token};
 
 /// `defence d { step a }`, whose braces are then read as those of a gate without a heading.
-pub(super) fn members_for_effects(mender: &mut Mender, rest: &[Lexeme]) {
+pub(super) fn members_for_effects(repairer: &mut Repairer, rest: &[Lexeme]) {
     let &[brace, first, ..] = rest else {
         return;
     };
     let is_member = first.token.starts_node() || first.token == Token::Counter;
-    if !mender.in_defence_heading || !is_member {
+    if !repairer.context.in_defence_heading() || !is_member {
         return;
     }
     let help = "only a gate has members, and it starts with `or`, `and`, `sand` or `atleast`; \
                 an effect names a step that is declared elsewhere, as in `phish [cost += 200]`";
     let message = "a defence's braces hold its effects, not nodes";
-    mender.report(brace.span, message, "these hold a node", help);
-    mender.push(Lexeme {
+    repairer.report(brace.span, message, "these hold a node", help);
+    repairer.push(Lexeme {
         token: Token::Unknown,
         span: Span::point(brace.span.start),
     });
 }
 
 /// `cost -= 1`, `prob /= 2` and `cost + = 1`
-pub(super) fn unknown_sign(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repair> {
+pub(super) fn unknown_sign(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
     let &[sign, equals, ..] = rest else {
         return None;
     };
-    if !mender.in_effects || !mender.in_values || equals.token != Token::Equals {
+    if !repairer.context.in_effects()
+        || !repairer.context.in_values()
+        || equals.token != Token::Equals
+    {
         return None;
     }
     let help = match sign.token {
@@ -39,7 +42,7 @@ pub(super) fn unknown_sign(mender: &mut Mender, rest: &[Lexeme]) -> Option<Repai
         _ => "write `*=`, without a space",
     };
     let span = sign.span.to(equals.span);
-    let message = format!("an effect cannot use {}", quoted(mender.text(span)));
-    mender.report(span, &message, "expected `=`, `+=` or `*=`", help);
+    let message = format!("an effect cannot use {}", quoted(repairer.text(span)));
+    repairer.report(span, &message, "expected `=`, `+=` or `*=`", help);
     Some(Repair::replace(2, Token::PlusEquals))
 }

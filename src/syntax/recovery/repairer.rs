@@ -1,7 +1,8 @@
-//! What the rules for slips share: the tokens so far, and where in the grammar those have led.
+//! What the rules for mistakes share: the tokens so far, and where in the grammar those have led.
 
 use crate::diagnostic::wording::clipped;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::syntax::context::TokenContext;
 use crate::syntax::reporter::Reporter;
 use crate::syntax::token::{Lexeme, Token};
 
@@ -38,87 +39,39 @@ pub(super) enum Parenthesised {
     Members,
 }
 
-pub(super) struct Mender<'a, 'b> {
+pub(super) struct Repairer<'a, 'b> {
     pub reporter: &'a mut Reporter<'b>,
-    pub mended: Vec<Lexeme>,
-    /// Between `[` and `]`.
-    pub in_values: bool,
-    pub in_domain: bool,
-    /// In the braces of a domain.
-    in_rules: bool,
-    /// In the expression of a derived attribute.
-    in_formula: bool,
-    /// After `defence`, while its braces may still come.
-    pub in_defence_heading: bool,
-    /// In the braces of a defence.
-    pub in_effects: bool,
-    /// The keyword of the latest declaration.
-    declaration: Option<Token>,
+    pub repaired: Vec<Lexeme>,
+    pub context: TokenContext,
     pub parentheses: Vec<Parenthesised>,
 }
 
-impl<'a, 'b> Mender<'a, 'b> {
+impl<'a, 'b> Repairer<'a, 'b> {
     pub fn new(reporter: &'a mut Reporter<'b>, capacity: usize) -> Self {
-        Mender {
+        Repairer {
             reporter,
-            mended: Vec::with_capacity(capacity),
-            in_values: false,
-            in_domain: false,
-            in_rules: false,
-            in_formula: false,
-            in_defence_heading: false,
-            in_effects: false,
-            declaration: None,
+            repaired: Vec::with_capacity(capacity),
+            context: TokenContext::default(),
             parentheses: Vec::new(),
         }
     }
 
     pub fn push(&mut self, lexeme: Lexeme) {
-        let token = lexeme.token;
-        match token {
-            Token::OpenBracket => self.in_values = true,
-            Token::CloseBracket => self.in_values = false,
-            Token::OpenBrace => {
-                self.in_values = false;
-                self.in_rules = self.in_domain;
-                self.in_effects = std::mem::take(&mut self.in_defence_heading);
-            }
-            Token::Equals if !self.in_values => {
-                self.in_formula = self.declaration == Some(Token::Attribute);
-            }
-            Token::Comma | Token::Unknown if !self.in_values => self.in_defence_heading = false,
-            Token::CloseBrace => self.start(None),
-            _ if token.starts_node() && self.in_rules => self.in_values = false,
-            _ if token.starts_node() || token.is_top_level() => self.start(Some(token)),
-            _ => {}
-        }
-        self.mended.push(lexeme);
-    }
-
-    /// Leaves the declaration at hand for the one with this keyword.
-    fn start(&mut self, declaration: Option<Token>) {
-        self.declaration = declaration;
-        self.in_values = false;
-        self.in_domain = declaration == Some(Token::Domain);
-        self.in_rules = false;
-        self.in_formula = false;
-        self.in_defence_heading = declaration == Some(Token::Defence);
-        self.in_effects = false;
-    }
-
-    /// Whether signs are arithmetic here.
-    pub fn in_expression(&self) -> bool {
-        self.in_rules || (self.in_formula && !self.in_values)
+        self.context.pass(lexeme.token);
+        self.repaired.push(lexeme);
     }
 
     /// The token that lies `back` tokens before the last one.
     pub fn previous(&self, back: usize) -> Option<Token> {
-        self.mended.iter().nth_back(back).map(|lexeme| lexeme.token)
+        self.repaired
+            .iter()
+            .nth_back(back)
+            .map(|lexeme| lexeme.token)
     }
 
     /// The last token, if it is on the line of `next`.
     pub fn previous_on_line(&self, next: Lexeme) -> Option<Token> {
-        let last = *self.mended.last()?;
+        let last = *self.repaired.last()?;
         self.reporter.on_one_line(last, next).then_some(last.token)
     }
 
@@ -141,7 +94,7 @@ impl<'a, 'b> Mender<'a, 'b> {
 
     /// The name of the attribute that the value being read belongs to, if the tokens before it tell.
     pub fn attribute_of_value(&self) -> Option<String> {
-        let mut before = self.mended.iter().rev().take(FARTHEST);
+        let mut before = self.repaired.iter().rev().take(FARTHEST);
         let sign = before.find(|lexeme| lexeme.token != Token::Number)?.token;
         if !matches!(sign, Token::Equals | Token::PlusEquals) && !sign.is_comparison() {
             return None;
@@ -151,7 +104,7 @@ impl<'a, 'b> Mender<'a, 'b> {
         if name.token != Token::Name {
             return None;
         }
-        if self.in_values && self.text(name.span) == "default" {
+        if self.context.in_values() && self.text(name.span) == "default" {
             // The name follows the keyword of the declaration.
             let is_keyword = |token: Token| token.is_top_level() || token.starts_node();
             name = before

@@ -1,15 +1,15 @@
 //! Characters that mean something in other languages. Removing one would lose that meaning, so the help gives ATL's way.
 
-use super::mender::{Mender, Repair};
+use super::repairer::{Repair, Repairer};
 use crate::diagnostic::wording::quoted;
-use crate::diagnostic::{Code, Diagnostic, Slip};
+use crate::diagnostic::{Code, Diagnostic, SyntaxHint};
 use crate::syntax::expected::NO_NEGATION;
 use crate::syntax::token::{Lexeme, Token};
 
 const CURRENCY_SIGNS: [char; 4] = ['€', '$', '£', '¥'];
 
 /// A run of characters that start no token. Only the first is reported.
-pub(super) fn stray(mender: &mut Mender, rest: &[Lexeme]) -> Repair {
+pub(super) fn stray(repairer: &mut Repairer, rest: &[Lexeme]) -> Repair {
     let mut length = 1;
     while let Some(&next) = rest.get(length)
         && next.token == Token::Unknown
@@ -18,19 +18,19 @@ pub(super) fn stray(mender: &mut Mender, rest: &[Lexeme]) -> Repair {
         length += 1;
     }
     let span = rest[0].span.to(rest[length - 1].span);
-    let whole_characters = mender.reporter.source.at(span).span;
-    let c = mender
+    let whole_characters = repairer.reporter.source.at(span).span;
+    let c = repairer
         .text(whole_characters)
         .chars()
         .next()
         .unwrap_or_default();
-    let slip = CURRENCY_SIGNS.contains(&c).then(|| Slip::Unit {
-        attribute: mender.attribute_of_value(),
+    let slip = CURRENCY_SIGNS.contains(&c).then(|| SyntaxHint::Unit {
+        attribute: repairer.attribute_of_value(),
         number: None,
         unit: c.to_string(),
     });
     let next = rest.get(length).map(|lexeme| lexeme.token);
-    mender.reporter.report_once(span, |place| {
+    repairer.reporter.report_once(span, |place| {
         let message = format!("the character {} has no meaning here", describe(c));
         Diagnostic::error(Code::Syntax, message)
             .at(place, "unexpected")

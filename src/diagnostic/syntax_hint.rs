@@ -1,7 +1,7 @@
 //! What the parser saw in a syntax error, for the checker to advise on once the model is known.
 
 #[derive(Debug, Clone)]
-pub(crate) enum Slip {
+pub(crate) enum SyntaxHint {
     /// A value with a unit, as in `time = 3d`. A currency sign comes without its number.
     Unit {
         attribute: Option<String>,
