@@ -11,7 +11,7 @@ use crate::engine::{Limits, Simulation};
 use crate::formats::Reading;
 use crate::query::{Algorithm, Evaluator, FUNCTIONS};
 use crate::render::ReportFormat;
-use crate::render::picture::Framing;
+use crate::render::picture::PictureOptions;
 
 /// Checks attack trees, and answers questions about them exactly.
 #[derive(Debug, Parser)]
@@ -304,7 +304,7 @@ pub(super) struct Export {
     #[arg(long, value_name = "NODE")]
     pub of: Option<String>,
     #[command(flatten)]
-    pub framing: Framing,
+    pub framing: PictureOptions,
     #[command(flatten)]
     pub analysis: Analysis,
 }
@@ -347,7 +347,7 @@ pub(super) struct Report {
     #[arg(long)]
     pub no_source: bool,
     #[command(flatten)]
-    pub framing: Framing,
+    pub framing: PictureOptions,
     #[command(flatten)]
     pub analysis: Analysis,
 }

@@ -17,7 +17,7 @@ use crate::formats::in_place::reduce_to_what_is_in_place;
 use crate::formats::{adtool, galileo, open_psa};
 use crate::model::{Clauses, Model, NodeId};
 use crate::query::{Evaluator, Query};
-use crate::render::picture::{self, Figure, Framing, MOST_DRAWN};
+use crate::render::picture::{self, Figure, MOST_DRAWN, PictureOptions};
 use crate::render::{Annotation, Digits, Marks, advice_on_sheet, controls, model_json, sheet};
 use crate::terminal::{Console, Progress};
 
@@ -265,7 +265,7 @@ struct Exporter<'a> {
     /// Whether the user has chosen them.
     is_part: bool,
     highlight: Option<Query>,
-    framing: Framing,
+    framing: PictureOptions,
 }
 
 impl Exporter<'_> {

@@ -71,10 +71,10 @@ fn page(command: &Report, format: ReportFormat, loaded: Loaded, evaluator: &Eval
     } else {
         loaded.model.as_ref()
     };
-    let mut standing = Clauses::default();
+    let mut base_clauses = Clauses::default();
     let mut verdicts = Vec::new();
     if let Some(model) = model {
-        standing = match part::clauses(model, command.of.as_deref(), &command.profiles) {
+        base_clauses = match part::clauses(model, command.of.as_deref(), &command.profiles) {
             Ok(clauses) => clauses,
             Err(diagnostics) => {
                 return Page {
@@ -87,7 +87,7 @@ fn page(command: &Report, format: ReportFormat, loaded: Loaded, evaluator: &Eval
     }
     let mut diagnostics = sink.finish();
     let with_goals = model.filter(|model| !model.goals.is_empty());
-    let findings = with_goals.map(|model| Findings::new(model, evaluator, &standing));
+    let findings = with_goals.map(|model| Findings::new(model, evaluator, &base_clauses));
     let input = ReportInput {
         original: &loaded.original,
         model,
@@ -95,7 +95,7 @@ fn page(command: &Report, format: ReportFormat, loaded: Loaded, evaluator: &Eval
         evaluator,
         verdicts: &verdicts,
         diagnostics: &diagnostics,
-        standing: &standing,
+        base_clauses: &base_clauses,
         profiles: &command.profiles,
         format,
         framing: command.framing,

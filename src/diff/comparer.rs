@@ -7,7 +7,7 @@ use super::{AttackChanges, Both, Subject};
 use crate::diagnostic::{Code, Diagnostic, Severity, Sink};
 use crate::engine::Estimate;
 use crate::model::{Model, NodeId};
-use crate::query::{Answer, Evaluator, NovelAttacks, Query, Shape, Top};
+use crate::query::{Answer, Evaluator, NewAttacks, Query, Shape, Top};
 
 /// How many of the opened attacks are shown, and how many of the closed.
 const MOST_ATTACKS: usize = 5;
@@ -201,7 +201,7 @@ impl Comparer<'_> {
         });
         let only_of = |own: Option<Top>, other: Option<Top>, counterparts: &Counterparts| {
             let Some(own) = own else {
-                return Ok(NovelAttacks::none());
+                return Ok(NewAttacks::none());
             };
             let counterpart = |step| counterparts.of_step(step);
             self.evaluator

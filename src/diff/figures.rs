@@ -6,7 +6,7 @@ use super::Both;
 use crate::diagnostic::wording::with_unit;
 use crate::domain::{Carrier, Datum, Preference, number};
 use crate::engine::Estimate;
-use crate::model::{Harm, Model};
+use crate::model::{ImpactValue, Model};
 use crate::query::{Answer, Extent, Query, Shape, Value};
 
 /// Answers have 12 digits, of which rounding may change the last.
@@ -211,7 +211,7 @@ impl Figure {
         }
     }
 
-    pub(super) fn of_harm(model: &Model, harm: &Harm) -> Figure {
+    pub(super) fn of_harm(model: &Model, harm: &ImpactValue) -> Figure {
         let impact = &model.impacts[harm.impact];
         let value = |size: Datum| Some(Value::of(impact.carrier(), size.number()?));
         Figure {

@@ -17,7 +17,7 @@ use self::matching::Matching;
 use self::situations::Situation;
 use crate::diagnostic::{Code, Diagnostic, Sink, Source};
 use crate::model::Model;
-use crate::query::{Evaluator, NovelAttacks, Query};
+use crate::query::{Evaluator, NewAttacks, Query};
 
 /// Something of the old model, and the same of the new one.
 #[derive(Debug, Clone, Copy)]
@@ -91,8 +91,8 @@ pub(crate) struct Subject {
 pub(crate) struct AttackChanges {
     /// Such as " as insider". Empty for the model as it stands.
     pub situation: String,
-    pub opened: NovelAttacks,
-    pub closed: NovelAttacks,
+    pub opened: NewAttacks,
+    pub closed: NewAttacks,
 }
 
 impl Subject {
@@ -134,14 +134,14 @@ impl Diff {
     ) -> Diff {
         let matching = Matching::of(models);
         let agenda = if queries.is_empty() {
-            Agenda {
+            Comparisons {
                 queries: by_text(models.map(Query::all_figures)),
                 situations: Situation::all(models),
                 has_impacts: true,
             }
         } else {
             let bound = queries.iter().filter_map(|text| bind(models, text, sink));
-            Agenda {
+            Comparisons {
                 queries: bound.collect(),
                 situations: vec![Situation::today()],
                 has_impacts: false,
@@ -173,13 +173,13 @@ impl Diff {
 }
 
 /// What is compared.
-struct Agenda {
+struct Comparisons {
     queries: Vec<Queries>,
     situations: Vec<Situation>,
     has_impacts: bool,
 }
 
-impl Agenda {
+impl Comparisons {
     fn subjects(&self, comparer: &mut Comparer) -> Vec<Subject> {
         let goals = comparer.matching.goals(comparer.models);
         let mut subjects: Vec<Subject> = Vec::new();

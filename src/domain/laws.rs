@@ -20,13 +20,13 @@ pub(crate) enum Law {
 
 /// A broken law, with values that show it.
 #[derive(Debug, Clone)]
-pub(crate) struct Breach {
+pub(crate) struct Violation {
     pub connective: Connective,
     pub law: Law,
     pub example: String,
 }
 
-impl fmt::Display for Breach {
+impl fmt::Display for Violation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "`{}` ", self.connective.keyword())?;
         match self.law {
@@ -85,13 +85,13 @@ impl<'a> Tester<'a> {
     }
 
     /// The first law of a commutative semigroup that the operator breaks.
-    pub fn semigroup(&self, connective: Connective) -> Option<Breach> {
+    pub fn semigroup(&self, connective: Connective) -> Option<Violation> {
         self.closure(connective)
             .or_else(|| self.commutativity(connective))
             .or_else(|| self.associativity(connective))
     }
 
-    fn closure(&self, connective: Connective) -> Option<Breach> {
+    fn closure(&self, connective: Connective) -> Option<Violation> {
         let operator = self.domain.operator(connective);
         let carrier = &self.domain.carrier;
         for (x, y) in self.pairs() {
@@ -102,7 +102,7 @@ impl<'a> Tester<'a> {
             let [x, y, result] = self.show([x, y, result]);
             let word = connective.keyword();
             let member = carrier.describe();
-            return Some(Breach {
+            return Some(Violation {
                 connective,
                 law: Law::Closure,
                 example: format!("{x} {word} {y} is {result}, which is not {member}"),
@@ -111,7 +111,7 @@ impl<'a> Tester<'a> {
         None
     }
 
-    fn commutativity(&self, connective: Connective) -> Option<Breach> {
+    fn commutativity(&self, connective: Connective) -> Option<Violation> {
         let operator = self.domain.operator(connective);
         for (x, y) in self.pairs() {
             let left = operator.apply(x, y);
@@ -121,7 +121,7 @@ impl<'a> Tester<'a> {
             }
             let [x, y, left, right] = self.show([x, y, left, right]);
             let word = connective.keyword();
-            return Some(Breach {
+            return Some(Violation {
                 connective,
                 law: Law::Commutativity,
                 example: format!("{x} {word} {y} is {left}, but {y} {word} {x} is {right}"),
@@ -130,7 +130,7 @@ impl<'a> Tester<'a> {
         None
     }
 
-    fn associativity(&self, connective: Connective) -> Option<Breach> {
+    fn associativity(&self, connective: Connective) -> Option<Violation> {
         let operator = self.domain.operator(connective);
         for (x, y, z) in self.triples() {
             let left = operator.apply(operator.apply(x, y), z);
@@ -140,7 +140,7 @@ impl<'a> Tester<'a> {
             }
             let [x, y, z, left, right] = self.show([x, y, z, left, right]);
             let word = connective.keyword();
-            return Some(Breach {
+            return Some(Violation {
                 connective,
                 law: Law::Associativity,
                 example: format!(
@@ -151,7 +151,7 @@ impl<'a> Tester<'a> {
         None
     }
 
-    pub fn distributivity(&self, connective: Connective, over: Connective) -> Option<Breach> {
+    pub fn distributivity(&self, connective: Connective, over: Connective) -> Option<Violation> {
         let times = self.domain.operator(connective);
         let plus = self.domain.operator(over);
         for (x, y, z) in self.triples() {
@@ -163,7 +163,7 @@ impl<'a> Tester<'a> {
             let [x, y, z, left, right] = self.show([x, y, z, left, right]);
             let times = connective.keyword();
             let plus = over.keyword();
-            return Some(Breach {
+            return Some(Violation {
                 connective,
                 law: Law::DistributivityOver(over),
                 example: format!(

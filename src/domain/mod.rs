@@ -23,7 +23,7 @@ pub(crate) use chance::Chance;
 pub(crate) use change::Change;
 pub(crate) use distribution::Distribution;
 pub(crate) use formula::{Formula, Linear, Operation};
-pub(crate) use laws::{Breach, Law};
+pub(crate) use laws::{Law, Violation};
 pub(crate) use operator::{Evaluated, Expression, Instruction, Operator};
 pub(crate) use points::Points;
 pub(crate) use properties::Properties;

@@ -1,14 +1,14 @@
 //! The properties of a domain that decide which algorithms suit it.
 
 use super::laws::Tester;
-use super::{Breach, Connective, Domain, Operator, Preference};
+use super::{Connective, Domain, Operator, Preference, Violation};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Properties {
     /// Laws without which there is no metric.
-    pub breaches: Vec<Breach>,
+    pub breaches: Vec<Violation>,
     /// Why this is no semiring, if it is none.
-    pub not_semiring: Option<Breach>,
+    pub not_semiring: Option<Violation>,
     pub preference: Option<Preference>,
     /// Whether `sand` differs from `and`.
     pub is_ordered: bool,

@@ -8,8 +8,8 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::at_least::{Cell, Counts, at_least};
+use super::decomposition::{Decomposition, Module, ModuleId};
 use super::diagram::{Diagram, DiagramNodeId, TRUE};
-use super::plan::{Part, PartId, Plan};
 use super::var::ByVar;
 use super::{Circuit, Engine, Stop, Var};
 
@@ -80,7 +80,7 @@ pub(super) trait Algebra {
     }
 }
 
-/// An algebra that can be folded over a plan, because it knows what to do with a prime module.
+/// An algebra that can be folded over a decomposition, because it knows what to do with a prime module.
 pub(super) trait PlanAlgebra: Algebra {
     /// A step's value, or none if it may not be used.
     fn input(&mut self, var: Var) -> Result<Option<Self::Value>, Stop>;
@@ -107,14 +107,14 @@ fn reduce<V>(
     Ok(values.pop())
 }
 
-impl Plan {
+impl Decomposition {
     pub(super) fn fold<A: PlanAlgebra>(&self, algebra: &mut A) -> Result<Outcome<A::Value>, Stop> {
         match self.constant {
             Some(true) => return Ok(Outcome::EmptyAttack),
             Some(false) => return Ok(Outcome::NoAttack),
             None => {}
         }
-        let mut values: IndexVec<PartId, Option<A::Value>> =
+        let mut values: IndexVec<ModuleId, Option<A::Value>> =
             IndexVec::with_capacity(self.parts.len());
         for id in self.ids() {
             let children = self.children(id).iter().map(|&child| values[child].take());
@@ -129,27 +129,27 @@ impl Plan {
     fn fold_part<A: PlanAlgebra>(
         &self,
         algebra: &mut A,
-        part: Part,
+        part: Module,
         children: impl Iterator<Item = Option<A::Value>>,
     ) -> Result<Option<A::Value>, Stop> {
         match part {
-            Part::Input(var) => algebra.input(var),
-            Part::Prime(prime) => {
+            Module::Input(var) => algebra.input(var),
+            Module::Prime(prime) => {
                 let inputs: IndexVec<Var, _> = children.collect();
                 algebra.prime(&self.primes[prime], &inputs)
             }
-            Part::Or => reduce(children.flatten().collect(), |a, b| algebra.or(a, b)),
-            Part::And | Part::Sand => {
+            Module::Or => reduce(children.flatten().collect(), |a, b| algebra.or(a, b)),
+            Module::And | Module::Sand => {
                 let Some(all) = children.collect::<Option<Vec<_>>>() else {
                     return Ok(None);
                 };
-                if part == Part::Sand {
+                if part == Module::Sand {
                     reduce(all, |a, b| algebra.then(a, b))
                 } else {
                     reduce(all, |a, b| algebra.and(a, b))
                 }
             }
-            Part::AtLeast(threshold) => {
+            Module::AtLeast(threshold) => {
                 let usable: Vec<_> = children.flatten().collect();
                 if usable.len() < threshold as usize {
                     return Ok(None);

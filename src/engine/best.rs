@@ -6,12 +6,13 @@
 use index_vec::IndexVec;
 
 use super::algebra::{Algebra, Outcome, PlanAlgebra};
+use super::bound::optimistic_value;
 use super::diagram::{Diagram, Form};
-use super::optimism::optimistic_value;
 use super::trace::{Trace, Traces};
 use super::var::ByVar;
 use super::{
-    Circuit, Engine, Family, Metric, Order, Plan, Search, Solution, Stop, Top, Var, Winner, race,
+    Circuit, CutSetFamily, Decomposition, Engine, Metric, Order, Search, Solution, Stop, Top, Var,
+    Winner, race,
 };
 use crate::domain::Operator;
 
@@ -38,7 +39,7 @@ pub(crate) enum Searching {
 /// The best attack without the step `banned`, in a semiring whose `or` picks an operand.
 pub(crate) fn best(
     engine: &Engine,
-    plan: &Plan,
+    decomposition: &Decomposition,
     metric: &Metric,
     banned: Option<Var>,
     searching: Searching,
@@ -48,17 +49,17 @@ pub(crate) fn best(
         algebra: BestAlgebra::new(metric),
         banned,
         searching,
-        top_prime: plan.top_prime(),
+        top_prime: decomposition.top_prime(),
         was_searched: false,
         was_listed: false,
         stop: None,
         known: Vec::new(),
     };
-    let outcome = plan.fold(&mut solver)?;
+    let outcome = decomposition.fold(&mut solver)?;
     let outcome = outcome.map(|best| solver.algebra.solution(best));
     if let Some(stop) = solver.stop {
         let incumbent = outcome.attacks().map(|guess| guess.steps);
-        let bound = optimistic_value(plan, metric, banned, solver.known);
+        let bound = optimistic_value(decomposition, metric, banned, solver.known);
         return Err(Stop {
             incumbent,
             bound,
@@ -304,8 +305,8 @@ fn by_listing(
     metric: &Metric,
     banned: &[Var],
 ) -> Result<Option<Solution>, Stop> {
-    let unordered = Plan::of(&prime.assign(|_| None));
-    let family = Family::of(engine, &unordered, banned)?;
+    let unordered = Decomposition::of(&prime.assign(|_| None));
+    let family = CutSetFamily::of(engine, &unordered, banned)?;
     let mut top = Top::new(metric.clone(), 1);
     family.list_into(engine, &Order::of(prime), &[], &mut top)?;
     Ok(top.into_best())
@@ -342,7 +343,7 @@ mod tests {
             for circuit in circuits {
                 let found = best(
                     &engine,
-                    &Plan::of(&circuit),
+                    &Decomposition::of(&circuit),
                     &metric,
                     None,
                     Searching::Freely,

@@ -154,7 +154,7 @@ impl Differences<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::Plan;
+    use crate::engine::Decomposition;
     use crate::engine::testing::{engine, small_circuits};
 
     #[test]
@@ -162,7 +162,7 @@ mod tests {
         let engine = engine();
         let chance = |var: Var| Chance::computed([0.5, 0.001, 0.999, 0.25][var.index()]);
         for circuit in small_circuits() {
-            let decisions = Decisions::of(&engine, &Plan::of(&circuit)).unwrap();
+            let decisions = Decisions::of(&engine, &Decomposition::of(&circuit)).unwrap();
             for (var, sensitivity) in decisions.sensitivities(&engine.budget, chance).unwrap() {
                 let given = |own: Chance| {
                     decisions.probability(|other| if other == var { own } else { chance(other) })

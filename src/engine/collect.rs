@@ -51,12 +51,12 @@ pub(crate) trait Collector {
 pub(crate) struct Top {
     criterion: Criterion,
     wanted: usize,
-    kept: BTreeMap<Standing, Scored>,
+    kept: BTreeMap<Rank, Scored>,
     offered: usize,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Standing {
+struct Rank {
     rank: OrderedFloat<f64>,
     arrival: usize,
 }
@@ -89,7 +89,7 @@ impl Collector for Top {
         self.offered += 1;
         let rank = OrderedFloat(self.criterion.rank(attack.values[0]));
         self.kept.insert(
-            Standing {
+            Rank {
                 rank,
                 arrival: self.offered,
             },

@@ -16,13 +16,13 @@ pub(crate) struct Metric {
     /// The variables that count for nothing and have no place in the order, ascending.
     ignored: Arc<[Var]>,
     /// The first operands that an expression took out of the carrier, which its samples did not foresee.
-    escape: Arc<OnceLock<Escape>>,
+    escape: Arc<OnceLock<OutOfCarrier>>,
     has_left_range: Arc<AtomicBool>,
 }
 
 /// Operands for which an operator gave a result outside its carrier.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Escape {
+pub(crate) struct OutOfCarrier {
     pub gate: Connective,
     pub x: f64,
     pub y: f64,
@@ -83,7 +83,7 @@ impl Metric {
     }
 
     /// If there is one, every result computed with this metric is void.
-    pub fn escape(&self) -> Option<Escape> {
+    pub fn escape(&self) -> Option<OutOfCarrier> {
         self.escape.get().copied()
     }
 
@@ -128,7 +128,7 @@ impl Metric {
         if let Some(admitted) = self.domain.carrier.admit(result) {
             return admitted;
         }
-        self.escape.get_or_init(|| Escape { gate, x, y });
+        self.escape.get_or_init(|| OutOfCarrier { gate, x, y });
         x
     }
 

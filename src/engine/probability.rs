@@ -8,8 +8,8 @@
 use index_vec::{IndexVec, define_index_type, index_vec};
 
 use super::at_least::{Cell, Counts, at_least};
+use super::decomposition::{Decomposition, Module, ModuleId};
 use super::diagram::{Diagram, DiagramNodeId, Form};
-use super::plan::{Part, PartId, Plan};
 use super::{Budget, Engine, Stop, Var};
 use crate::domain::Chance;
 
@@ -38,7 +38,7 @@ pub(super) struct Branch {
     pub level: u32,
 }
 
-/// A whole plan as one decision diagram, whose tests are inputs or the diagrams of modules.
+/// A whole decomposition as one decision diagram, whose tests are inputs or the diagrams of modules.
 #[derive(Debug)]
 pub(crate) struct Decisions {
     pub(super) nodes: IndexVec<DecisionId, Decision>,
@@ -46,32 +46,36 @@ pub(crate) struct Decisions {
 }
 
 impl Decisions {
-    pub fn of(engine: &Engine, plan: &Plan) -> Result<Decisions, Stop> {
+    pub fn of(engine: &Engine, decomposition: &Decomposition) -> Result<Decisions, Stop> {
         let mut decisions = Decisions {
             nodes: index_vec![Decision::Constant(false), Decision::Constant(true)],
-            root: if plan.constant == Some(true) {
+            root: if decomposition.constant == Some(true) {
                 TRUE
             } else {
                 FALSE
             },
         };
         let budget = &engine.budget;
-        let mut node_of: IndexVec<PartId, DecisionId> = IndexVec::with_capacity(plan.parts.len());
-        for id in plan.ids() {
-            let tests: Vec<DecisionId> = plan
+        let mut node_of: IndexVec<ModuleId, DecisionId> =
+            IndexVec::with_capacity(decomposition.parts.len());
+        for id in decomposition.ids() {
+            let tests: Vec<DecisionId> = decomposition
                 .children(id)
                 .iter()
                 .map(|&child| node_of[child])
                 .collect();
-            let node = match plan.parts[id] {
-                Part::Input(var) => budget.allocate(&mut decisions.nodes, Decision::Input(var))?,
-                Part::Or => decisions.add_gate(budget, 1, &tests)?,
-                Part::And | Part::Sand => decisions.add_gate(budget, tests.len(), &tests)?,
-                Part::AtLeast(threshold) => {
+            let node = match decomposition.parts[id] {
+                Module::Input(var) => {
+                    budget.allocate(&mut decisions.nodes, Decision::Input(var))?
+                }
+                Module::Or => decisions.add_gate(budget, 1, &tests)?,
+                Module::And | Module::Sand => decisions.add_gate(budget, tests.len(), &tests)?,
+                Module::AtLeast(threshold) => {
                     decisions.add_gate(budget, threshold as usize, &tests)?
                 }
-                Part::Prime(prime) => {
-                    let diagram = engine.whole_diagram(&plan.primes[prime], Form::Successful)?;
+                Module::Prime(prime) => {
+                    let diagram =
+                        engine.whole_diagram(&decomposition.primes[prime], Form::Successful)?;
                     decisions.add_diagram(budget, &diagram, &tests)?
                 }
             };
@@ -198,7 +202,7 @@ mod tests {
                     expected += circuit.vars().map(weight).product::<f64>();
                 }
             }
-            let decisions = Decisions::of(&engine, &Plan::of(&circuit)).unwrap();
+            let decisions = Decisions::of(&engine, &Decomposition::of(&circuit)).unwrap();
             assert_eq!(decisions.probability(chance).yes, expected, "{circuit:?}");
         }
     }

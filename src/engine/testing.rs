@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use super::circuit::{GateId, Op};
 use super::{
-    AddressSpace, Budget, Circuit, Engine, Family, Host, Limits, Metric, Order, Plan, Var,
+    AddressSpace, Budget, Circuit, CutSetFamily, Decomposition, Engine, Host, Limits, Metric,
+    Order, Var,
 };
 use crate::domain::Domain;
 
@@ -150,6 +151,6 @@ pub fn attack_values(circuit: &Circuit, metric: &Metric) -> Vec<f64> {
     values
 }
 
-pub fn family(engine: &Engine, circuit: &Circuit) -> Family {
-    Family::of(engine, &Plan::of(circuit), &[]).unwrap()
+pub fn family(engine: &Engine, circuit: &Circuit) -> CutSetFamily {
+    CutSetFamily::of(engine, &Decomposition::of(circuit), &[]).unwrap()
 }

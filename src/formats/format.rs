@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::reading::Stated;
+use super::reading::InputFormat;
 use super::{adtool, galileo, sketch};
 use crate::diagnostic::Source;
 use crate::syntax::is_well_formed;
@@ -71,7 +71,7 @@ impl Format {
     }
 
     /// In a `.atl` file, `AND(a, b)` is a slip and not one of ADTool's terms, and nothing is a sketch.
-    pub fn of(source: &Source, stated: Option<Stated>) -> Format {
+    pub fn of(source: &Source, stated: Option<InputFormat>) -> Format {
         match Format::to_import(source, stated) {
             Format::AdtoolTerm if stated.is_none() && ending(source) == "atl" => Format::Atl,
             format => format,
@@ -79,7 +79,7 @@ impl Format {
     }
 
     /// Like [`Self::of`], for a file that the user wants to convert.
-    pub fn to_import(source: &Source, stated: Option<Stated>) -> Format {
+    pub fn to_import(source: &Source, stated: Option<InputFormat>) -> Format {
         if let Some(stated) = stated {
             return Format::stated(source, stated);
         }
@@ -92,22 +92,24 @@ impl Format {
         Format::resembled(source).unwrap_or(Format::Atl)
     }
 
-    fn stated(source: &Source, stated: Stated) -> Format {
+    fn stated(source: &Source, stated: InputFormat) -> Format {
         match stated {
-            Stated::Atl => Format::Atl,
-            Stated::Markdown => Format::Markdown,
-            Stated::Outline => Format::Outline,
-            Stated::Mermaid | Stated::Plantuml
+            InputFormat::Atl => Format::Atl,
+            InputFormat::Markdown => Format::Markdown,
+            InputFormat::Outline => Format::Outline,
+            InputFormat::Mermaid | InputFormat::Plantuml
                 if source.text().contains("```") && !sketch::is_flowchart(source.text()) =>
             {
                 Format::Markdown
             }
-            Stated::Mermaid => Format::Mermaid,
-            Stated::Plantuml => Format::PlantUml,
-            Stated::Deciduous => Format::Deciduous,
-            Stated::Adtool if first_token(source.text()) != Some(Token::Less) => Format::AdtoolTerm,
-            Stated::Adtool | Stated::OpenPsa => Format::Xml,
-            Stated::Galileo => Format::Galileo,
+            InputFormat::Mermaid => Format::Mermaid,
+            InputFormat::Plantuml => Format::PlantUml,
+            InputFormat::Deciduous => Format::Deciduous,
+            InputFormat::Adtool if first_token(source.text()) != Some(Token::Less) => {
+                Format::AdtoolTerm
+            }
+            InputFormat::Adtool | InputFormat::OpenPsa => Format::Xml,
+            InputFormat::Galileo => Format::Galileo,
         }
     }
 

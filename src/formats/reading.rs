@@ -10,7 +10,7 @@
 pub(crate) struct Reading {
     /// Read the file in this format, and not in the one that it seems to have
     #[cfg_attr(feature = "cli", arg(long, value_name = "FORMAT", ignore_case = true))]
-    pub from: Option<Stated>,
+    pub from: Option<InputFormat>,
     /// Whether leaves with the same label are one step, in an outline or an ADTool file
     #[cfg_attr(
         feature = "cli",
@@ -31,7 +31,7 @@ pub(crate) struct Reading {
 /// A format as the user names it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Stated {
+pub(crate) enum InputFormat {
     Atl,
     #[cfg_attr(feature = "cli", value(alias = "md"))]
     Markdown,

@@ -4,7 +4,7 @@
 mod actions;
 mod client;
 mod diagnostics;
-mod insight;
+mod hover;
 mod markup;
 mod namespace;
 mod navigation;

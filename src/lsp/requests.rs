@@ -10,7 +10,7 @@ use super::navigation::Declaration;
 use super::transport::{Refusal, parse, send};
 use super::uri::Uri;
 use super::workspace::{View, Workspace};
-use super::{actions, insight, navigation, outline, position};
+use super::{actions, hover, navigation, outline, position};
 use crate::diagnostic::Span;
 use crate::engine::Simulation;
 use crate::query::Evaluator;
@@ -47,10 +47,10 @@ impl DocumentRequest<'_> {
         let method = &self.request.method;
         match method.strip_prefix("textDocument/").unwrap_or_default() {
             "hover" => self.at_cursor(|view, offset| {
-                self.in_background(move |evaluator| insight::hover(evaluator, &view, offset))
+                self.in_background(move |evaluator| hover::hover(evaluator, &view, offset))
             }),
             "inlayHint" => self.in_selection(|view, span| {
-                self.in_background(move |evaluator| insight::hints(evaluator, &view, span))
+                self.in_background(move |evaluator| hover::hints(evaluator, &view, span))
             }),
             "definition" => self
                 .at_cursor(|view, offset| reply(navigation::definition(workspace, &view, offset))),

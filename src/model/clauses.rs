@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::{AttributeId, Harm, ImpactId, Model, NodeId, ProfileId};
+use super::{AttributeId, ImpactId, ImpactValue, Model, NodeId, ProfileId};
 use crate::diagnostic::Place;
 use crate::domain::{Datum, ValueRange};
 use crate::syntax::ast::{Comparison, Fixing};
@@ -210,10 +210,10 @@ impl Clauses {
     }
 
     /// A goal's harm under merged clauses.
-    pub fn harm(&self, goal: NodeId, harm: Harm) -> Harm {
+    pub fn harm(&self, goal: NodeId, harm: ImpactValue) -> ImpactValue {
         let mut sizes = self.sizes.iter();
         match sizes.find(|trial| trial.goal == goal && trial.impact == harm.impact) {
-            Some(trial) => Harm {
+            Some(trial) => ImpactValue {
                 size: trial.size,
                 ..harm
             },

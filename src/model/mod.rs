@@ -25,7 +25,7 @@ pub(crate) use effect::Effect;
 pub(crate) use graph::{Graph, Visit};
 pub(crate) use names::{Duplicate, Names};
 pub(crate) use order::{Vertex, end_of, order_edges, start_of};
-pub(crate) use risk::{Goal, Harm, Impact, ImpactId, Matrix};
+pub(crate) use risk::{Goal, Impact, ImpactId, ImpactValue, Matrix};
 
 pub(crate) use scope::{
     Argument, Frame, Instance, Local, Origin, Scope, ScopeId, Template, TemplateId,

@@ -19,7 +19,7 @@ pub(crate) struct Goal {
     /// The `///` lines before its `goal` line.
     pub description: Option<String>,
     /// In the order in which the impacts are declared.
-    pub harms: Vec<Harm>,
+    pub harms: Vec<ImpactValue>,
 }
 
 impl Goal {
@@ -35,14 +35,14 @@ impl Goal {
 
 /// A goal's value for one impact.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Harm {
+pub(crate) struct ImpactValue {
     pub impact: ImpactId,
     /// A number, or the rank of a level.
     pub size: f64,
     pub range: Option<ValueRange>,
 }
 
-impl Harm {
+impl ImpactValue {
     /// As it is written, be it one value or a range.
     pub fn whole_range(&self) -> ValueRange {
         self.range

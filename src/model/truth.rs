@@ -24,7 +24,7 @@ impl Model {
         match self.kind(gate) {
             Kind::Or => 1,
             Kind::AtLeast(threshold) => threshold as usize,
-            _ => self.children(gate).len(),
+            Kind::And | Kind::Sand | Kind::Step | Kind::Defence => self.children(gate).len(),
         }
     }
 
@@ -41,7 +41,9 @@ impl Model {
             let by_itself = match self.kind(node) {
                 Kind::Step => happens(node),
                 Kind::Defence => !happens(node),
-                _ => self.gate_holds(node, &holds),
+                Kind::Or | Kind::And | Kind::Sand | Kind::AtLeast(_) => {
+                    self.gate_holds(node, &holds)
+                }
             };
             holds[node] = clauses.truth(self, node).unwrap_or(by_itself);
         }

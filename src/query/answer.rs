@@ -18,7 +18,7 @@ pub(crate) struct Answer {
     /// What it rests on that its reader may not expect.
     pub caveats: Vec<String>,
     /// The defences that it assumes to work, although they may fail. A caveat names them.
-    pub taken_as_sure: Vec<NodeId>,
+    pub assumed_to_work: Vec<NodeId>,
     /// That its numbers have left the range of a double, if they have.
     pub warning: Option<Diagnostic>,
     pub(super) spread: Spread,

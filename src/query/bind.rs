@@ -6,12 +6,12 @@ use super::arguments::{Arguments, Bound};
 use super::functions::{self, FUNCTIONS};
 use super::question::{Form, Goals, Outline, Question, Scope};
 use super::shape::{Column, Role};
-use super::uncertainty::{Outlook, uncertain_values};
+use super::uncertainty::{Case, uncertain_values};
 use crate::check::{Binder, advise_all, unknown};
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic, Place, Source};
 use crate::domain::{Carrier, Preference};
-use crate::model::{AttributeId, Clauses, Harm, Model, NodeId};
+use crate::model::{AttributeId, Clauses, ImpactValue, Model, NodeId};
 use crate::syntax::ast::{self, Call};
 use crate::syntax::{File, parse_query};
 
@@ -174,7 +174,7 @@ impl Query {
 
     /// Whether it has an answer for this goal, which a risk has only if the goal has an impact that fits.
     pub fn applies_to(&self, model: &Model, node: NodeId) -> bool {
-        let fits = |harm: &Harm| {
+        let fits = |harm: &ImpactValue| {
             self.attributes()
                 .iter()
                 .any(|&likelihood| model.fits(harm.impact, likelihood))
@@ -234,7 +234,7 @@ impl Query {
     /// The query with each range replaced by its end that is worse for the defender.
     pub fn at_worst(&self, model: &Model) -> Query {
         let uncertain = uncertain_values(model, &self.form, &self.clauses);
-        let mut clauses = Outlook::Worst.clauses(model, &self.clauses, &uncertain);
+        let mut clauses = Case::Worst.clauses(model, &self.clauses, &uncertain);
         for set in &mut clauses.overrides {
             set.range = None;
         }

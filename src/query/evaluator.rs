@@ -6,13 +6,13 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use super::algorithm::Algorithm;
 use super::answer::{Answer, Spread};
 use super::bind::Query;
-use super::borrowed_order::borrowed_order;
 use super::failure::Failed;
-use super::overtime::{limits_in_overtime, overtime, with_estimate};
+use super::fallback::{fallback, fallback_limits, with_estimate};
+use super::fallible_defences::note_fallible_defences;
 use super::question::{Goals, Outline};
 use super::scenario::{Scenario, Settings};
-use super::sure_defences::note_defences_taken_as_sure;
-use super::uncertainty::{Outlook, Uncertain, obstacle_to_range, uncertain_values};
+use super::uncertainty::{Case, Uncertain, obstacle_to_range, uncertain_values};
+use super::unused_order::unused_order;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::engine::{Budget, Diagrams, Engine, Limits, Simulation};
 use crate::host::Process;
@@ -67,14 +67,14 @@ impl Evaluator {
         Settings {
             forced: self.forced,
             simulation: self.simulation,
-            overtime: None,
+            fallback: None,
         }
     }
 
     /// Answers a query about a model that has no errors, or none but a missing goal.
     pub fn ask(&self, model: &Model, query: &Query) -> Result<Answer, Failed> {
         let uncertain = uncertain_values(model, &query.form, &query.clauses);
-        let query = &at_outlook(model, query, Outlook::Likely, &uncertain);
+        let query = &at_outlook(model, query, Case::Likely, &uncertain);
         let engine = self.engine();
         let failed = match answer(engine.clone(), self.settings(), model, query) {
             Ok(mut answer) => {
@@ -136,12 +136,12 @@ impl Evaluator {
         {
             return Err(obstacle);
         }
-        let at = |outlook: Outlook| {
+        let at = |outlook: Case| {
             let query = at_outlook(model, query, outlook, uncertain);
             let scenario = query.scenario(engine.clone(), self.settings(), model)?;
             query.run(&scenario).map_err(|failed| failed.diagnostic)
         };
-        Ok([at(Outlook::Worst)?, at(Outlook::Best)?])
+        Ok([at(Case::Worst)?, at(Case::Best)?])
     }
 
     /// It comes after the limit, so that the exact method has all of its time.
@@ -155,10 +155,10 @@ impl Evaluator {
             Goals::All => 2 * model.goals.len(),
         };
         let settings = Settings {
-            overtime: Some(overtime(self.limits, estimates)),
+            fallback: Some(fallback(self.limits, estimates)),
             ..self.settings()
         };
-        let engine = self.engine_within(limits_in_overtime(self.limits));
+        let engine = self.engine_within(fallback_limits(self.limits));
         // An interrupt is reported as a limit too.
         engine.budget.check().ok()?;
         answer(engine, settings, model, query).ok()
@@ -194,7 +194,7 @@ impl Evaluator {
     }
 }
 
-fn at_outlook(model: &Model, query: &Query, outlook: Outlook, uncertain: &[Uncertain]) -> Query {
+fn at_outlook(model: &Model, query: &Query, outlook: Case, uncertain: &[Uncertain]) -> Query {
     query.with_clauses(outlook.clauses(model, &query.clauses, uncertain))
 }
 
@@ -217,8 +217,8 @@ fn answer(
 }
 
 fn add_caveats(scenario: &Scenario, answer: &mut Answer) {
-    note_defences_taken_as_sure(scenario, answer);
-    if let Some(caveat) = borrowed_order(scenario, answer) {
+    note_fallible_defences(scenario, answer);
+    if let Some(caveat) = unused_order(scenario, answer) {
         answer.add_caveat(caveat);
     }
 }

@@ -29,19 +29,22 @@ pub(super) fn factors_of(
 }
 
 /// Turns the engine's attacks into those that are given out. It may outlive its scenario, as in a stream.
-pub(super) struct Describer {
+pub(super) struct AttackConverter {
     order: Rc<Order>,
     fallible: Vec<NodeId>,
     factors: Vec<(AttributeId, Criterion)>,
 }
 
-impl Describer {
-    pub fn new(scenario: &Scenario, factors: &[AttributeId]) -> Result<Describer, Diagnostic> {
+impl AttackConverter {
+    pub fn new(
+        scenario: &Scenario,
+        factors: &[AttributeId],
+    ) -> Result<AttackConverter, Diagnostic> {
         let mut criteria = Vec::new();
         for &attribute in factors {
             criteria.push((attribute, scenario.criterion(attribute, &scenario.circuit)?));
         }
-        Ok(Describer {
+        Ok(AttackConverter {
             order: scenario.order().clone(),
             fallible: scenario.fallible.clone(),
             factors: criteria,

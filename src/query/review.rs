@@ -6,7 +6,7 @@ use super::assertion::Verdict;
 use super::evaluator::Evaluator;
 use crate::check::warn_of_missing_values;
 use crate::diagnostic::{Code, Diagnostic, Sink};
-use crate::engine::{Circuit, Plan};
+use crate::engine::{Circuit, Decomposition};
 use crate::model::{Kind, Model, NodeId, Side};
 
 /// The most nodes that a diagram may take for the sake of a warning.
@@ -27,8 +27,8 @@ impl Evaluator {
         let engine = self.engine();
         for goal in model.goal_nodes() {
             let undefended = Circuit::of(model, goal, |node| is_defenders(node).then_some(false));
-            let plan = Plan::of(&undefended.assign(|_| None));
-            let Ok(relevant) = engine.relevant_inputs(&plan, LINT_ALLOWANCE) else {
+            let decomposition = Decomposition::of(&undefended.assign(|_| None));
+            let Ok(relevant) = engine.relevant_inputs(&decomposition, LINT_ALLOWANCE) else {
                 return;
             };
             for var in relevant {

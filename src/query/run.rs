@@ -44,7 +44,7 @@ impl Query {
                 Vec::new()
             },
             caveats: scenario.record.caveats.take(),
-            taken_as_sure: Vec::new(),
+            assumed_to_work: Vec::new(),
             warning: precision_warning(scenario, &self.form, &finding.shape),
             shape: finding.shape,
             spread: Spread::None,

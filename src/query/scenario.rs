@@ -14,7 +14,7 @@ use crate::diagnostic::wording::{counted, quoted};
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::domain::{Carrier, Datum, Domain, Purpose};
 use crate::engine::{
-    Bound, Circuit, Criterion, Engine, Escape, Metric, Order, Overtime, Simulation, Var,
+    Bound, Circuit, Criterion, Engine, FallbackBudget, Metric, Order, OutOfCarrier, Simulation, Var,
 };
 use crate::model::{AttributeId, Clauses, Effect, Kind, Model, NodeId};
 
@@ -26,7 +26,7 @@ pub(super) struct Settings {
     pub forced: Option<Algorithm>,
     pub simulation: Simulation,
     /// Set once the query has reached a limit, and an estimate is wanted instead.
-    pub overtime: Option<Overtime>,
+    pub fallback: Option<FallbackBudget>,
 }
 
 /// The part of a query that decides its scenario.
@@ -419,7 +419,7 @@ impl<'a> Scenario<'a> {
     /// An expression passed the checker on sample values. This catches it leaving the carrier on the model's own.
     pub fn audit_operators(&self) -> Result<(), Diagnostic> {
         for metric in self.record.metrics.borrow().iter() {
-            let Some(Escape { gate, x, y }) = metric.escape() else {
+            let Some(OutOfCarrier { gate, x, y }) = metric.escape() else {
                 continue;
             };
             let Domain { name, carrier, .. } = &*metric.domain;

@@ -8,8 +8,9 @@ use super::algorithm::Algorithm;
 use super::failure::Failure;
 use crate::domain::Properties;
 use crate::engine::{
-    Bound, Circuit, Collector, Criterion, Engine, Family, Front, Metric, Order, Outcome, Plan,
-    Reason, Scored, Search, Searching, Solution, Stop, Top, Usage, Var, Winner, best, race,
+    Bound, Circuit, Collector, Criterion, CutSetFamily, Decomposition, Engine, Front, Metric,
+    Order, Outcome, Reason, Scored, Search, Searching, Solution, Stop, Top, Usage, Var, Winner,
+    best, race,
 };
 
 pub(super) const SIMULATION_IS_FOR_PROBABILITIES: &str =
@@ -27,8 +28,8 @@ pub(super) struct Solver<'a> {
     has_order: bool,
     enough: Option<f64>,
     unordered_circuit: OnceCell<Circuit>,
-    unordered_plan: OnceCell<Plan>,
-    ordered_plan: OnceCell<Plan>,
+    unordered_plan: OnceCell<Decomposition>,
+    ordered_plan: OnceCell<Decomposition>,
 }
 
 /// What is made of `sand`.
@@ -88,29 +89,29 @@ impl<'a> Solver<'a> {
             .get_or_init(|| self.circuit.assign(|_| None))
     }
 
-    fn plan(&self, reading: Reading) -> &Plan {
+    fn decomposition(&self, reading: Reading) -> &Decomposition {
         let cell = match reading {
             Reading::Unordered => &self.unordered_plan,
             Reading::Ordered => &self.ordered_plan,
         };
         cell.get_or_init(|| {
-            let plan = Plan::of(self.circuit(reading));
-            if self.forced == Some(Algorithm::Diagram) && !plan.is_shared() {
-                return Plan::undivided(self.circuit(reading));
+            let decomposition = Decomposition::of(self.circuit(reading));
+            if self.forced == Some(Algorithm::Diagram) && !decomposition.is_shared() {
+                return Decomposition::undivided(self.circuit(reading));
             }
-            plan
+            decomposition
         })
     }
 
-    /// The plan, for folding over it.
-    pub fn folded_plan(&self, reading: Reading) -> &Plan {
-        let plan = self.plan(reading);
-        self.note(if plan.is_shared() {
+    /// The decomposition, for folding over it.
+    pub fn folded_plan(&self, reading: Reading) -> &Decomposition {
+        let decomposition = self.decomposition(reading);
+        self.note(if decomposition.is_shared() {
             Algorithm::Diagram
         } else {
             Algorithm::BottomUp
         });
-        plan
+        decomposition
     }
 
     /// Refuses a forced algorithm that would not give the exact answer.
@@ -147,7 +148,7 @@ impl<'a> Solver<'a> {
             Algorithm::BottomUp | Algorithm::Diagram if !needs.are_semirings => {
                 "the domain is not a semiring"
             }
-            Algorithm::BottomUp if self.plan(needs.reading).is_shared() => {
+            Algorithm::BottomUp if self.decomposition(needs.reading).is_shared() => {
                 "the model shares nodes, which it would count more than once"
             }
             Algorithm::Diagram if needs.reading == Reading::Ordered => {
@@ -163,8 +164,8 @@ impl<'a> Solver<'a> {
         })
     }
 
-    /// The plan for a question that is not about single attacks.
-    pub fn plan_of_whole(&self) -> Result<&Plan, Failure> {
+    /// The decomposition for a question that is not about single attacks.
+    pub fn plan_of_whole(&self) -> Result<&Decomposition, Failure> {
         if self.forced == Some(Algorithm::Enumeration) {
             return Err(Failure::Refused(
                 "the chances of overlapping attacks do not add up to that of the goal",
@@ -185,7 +186,7 @@ impl<'a> Solver<'a> {
 
     /// Whether the family of all attacks gives their values.
     fn can_fold(&self, needs: Needs) -> bool {
-        self.is_modular(needs) && !self.plan(needs.reading).has_ordered_prime()
+        self.is_modular(needs) && !self.decomposition(needs.reading).has_ordered_prime()
     }
 
     /// The attacks within `bounds`, unless that takes more than `allowance` nodes.
@@ -195,14 +196,14 @@ impl<'a> Solver<'a> {
         banned: &[Var],
         bounds: &[Bound],
         allowance: Option<usize>,
-    ) -> Result<Option<Family>, Stop> {
+    ) -> Result<Option<CutSetFamily>, Stop> {
         if !self
             .engine
-            .can_compile(self.plan(needs.reading), allowance)?
+            .can_compile(self.decomposition(needs.reading), allowance)?
         {
             return Ok(None);
         }
-        let mut family = Family::of(self.engine, self.folded_plan(needs.reading), banned)?;
+        let mut family = CutSetFamily::of(self.engine, self.folded_plan(needs.reading), banned)?;
         for bound in bounds {
             match family.within(&self.engine.budget, bound, allowance)? {
                 Some(kept) => family = kept,
@@ -212,15 +213,15 @@ impl<'a> Solver<'a> {
         Ok(Some(family))
     }
 
-    fn whole_family(&self, needs: Needs) -> Result<Family, Stop> {
+    fn whole_family(&self, needs: Needs) -> Result<CutSetFamily, Stop> {
         let family = self.family(needs, &[], self.bounds, None)?;
         family.ok_or_else(|| self.engine.budget.stop(Reason::Size))
     }
 
     /// All attacks, bounds or no bounds, for valuing them one by one.
-    fn unbounded_family(&self, banned: &[Var]) -> Result<Family, Stop> {
+    fn unbounded_family(&self, banned: &[Var]) -> Result<CutSetFamily, Stop> {
         self.note(Algorithm::Enumeration);
-        Family::of(self.engine, self.plan(Reading::Unordered), banned)
+        CutSetFamily::of(self.engine, self.decomposition(Reading::Unordered), banned)
     }
 
     /// Whether the only attack is the empty one, and it is within the bounds.
@@ -258,7 +259,7 @@ impl<'a> Solver<'a> {
             race(
                 by_diagram,
                 may_search.then_some(search),
-                self.plan(needs.reading).most_shared_inputs(),
+                self.decomposition(needs.reading).most_shared_inputs(),
             )?
         } else {
             Winner::Search(search.finish()?)

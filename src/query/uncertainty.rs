@@ -47,19 +47,19 @@ impl Uncertain {
 
 /// Where within their ranges values are taken.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Outlook {
+pub(super) enum Case {
     Likely,
     /// For the defender.
     Worst,
     Best,
 }
 
-impl Outlook {
+impl Case {
     fn pick(self, value: &Uncertain) -> Datum {
         match self {
-            Outlook::Likely => value.range.likely_or(value.worse),
-            Outlook::Worst => value.range.end(value.worse),
-            Outlook::Best => value.range.end(value.worse.opposite()),
+            Case::Likely => value.range.likely_or(value.worse),
+            Case::Worst => value.range.end(value.worse),
+            Case::Best => value.range.end(value.worse.opposite()),
         }
     }
 

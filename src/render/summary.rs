@@ -31,7 +31,7 @@ pub(crate) fn aligned(facts: Vec<Fact>) -> String {
 
 /// What a part of a model is made of.
 #[derive(Default)]
-struct Census {
+struct NodeCounts {
     steps: usize,
     defences: usize,
     gates: usize,
@@ -39,9 +39,9 @@ struct Census {
     has_shared_node: bool,
 }
 
-impl Census {
-    fn below(model: &Model, top: NodeId) -> Census {
-        let mut census = Census::default();
+impl NodeCounts {
+    fn below(model: &Model, top: NodeId) -> NodeCounts {
+        let mut census = NodeCounts::default();
         model.members.walk([top], |node, visit| match visit {
             Visit::First => census.count(model.kind(node)),
             Visit::Again => census.has_shared_node = true,
@@ -62,7 +62,7 @@ impl Census {
 
 /// "dynamic DAG: 9 steps, 2 defences, 7 gates", for the part below `top`.
 pub(crate) fn shape(model: &Model, top: NodeId) -> String {
-    let census = Census::below(model, top);
+    let census = NodeCounts::below(model, top);
     let timing = if census.has_sand { "dynamic" } else { "static" };
     let structure = if census.has_shared_node {
         "DAG"

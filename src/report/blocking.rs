@@ -29,7 +29,9 @@ impl Blocking {
     /// None if there is nothing to block, or if the steps are not known.
     pub(super) fn of(runner: QueryRunner, goal: &GoalFindings) -> Option<Blocking> {
         let QueryRunner {
-            model, standing, ..
+            model,
+            base_clauses,
+            ..
         } = runner;
         let cut = goal.cut.as_ref()?.as_ref().ok()?;
         let mut steps = cut.shape.single()?.row.witness.nodes().to_vec();
@@ -38,12 +40,12 @@ impl Blocking {
         }
         steps.sort_unstable();
         let below = model.below(goal.node);
-        let holds = model.truth(&below, standing, |leaf| match model.kind(leaf) {
+        let holds = model.truth(&below, base_clauses, |leaf| match model.kind(leaf) {
             Kind::Step => steps.binary_search(&leaf).is_err(),
-            _ => !standing.ways_to_fail(model, leaf).is_empty(),
+            _ => !base_clauses.ways_to_fail(model, leaf).is_empty(),
         });
         let price = cut.query.attributes()[0];
-        let optimality = if !standing.limits.is_empty() {
+        let optimality = if !base_clauses.limits.is_empty() {
             Optimality::Unknown
         } else if Some(price) == model.built_in_steps() {
             Optimality::Fewest
@@ -51,7 +53,8 @@ impl Blocking {
             let mut all_steps = below.iter().filter(|&&node| model.kind(node) == Kind::Step);
             Optimality::Cheapest {
                 has_ranges: cut.query.has_ranges(model),
-                are_all_priced: all_steps.all(|&step| standing.value(model, price, step).is_some()),
+                are_all_priced: all_steps
+                    .all(|&step| base_clauses.value(model, price, step).is_some()),
             }
         };
         Some(Blocking {

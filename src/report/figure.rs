@@ -35,7 +35,7 @@ impl Measure {
 
 pub(crate) struct Figure {
     pub measure: Measure,
-    /// Without a goal or the standing clauses.
+    /// Without a goal or the base clauses.
     pub query: Query,
     pub outcome: Outcome,
 }

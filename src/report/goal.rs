@@ -85,8 +85,11 @@ fn under_profiles(
 ) -> Vec<Vec<Option<Figure>>> {
     let mut rows = Vec::new();
     for profile in runner.model.profiles.iter().take(MOST_PROFILES) {
-        let standing = &Clauses::merged(runner.model, &[&profile.clauses, runner.standing]);
-        let runner = QueryRunner { standing, ..runner };
+        let base_clauses = &Clauses::merged(runner.model, &[&profile.clauses, runner.base_clauses]);
+        let runner = QueryRunner {
+            base_clauses,
+            ..runner
+        };
         let ask = |figure: &Figure| {
             (!runner.ignores_where(&figure.query)).then(|| figure.ask_again(runner, Some(goal)))
         };

@@ -31,7 +31,7 @@ pub(crate) use runner::{Outcome, unfinished};
 
 use self::runner::QueryRunner;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Clauses, Harm, Model, NodeId};
+use crate::model::{Clauses, ImpactValue, Model, NodeId};
 use crate::query::Evaluator;
 
 /// The summary says what to block for this many goals.
@@ -57,16 +57,16 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    /// The `standing` clauses hold for every query. If they name a node, that is the only goal.
-    pub fn new(model: &Model, evaluator: &Evaluator, standing: &Clauses) -> Findings {
+    /// The `base_clauses` hold for every query. If they name a node, that is the only goal.
+    pub fn new(model: &Model, evaluator: &Evaluator, base_clauses: &Clauses) -> Findings {
         let limits = RefCell::default();
         let runner = QueryRunner {
             model,
             evaluator,
-            standing,
+            base_clauses,
             limits: &limits,
         };
-        let nodes: Vec<NodeId> = match standing.goal {
+        let nodes: Vec<NodeId> = match base_clauses.goal {
             Some((chosen, _)) => vec![chosen],
             None => model.goal_nodes().collect(),
         };
@@ -135,9 +135,9 @@ impl Findings {
     }
 
     /// The impacts of a goal for which the model has no likelihood.
-    pub fn unrated_harms(&self, model: &Model, goal: NodeId) -> Vec<Harm> {
+    pub fn unrated_harms(&self, model: &Model, goal: NodeId) -> Vec<ImpactValue> {
         let lines = model.goals.iter().filter(|own| own.node == goal);
-        let mut harms: Vec<Harm> = lines.flat_map(|own| own.harms.clone()).collect();
+        let mut harms: Vec<ImpactValue> = lines.flat_map(|own| own.harms.clone()).collect();
         for register in &self.registers {
             harms.retain(|harm| !model.fits(harm.impact, register.figure.measure.attribute()));
         }

@@ -101,10 +101,14 @@ pub(super) fn advise(
             continue;
         }
         let place = &plan.aim_query.place;
-        let standing = &runner
-            .standing
-            .with_fixed(model, &choice.defences, Fixing::With, place);
-        let bought = QueryRunner { standing, ..runner };
+        let base_clauses =
+            &runner
+                .base_clauses
+                .with_fixed(model, &choice.defences, Fixing::With, place);
+        let bought = QueryRunner {
+            base_clauses,
+            ..runner
+        };
         let after = Rc::new(before.ask_again(bought, plan.goal));
         let leaves_nothing = choice
             .remaining
@@ -162,13 +166,15 @@ fn first_choices<'a>(plan: &Plan, choices: &'a [Choice]) -> Vec<&'a Choice> {
 
 fn price_range(runner: QueryRunner, plan: &Plan, choice: &Choice) -> Option<[f64; 2]> {
     let QueryRunner {
-        model, standing, ..
+        model,
+        base_clauses,
+        ..
     } = runner;
     let mut sums = [0.0; 2];
     for &defence in &choice.defences {
-        let ends = match standing.range(model, plan.price, defence) {
+        let ends = match base_clauses.range(model, plan.price, defence) {
             Some(range) => [range.low, range.high],
-            None => [standing.value(model, plan.price, defence)?; 2],
+            None => [base_clauses.value(model, plan.price, defence)?; 2],
         };
         sums[0] += ends[0].number()?;
         sums[1] += ends[1].number()?;

@@ -56,7 +56,7 @@ impl Reach {
             });
         }
         let rules_out = |one: &Evidence| one.success == Success::Impossible;
-        let is_proof = |one: &&Evidence| rules_out(one) && one.answer.taken_as_sure.is_empty();
+        let is_proof = |one: &&Evidence| rules_out(one) && one.answer.assumed_to_work.is_empty();
         // The best proof names the defences that stop the attacks, and the next best is the total chance.
         let proofs = evidence.iter().filter(is_proof);
         let proof = proofs.min_by_key(|one| {
@@ -77,7 +77,7 @@ impl Reach {
         }
         // Another figure outweighs one that takes defences as sure, unless it takes them as sure too.
         let counts_failures =
-            |one: &Evidence| !rules_out(one) && one.answer.taken_as_sure.is_empty();
+            |one: &Evidence| !rules_out(one) && one.answer.assumed_to_work.is_empty();
         match evidence.iter().find(|one| rules_out(one)) {
             Some(one) if !evidence.iter().any(counts_failures) => {
                 Reach::ClosedIfDefencesWork(one.position)

@@ -14,22 +14,22 @@ pub(super) struct QueryRunner<'a> {
     pub model: &'a Model,
     pub evaluator: &'a Evaluator,
     /// They hold for every query.
-    pub standing: &'a Clauses,
+    pub base_clauses: &'a Clauses,
     /// Collects the limits that queries reach.
     pub limits: &'a RefCell<Vec<Diagnostic>>,
 }
 
 impl QueryRunner<'_> {
-    /// The query under the standing clauses, about `goal` or else about all goals.
+    /// The query under the base clauses, about `goal` or else about all goals.
     pub fn framed(self, query: &Query, goal: Option<NodeId>) -> Query {
-        let mut clauses = Clauses::merged(self.model, &[&query.clauses, self.standing]);
+        let mut clauses = Clauses::merged(self.model, &[&query.clauses, self.base_clauses]);
         clauses.goal = goal
             .map(|goal| (goal, query.place.clone()))
             .or(clauses.goal);
         query.with_clauses(clauses)
     }
 
-    /// Whether the standing clauses have a `where` that the query cannot take.
+    /// Whether the base clauses have a `where` that the query cannot take.
     pub fn ignores_where(self, query: &Query) -> bool {
         self.framed(query, None)
             .misfit(&Clauses::default())

@@ -6,9 +6,9 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::build::BoundedManager;
-use super::portfolio::Portfolio;
+use super::order_portfolio::Portfolio;
 use super::{Diagram, Form};
-use crate::engine::plan::{Part, Plan};
+use crate::engine::decomposition::{Decomposition, Module};
 use crate::engine::{Budget, Circuit, Engine, Reason, Stop, Var};
 
 /// Past this many nodes, the diagrams kept for later queries are forgotten.
@@ -108,9 +108,13 @@ impl Engine {
         diagram.ok_or_else(|| self.budget.stop(Reason::Size))
     }
 
-    /// Whether each prime module of the plan has a diagram that takes at most `allowance` nodes to build.
-    pub fn can_compile(&self, plan: &Plan, allowance: Option<usize>) -> Result<bool, Stop> {
-        for prime in &plan.primes {
+    /// Whether each prime module of the decomposition has a diagram that takes at most `allowance` nodes to build.
+    pub fn can_compile(
+        &self,
+        decomposition: &Decomposition,
+        allowance: Option<usize>,
+    ) -> Result<bool, Stop> {
+        for prime in &decomposition.primes {
             if self.diagram(prime, Form::Successful, allowance)?.is_none() {
                 return Ok(false);
             }
@@ -120,19 +124,26 @@ impl Engine {
 
     /// The inputs that are in some minimal attack. Those of a prime module that needs over `allowance` nodes are all
     /// counted.
-    pub fn relevant_inputs(&self, plan: &Plan, allowance: usize) -> Result<Vec<Var>, Stop> {
+    pub fn relevant_inputs(
+        &self,
+        decomposition: &Decomposition,
+        allowance: usize,
+    ) -> Result<Vec<Var>, Stop> {
         let mut relevant = Vec::new();
-        if plan.parts.is_empty() {
+        if decomposition.parts.is_empty() {
             return Ok(relevant);
         }
-        let mut waiting = vec![plan.root()];
+        let mut waiting = vec![decomposition.root()];
         while let Some(id) = waiting.pop() {
-            let children = plan.children(id);
-            if let Some(var) = plan.var(id) {
+            let children = decomposition.children(id);
+            if let Some(var) = decomposition.var(id) {
                 relevant.push(var);
-            } else if let Part::Prime(prime) = plan.parts[id]
-                && let Some(diagram) =
-                    self.diagram(&plan.primes[prime], Form::Successful, Some(allowance))?
+            } else if let Module::Prime(prime) = decomposition.parts[id]
+                && let Some(diagram) = self.diagram(
+                    &decomposition.primes[prime],
+                    Form::Successful,
+                    Some(allowance),
+                )?
             {
                 let mut is_tested: IndexVec<Var, bool> = index_vec![false; children.len()];
                 for node in diagram.inner_nodes() {

@@ -9,7 +9,7 @@
 mod build;
 mod cache;
 mod minimal;
-mod portfolio;
+mod order_portfolio;
 mod variable_order;
 
 use index_vec::{IndexVec, define_index_type, index_vec};

@@ -3,17 +3,17 @@
 //! `modules` combines the fronts of independent parts. `cuts` searches a whole in which some attacks bear out what is
 //! left, and `bounding` one in which every defence counts for a little, as with a probability.
 
-mod bounding;
-mod cuts;
-mod mending;
+mod branch_and_bound;
+mod hitting_set;
 mod modules;
+mod repair;
 
-pub(crate) use bounding::{LANES, by_bounding};
-pub(crate) use cuts::{Opponent, Reply, by_cuts};
+pub(crate) use branch_and_bound::{LANES, by_bounding};
 pub(crate) use fixedbitset::FixedBitSet as Choice;
-pub(crate) use mending::Mender;
+pub(crate) use hitting_set::{Opponent, Reply, by_cuts};
 pub(crate) use modules::{ModuleFront, by_modules, is_safer};
 use ordered_float::OrderedFloat;
+pub(crate) use repair::RepairHeuristic;
 
 use super::Stop;
 use crate::domain::number;

@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::learning::Learning;
+use super::cdcl::Cdcl;
 use super::relaxation::Branching;
-use super::{Ground, Progress};
+use super::{Problem, Progress};
 use crate::engine::{Bound, Collector, Criterion, Stop, Var};
 
 /// Branch and bound often ends within this much work, which is then all that is done.
@@ -16,7 +16,7 @@ const HEAD_START: usize = 5_000_000;
 pub(super) struct Attempt<'a> {
     criteria: Vec<Criterion>,
     bounds: Vec<Bound>,
-    learning: Learning,
+    learning: Cdcl,
     branching: Option<Branching<'a>>,
     recorded: FxHashSet<Vec<Var>>,
     pub is_done: bool,
@@ -24,16 +24,16 @@ pub(super) struct Attempt<'a> {
 
 impl<'a> Attempt<'a> {
     pub fn new(
-        ground: &Ground<'a>,
+        problem: &Problem<'a>,
         criteria: Vec<Criterion>,
         bounds: Vec<Bound>,
     ) -> Result<Attempt<'a>, Stop> {
         let branching = match &criteria[..] {
-            [criterion] => Branching::new(ground.circuit, criterion, &bounds, ground.banned),
+            [criterion] => Branching::new(problem.circuit, criterion, &bounds, problem.banned),
             _ => None,
         };
         Ok(Attempt {
-            learning: Learning::new(ground, &criteria, &bounds)?,
+            learning: Cdcl::new(problem, &criteria, &bounds)?,
             branching,
             criteria,
             bounds,
@@ -54,7 +54,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// Does a little work, which may yield a minimal attack.
-    pub fn step(&mut self, ground: &Ground) -> Option<Vec<Var>> {
+    pub fn step(&mut self, problem: &Problem) -> Option<Vec<Var>> {
         let progress = match &mut self.branching {
             Some(branching)
                 if branching.work()
@@ -66,7 +66,9 @@ impl<'a> Attempt<'a> {
         };
         match progress {
             Progress::Going => None,
-            Progress::Promising(inputs) => Some(ground.circuit.minimise(&ground.parents, &inputs)),
+            Progress::Promising(inputs) => {
+                Some(problem.circuit.minimise(&problem.parents, &inputs))
+            }
             Progress::Done => {
                 self.is_done = true;
                 None
@@ -77,16 +79,16 @@ impl<'a> Attempt<'a> {
     /// Offers a minimal attack, and rules out finding it again. Says whether it is new and within the bounds.
     pub fn record(
         &mut self,
-        ground: &Ground,
+        problem: &Problem,
         steps: &[Var],
         collector: &mut impl Collector,
     ) -> bool {
         if !self.recorded.insert(steps.to_vec()) {
             return false;
         }
-        let is_any_left = self.learning.rule_out(&ground.circuit.gates_of(steps));
+        let is_any_left = self.learning.rule_out(&problem.circuit.gates_of(steps));
         self.is_done |= !is_any_left;
-        let attack = ground
+        let attack = problem
             .order
             .score(steps.to_vec(), &self.criteria, &self.bounds);
         let Some(attack) = attack else { return false };

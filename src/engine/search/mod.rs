@@ -4,13 +4,13 @@
 //! point of a front. Work is counted in units of about a nanosecond, and never timed, so each run finds the same attacks.
 
 mod attempt;
+mod cdcl;
 mod derived;
 mod encoding;
+mod epsilon_constraint;
 mod estimate;
-mod learning;
 mod paths;
 mod relaxation;
-mod sweep;
 mod theory;
 mod total;
 mod tracker;
@@ -18,8 +18,8 @@ mod tracker;
 use std::sync::Arc;
 
 use self::attempt::Attempt;
+use self::epsilon_constraint::EpsilonConstraint;
 use self::relaxation::Weights;
-use self::sweep::Sweep;
 use super::circuit::{Circuit, GateId};
 use super::{Bound, Budget, Collector, Engine, Order, Stop, Var};
 use crate::model::Graph;
@@ -36,7 +36,7 @@ enum Progress {
 }
 
 /// What all attempts of a search have in common.
-struct Ground<'a> {
+struct Problem<'a> {
     budget: Arc<Budget>,
     circuit: &'a Circuit,
     banned: &'a [Var],
@@ -45,12 +45,12 @@ struct Ground<'a> {
 }
 
 pub(crate) struct Search<'a, C> {
-    ground: Ground<'a>,
+    problem: Problem<'a>,
     bounds: &'a [Bound],
     collector: C,
     /// A value that is as good as the best, for the one who asks.
     enough: Option<f64>,
-    sweep: Option<Sweep>,
+    sweep: Option<EpsilonConstraint>,
     /// None before the start, and between the points of a sweep.
     attempt: Option<Attempt<'a>>,
     /// Of the attempts that have ended.
@@ -70,7 +70,7 @@ impl<'a, C: Collector> Search<'a, C> {
         bounds: &'a [Bound],
         collector: C,
     ) -> Self {
-        let ground = Ground {
+        let problem = Problem {
             budget: engine.budget.clone(),
             circuit,
             banned,
@@ -78,9 +78,9 @@ impl<'a, C: Collector> Search<'a, C> {
             order: Order::default(),
         };
         Search {
-            ground,
+            problem,
             bounds,
-            sweep: Sweep::of(&collector, circuit),
+            sweep: EpsilonConstraint::of(&collector, circuit),
             collector,
             enough: None,
             attempt: None,
@@ -97,12 +97,12 @@ impl<'a, C: Collector> Search<'a, C> {
 
     /// Whether a linear program bounds the one thing that is optimised.
     pub(super) fn has_relaxation(&self) -> bool {
-        matches!(self.collector.criteria(), [one] if Weights::of(one, self.ground.circuit).is_some())
+        matches!(self.collector.criteria(), [one] if Weights::of(one, self.problem.circuit).is_some())
     }
 
     /// Does about this much more work, and says whether the search is complete.
     pub(super) fn advance(&mut self, work: usize) -> Result<bool, Stop> {
-        self.ground
+        self.problem
             .budget
             .begin("searching for the best attack", "attacks tried");
         let until = self.work().saturating_add(work);
@@ -128,9 +128,9 @@ impl<'a, C: Collector> Search<'a, C> {
         let criterion = &self.collector.criteria()[0];
         let leader = self.collector.leader();
         let mut bound = self
-            .ground
+            .problem
             .circuit
-            .optimistic_value(criterion, self.ground.banned);
+            .optimistic_value(criterion, self.problem.banned);
         if let Some(proven) = self.proven_rank()
             && bound.is_none_or(|bound| criterion.rank(bound) < proven)
         {
@@ -175,21 +175,21 @@ impl<'a, C: Collector> Search<'a, C> {
             self.is_done = !self
                 .sweep
                 .as_mut()
-                .is_some_and(|sweep| sweep.pass_point(&self.ground.order));
+                .is_some_and(|sweep| sweep.pass_point(&self.problem.order));
             return Ok(());
         }
-        self.ground.budget.check()?;
-        if let Some(steps) = attempt.step(&self.ground) {
+        self.problem.budget.check()?;
+        if let Some(steps) = attempt.step(&self.problem) {
             self.record(steps);
         }
         Ok(())
     }
 
     fn start_attempt(&mut self) -> Result<(), Stop> {
-        let circuit = self.ground.circuit;
-        if self.ground.parents.len() != circuit.len() {
-            self.ground.parents = circuit.graph.reversed();
-            self.ground.order = Order::of(circuit);
+        let circuit = self.problem.circuit;
+        if self.problem.parents.len() != circuit.len() {
+            self.problem.parents = circuit.graph.reversed();
+            self.problem.order = Order::of(circuit);
         }
         let mut criteria = self.collector.criteria().to_vec();
         let mut bounds = self.bounds.to_vec();
@@ -204,8 +204,8 @@ impl<'a, C: Collector> Search<'a, C> {
             criteria = vec![sweep.lead.clone()];
             guesses = std::mem::take(&mut sweep.found);
         }
-        guesses.extend(circuit.greedy_attack(&criteria[0].parts[0], self.ground.banned));
-        self.attempt = Some(Attempt::new(&self.ground, criteria, bounds)?);
+        guesses.extend(circuit.greedy_attack(&criteria[0].parts[0], self.problem.banned));
+        self.attempt = Some(Attempt::new(&self.problem, criteria, bounds)?);
         self.earlier_work = self
             .earlier_work
             .saturating_add(SETUP_PER_GATE * circuit.len());
@@ -220,7 +220,7 @@ impl<'a, C: Collector> Search<'a, C> {
         let [criterion] = self.collector.criteria() else {
             return false;
         };
-        let circuit = self.ground.circuit;
+        let circuit = self.problem.circuit;
         let is_plain =
             criterion.metric().is_some() && !(criterion.is_ordered() && circuit.has_order());
         is_plain
@@ -234,15 +234,15 @@ impl<'a, C: Collector> Search<'a, C> {
             return;
         };
         self.attacks_found += 1;
-        self.ground.budget.grown_to(self.attacks_found);
+        self.problem.budget.grown_to(self.attacks_found);
         let Some(sweep) = &mut self.sweep else {
-            attempt.record(&self.ground, &steps, &mut self.collector);
+            attempt.record(&self.problem, &steps, &mut self.collector);
             return;
         };
-        if attempt.record(&self.ground, &steps, &mut sweep.point) {
+        if attempt.record(&self.problem, &steps, &mut sweep.point) {
             sweep.found.push(steps.clone());
             if let Some(attack) = self
-                .ground
+                .problem
                 .order
                 .score(steps, self.collector.criteria(), &[])
             {

@@ -5,7 +5,7 @@ use super::cdf::{Cdf, Timed};
 use super::grid::{Grid, greatest};
 use super::one_attack::OneAttack;
 use crate::domain::number;
-use crate::engine::plan::Part;
+use crate::engine::decomposition::Module;
 use crate::engine::{Solution, Stop};
 
 /// A curve is given at this many equal steps. Every grid is a multiple of it.
@@ -62,7 +62,7 @@ struct Reading {
 }
 
 impl<'a> TimeAnalysis<'a> {
-    /// The plan must not be constant.
+    /// The decomposition must not be constant.
     pub fn new(timed: Timed<'a>, event: Event) -> Result<TimeAnalysis<'a>, Stop> {
         let method = match event {
             Event::AnyAttack => Method::AnyAttack(AnyAttack::new(timed)?),
@@ -84,11 +84,11 @@ impl<'a> TimeAnalysis<'a> {
     }
 
     pub fn is_convolved(&self) -> bool {
-        self.timed.plan.parts.contains(&Part::Sand)
+        self.timed.decomposition.parts.contains(&Module::Sand)
     }
 
     pub fn is_simulated(&self) -> bool {
-        self.timed.plan.has_ordered_prime()
+        self.timed.decomposition.has_ordered_prime()
     }
 
     pub fn at(&self, time: f64) -> Result<Estimate, Stop> {

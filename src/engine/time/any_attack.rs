@@ -11,34 +11,36 @@ use super::grid::{Grid, GridCdf};
 use super::long_sum::{Keep, LongSum, Stage};
 use super::sampling::Samples;
 use crate::domain::Chance;
-use crate::engine::plan::{Part, PartId};
+use crate::engine::decomposition::{Module, ModuleId};
 use crate::engine::{Decisions, Solution, Stop, Var};
 
-/// A static part of the plan, whose inputs are steps and dynamic parts.
+/// A static part of the decomposition, whose inputs are steps and dynamic parts.
 struct Region {
     decisions: Decisions,
-    inputs: Vec<PartId>,
+    inputs: Vec<ModuleId>,
     start: f64,
 }
 
 impl Region {
-    fn new(timed: &Timed, id: PartId, starts: &IndexVec<PartId, f64>) -> Result<Region, Stop> {
-        let plan = timed.plan.static_region(id);
+    fn new(timed: &Timed, id: ModuleId, starts: &IndexVec<ModuleId, f64>) -> Result<Region, Stop> {
+        let decomposition = timed.decomposition.static_region(id);
         Ok(Region {
-            decisions: Decisions::of(timed.engine, &plan)?,
-            inputs: plan.vars().map(PartId::of).collect(),
+            decisions: Decisions::of(timed.engine, &decomposition)?,
+            inputs: decomposition.vars().map(ModuleId::of).collect(),
             start: starts[id],
         })
     }
 
     /// Whether its chance is known at any time, without a grid.
     fn has_formula(&self, timed: &Timed) -> bool {
-        self.inputs.iter().all(|&id| timed.plan.var(id).is_some())
+        self.inputs
+            .iter()
+            .all(|&id| timed.decomposition.var(id).is_some())
     }
 }
 
 struct Sequence {
-    id: PartId,
+    id: ModuleId,
     children: Vec<Region>,
     /// The earliest time of the outermost `sand` around it.
     outer_start: f64,
@@ -47,30 +49,30 @@ struct Sequence {
 }
 
 /// The distribution function of each `sand` that has been worked out, and is still needed.
-type Convolved = FxHashMap<PartId, GridCdf>;
+type Convolved = FxHashMap<ModuleId, GridCdf>;
 
 pub(super) struct AnyAttack<'a> {
     timed: Timed<'a>,
     top: Region,
     /// Each `sand`, after those below it.
     sequences: Vec<Sequence>,
-    simulated: FxHashMap<PartId, Samples>,
+    simulated: FxHashMap<ModuleId, Samples>,
 }
 
 impl<'a> AnyAttack<'a> {
     pub fn new(timed: Timed<'a>) -> Result<AnyAttack<'a>, Stop> {
-        let plan = timed.plan;
+        let decomposition = timed.decomposition;
         let starts = timed.starts();
-        let top = Region::new(&timed, plan.root(), &starts)?;
+        let top = Region::new(&timed, decomposition.root(), &starts)?;
         let mut waiting: Vec<_> = top.inputs.iter().map(|&id| (id, starts[id])).collect();
         let mut sequences = Vec::new();
         let mut simulated = FxHashMap::default();
         while let Some((id, outer_start)) = waiting.pop() {
-            if let Part::Prime(_) = plan.parts[id] {
+            if let Module::Prime(_) = decomposition.parts[id] {
                 simulated.insert(id, timed.least_times(id)?);
-            } else if plan.parts[id] == Part::Sand {
+            } else if decomposition.parts[id] == Module::Sand {
                 let mut children = Vec::new();
-                for &child in plan.children(id) {
+                for &child in decomposition.children(id) {
                     let region = Region::new(&timed, child, &starts)?;
                     waiting.extend(region.inputs.iter().map(|&input| (input, outer_start)));
                     children.push(region);
@@ -144,8 +146,8 @@ impl<'a> AnyAttack<'a> {
 
     fn within(&self, region: &Region, convolved: &Convolved, time: f64) -> f64 {
         let of_input = |input: Var| {
-            let id = PartId::of(input);
-            if let Some(step) = self.timed.plan.var(id) {
+            let id = ModuleId::of(input);
+            if let Some(step) = self.timed.decomposition.var(id) {
                 return self.timed.duration(step).within(time);
             }
             if let Some(cdf) = convolved.get(&id) {
@@ -167,7 +169,7 @@ impl<'a> AnyAttack<'a> {
         let mut delays = Vec::new();
         let mut inputs = Vec::new();
         for &id in &region.inputs {
-            if let Some(step) = self.timed.plan.var(id)
+            if let Some(step) = self.timed.decomposition.var(id)
                 && let Some(delay) = self.timed.duration(step).distribution.fixed()
             {
                 delays.push(delay);

@@ -5,7 +5,7 @@ use index_vec::IndexVec;
 use super::grid::{GridCdf, greatest};
 use super::sampling::Simulation;
 use crate::domain::RandomTime;
-use crate::engine::plan::{Part, PartId, Plan};
+use crate::engine::decomposition::{Decomposition, Module, ModuleId};
 use crate::engine::{Circuit, Engine, Solution, Stop, Var};
 
 /// A circuit whose steps take random times.
@@ -13,7 +13,7 @@ use crate::engine::{Circuit, Engine, Solution, Stop, Var};
 pub(crate) struct Timed<'a> {
     pub engine: &'a Engine,
     pub circuit: &'a Circuit,
-    pub plan: &'a Plan,
+    pub decomposition: &'a Decomposition,
     /// By variable.
     pub durations: &'a [RandomTime],
     pub simulation: Simulation,
@@ -25,13 +25,18 @@ impl Timed<'_> {
     }
 
     /// For each part, a time that it does not beat, and that nothing which it needs whole curves of starts before.
-    pub(super) fn starts(&self) -> IndexVec<PartId, f64> {
-        let mut starts: IndexVec<PartId, f64> = IndexVec::with_capacity(self.plan.parts.len());
-        for id in self.plan.ids() {
-            let children = self.plan.children(id).iter().map(|&child| starts[child]);
-            let start = match self.plan.parts[id] {
-                Part::Input(var) => self.duration(var).earliest(),
-                Part::Sand => children.sum(),
+    pub(super) fn starts(&self) -> IndexVec<ModuleId, f64> {
+        let mut starts: IndexVec<ModuleId, f64> =
+            IndexVec::with_capacity(self.decomposition.parts.len());
+        for id in self.decomposition.ids() {
+            let children = self
+                .decomposition
+                .children(id)
+                .iter()
+                .map(|&child| starts[child]);
+            let start = match self.decomposition.parts[id] {
+                Module::Input(var) => self.duration(var).earliest(),
+                Module::Sand => children.sum(),
                 _ => children.reduce(f64::min).unwrap_or(0.0),
             };
             starts.push(start);
@@ -40,17 +45,17 @@ impl Timed<'_> {
     }
 }
 
-impl Plan {
+impl Decomposition {
     /// Whether the part's time is not just the least or greatest of its children's.
-    fn is_dynamic(&self, id: PartId) -> bool {
+    fn is_dynamic(&self, id: ModuleId) -> bool {
         match self.parts[id] {
-            Part::Prime(prime) => self.primes[prime].has_order(),
-            part => part == Part::Sand,
+            Module::Prime(prime) => self.primes[prime].has_order(),
+            part => part == Module::Sand,
         }
     }
 
     /// The static top of the part `id`, down to inputs and dynamic parts, whose ids become its variables.
-    pub(super) fn static_region(&self, id: PartId) -> Plan {
+    pub(super) fn static_region(&self, id: ModuleId) -> Decomposition {
         self.region(id, |part| self.is_dynamic(part) || self.var(part).is_some())
     }
 }

@@ -3,7 +3,7 @@
 use super::analysis::{Event, FIRST_GRID, PLOTTED_STEPS, ROUNDING_ERROR, Refined, TimeAnalysis};
 use super::cdf::Timed;
 use crate::domain::{Chance, Domain, RandomTime, number};
-use crate::engine::{Decisions, Metric, Outcome, Plan, Searching, Stop, Var, best};
+use crate::engine::{Decisions, Decomposition, Metric, Outcome, Searching, Stop, Var, best};
 
 /// Grids are refined until a quantile is known to this relative precision.
 const QUANTILE_PRECISION: f64 = 2e-7;
@@ -112,16 +112,18 @@ impl TimeAnalysis<'_> {
         if circuit.vars().all(is_certain) {
             return Ok(circuit.holds(|var| chance(var) == Chance::SURE).into());
         }
-        let plan = Plan::of(&circuit.assign(|_| None));
+        let decomposition = Decomposition::of(&circuit.assign(|_| None));
         if self.event == Event::AnyAttack {
-            return Ok(Decisions::of(engine, &plan)?.probability(chance).yes);
+            return Ok(Decisions::of(engine, &decomposition)?
+                .probability(chance)
+                .yes);
         }
         let chances: Vec<f64> = durations
             .iter()
             .map(|&duration| is_done(duration).yes)
             .collect();
         let metric = Metric::new(Domain::likeliest().into(), chances);
-        let found = best(engine, &plan, &metric, None, Searching::Freely)?;
+        let found = best(engine, &decomposition, &metric, None, Searching::Freely)?;
         match found.outcome {
             Outcome::Attacks(likeliest) => Ok(likeliest.value),
             Outcome::EmptyAttack => Ok(1.0),

@@ -9,7 +9,7 @@ use super::curve::{Curve, Quantile, round_up};
 use super::sampling::{Samples, Simulation};
 use crate::domain::RandomTime;
 use crate::engine::circuit::{GateId, Op, PerGate};
-use crate::engine::{Budget, Circuit, Order, Overtime, Solution, Stop, Var};
+use crate::engine::{Budget, Circuit, FallbackBudget, Order, Solution, Stop, Var};
 
 /// About what a trial takes for each gate.
 const NANOSECONDS_PER_GATE: u128 = 60;
@@ -34,10 +34,10 @@ pub(crate) struct TimeBounds {
 }
 
 impl TimeSampler<'_> {
-    pub fn bounds(&self, event: Event, overtime: Overtime) -> Result<TimeBounds, Stop> {
+    pub fn bounds(&self, event: Event, fallback: FallbackBudget) -> Result<TimeBounds, Stop> {
         self.budget.begin("simulating", "samples");
         let possible =
-            overtime.effort.as_nanos() / NANOSECONDS_PER_GATE / self.circuit.len() as u128;
+            fallback.effort.as_nanos() / NANOSECONDS_PER_GATE / self.circuit.len() as u128;
         let wanted = (possible as usize)
             .min(self.simulation.samples)
             .max(LEAST_TRIALS);
@@ -50,7 +50,7 @@ impl TimeSampler<'_> {
         let mut drawn = vec![0.0; self.durations.len()];
         let (mut earliest, mut latest, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
         while earliest.len() < wanted
-            && (earliest.len() < LEAST_TRIALS || self.budget.elapsed() < overtime.deadline)
+            && (earliest.len() < LEAST_TRIALS || self.budget.elapsed() < fallback.deadline)
         {
             self.budget.spend(self.circuit.len())?;
             for step in self.circuit.vars() {

@@ -1,6 +1,6 @@
 //! The chance of reaching the goal within a time, when each step takes a random time.
 //!
-//! Above its `sand` gates a plan is static, and its chance at any moment follows exactly from those of its inputs.
+//! Above its `sand` gates a decomposition is static, and its chance at any moment follows exactly from those of its inputs.
 //! A `sand` needs the whole curves of its children, and convolves them. A prime module that a `sand` runs
 //! through has no formula, so it alone is simulated.
 //!

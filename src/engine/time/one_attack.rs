@@ -1,6 +1,6 @@
 //! The greatest chance, over single attacks, that the attack itself is done in time.
 //!
-//! In the static top of the plan that is `max_probability`. Below a `sand`, which attack is best depends on how much
+//! In the static top of the decomposition that is `max_probability`. Below a `sand`, which attack is best depends on how much
 //! time the other children leave: a sure step of 5 minutes beats a gamble only if 5 are left. So every attack is kept
 //! that no other beats throughout.
 
@@ -16,8 +16,8 @@ use super::long_sum::{Keep, LongSum, Stage, Within};
 use super::simulation::SampledAttacks;
 use crate::domain::Domain;
 use crate::engine::algebra::{Algebra, Outcome};
-use crate::engine::plan::{PartId, Plan};
-use crate::engine::{Family, Metric, Searching, Solution, Stop, Var, best};
+use crate::engine::decomposition::{Decomposition, ModuleId};
+use crate::engine::{CutSetFamily, Metric, Searching, Solution, Stop, Var, best};
 
 /// A gate with more attacks than this, or more steps in one, is worked out on the grid.
 const SMALL_GATE: usize = 8;
@@ -25,17 +25,17 @@ const SMALL_GATE: usize = 8;
 /// Where the chance of an input of the static top comes from.
 enum Source {
     Step(Var),
-    Convolved { family: Family, start: f64 },
+    Convolved { family: CutSetFamily, start: f64 },
     Simulated(SampledAttacks),
 }
 
 impl Source {
-    fn of(timed: &Timed, id: PartId, start: f64) -> Result<Source, Stop> {
-        if let Some(step) = timed.plan.var(id) {
+    fn of(timed: &Timed, id: ModuleId, start: f64) -> Result<Source, Stop> {
+        if let Some(step) = timed.decomposition.var(id) {
             return Ok(Source::Step(step));
         }
-        let below = timed.plan.region(id, |_| false);
-        let family = Family::of(timed.engine, &below, &[])?;
+        let below = timed.decomposition.region(id, |_| false);
+        let family = CutSetFamily::of(timed.engine, &below, &[])?;
         if below.has_ordered_prime() {
             return Ok(Source::Simulated(timed.sample_attacks(id, family)?));
         }
@@ -88,7 +88,7 @@ type LongSums = RefCell<FxHashMap<(Vec<Listed>, Keep), LongSum>>;
 
 pub(super) struct OneAttack<'a> {
     timed: Timed<'a>,
-    top: Plan,
+    top: Decomposition,
     /// For each input of `top`, in ascending order.
     sources: Vec<(Var, Source)>,
     likeliest: Arc<Domain>,
@@ -97,11 +97,13 @@ pub(super) struct OneAttack<'a> {
 
 impl<'a> OneAttack<'a> {
     pub fn new(timed: Timed<'a>) -> Result<OneAttack<'a>, Stop> {
-        let top = timed.plan.static_region(timed.plan.root());
+        let top = timed
+            .decomposition
+            .static_region(timed.decomposition.root());
         let starts = timed.starts();
         let mut sources = Vec::new();
         for input in top.vars() {
-            let id = PartId::of(input);
+            let id = ModuleId::of(input);
             sources.push((input, Source::of(&timed, id, starts[id])?));
         }
         sources.sort_by_key(|&(input, _)| input);
@@ -132,7 +134,7 @@ impl<'a> OneAttack<'a> {
         })
     }
 
-    fn convolve(&self, family: &Family, grid: &Grid) -> Result<Undominated, Stop> {
+    fn convolve(&self, family: &CutSetFamily, grid: &Grid) -> Result<Undominated, Stop> {
         let step = |var: Var| Ok(Chain::of(vec![Link::Listed([vec![var]].into())]));
         let mut dominance = Dominance {
             timed: self.timed,
@@ -147,7 +149,7 @@ impl<'a> OneAttack<'a> {
 
     fn likeliest(&self, undominated: &[Undominated], time: f64) -> Result<Solution, Stop> {
         let mut choices = Vec::with_capacity(self.sources.len());
-        let mut chances = vec![0.0; self.timed.plan.parts.len()];
+        let mut chances = vec![0.0; self.timed.decomposition.parts.len()];
         for ((input, source), attacks) in self.sources.iter().zip(undominated) {
             let choice = self.likeliest_of(source, attacks, time);
             chances[input.index()] = choice.value;

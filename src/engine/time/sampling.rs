@@ -37,7 +37,7 @@ impl Simulation {
         Z * (adjusted * (1.0 - adjusted) / trials).sqrt()
     }
 
-    /// Each part of a plan draws its own numbers.
+    /// Each part of a decomposition draws its own numbers.
     pub(in crate::engine) fn generator(self, stream: u64) -> Pcg64Mcg {
         Pcg64Mcg::seed_from_u64(self.seed ^ stream.wrapping_mul(0x9e37_79b9_7f4a_7c15))
     }

@@ -1,4 +1,4 @@
-//! Seeded trials, for the parts of a plan in which a `sand` orders shared steps.
+//! Seeded trials, for the parts of a decomposition in which a `sand` orders shared steps.
 //!
 //! In `or(sand(a, b), sand(a, c))` both sequences wait for the same `a`, so their times are not independent. A trial
 //! draws one time for each step, and finds the least time of the whole.
@@ -11,12 +11,12 @@ use super::cdf::Timed;
 use super::sampling::Samples;
 use crate::domain::Domain;
 use crate::engine::algebra::{Algebra, PlanAlgebra};
+use crate::engine::decomposition::ModuleId;
 use crate::engine::diagram::{Diagram, Form};
 use crate::engine::order::Schedule;
-use crate::engine::plan::PartId;
 use crate::engine::var::ByVar;
 use crate::engine::{
-    Circuit, Engine, Family, Metric, Order, Plan, Search, Solution, Stop, Top, Var,
+    Circuit, CutSetFamily, Decomposition, Engine, Metric, Order, Search, Solution, Stop, Top, Var,
 };
 
 /// A prime module with more attacks than this is searched in each trial. With fewer, all are timed.
@@ -31,7 +31,11 @@ struct ScheduledAttack {
 }
 
 impl ScheduledAttack {
-    fn all(engine: &Engine, family: Family, order: &Order) -> Result<Vec<ScheduledAttack>, Stop> {
+    fn all(
+        engine: &Engine,
+        family: CutSetFamily,
+        order: &Order,
+    ) -> Result<Vec<ScheduledAttack>, Stop> {
         let mut attacks = Vec::new();
         for steps in family.complete_listing(&engine.budget)? {
             let steps = steps?;
@@ -62,9 +66,9 @@ impl Method {
                 .whole_diagram(prime, Form::Successful)
                 .map(Method::Diagram);
         }
-        let plan = Plan::of(&prime.assign(|_| None));
-        if engine.can_compile(&plan, Some(ALLOWANCE))? {
-            let family = Family::of(engine, &plan, &[])?;
+        let decomposition = Decomposition::of(&prime.assign(|_| None));
+        if engine.can_compile(&decomposition, Some(ALLOWANCE))? {
+            let family = CutSetFamily::of(engine, &decomposition, &[])?;
             if family.count(&engine.budget)? <= MOST_LISTED.into() {
                 return ScheduledAttack::all(engine, family, &Order::of(prime))
                     .map(Method::Listing);
@@ -78,7 +82,7 @@ impl Method {
 struct Trial<'a> {
     timed: &'a Timed<'a>,
     methods: &'a [Method],
-    /// A fold meets the prime modules in the order of the plan's list.
+    /// A fold meets the prime modules in the order of the decomposition's list.
     next_prime: usize,
     random: Pcg64Mcg,
     scratch: Vec<f64>,
@@ -171,16 +175,16 @@ impl SampledAttacks {
 }
 
 /// The first of the two streams of random numbers that a part has to itself.
-fn first_stream(id: PartId) -> u64 {
+fn first_stream(id: ModuleId) -> u64 {
     2 * u64::from(id.raw())
 }
 
 impl Timed<'_> {
     /// The least time of the part `id` in each trial.
-    pub(super) fn least_times(&self, id: PartId) -> Result<Samples, Stop> {
-        let plan = self.plan.region(id, |_| false);
+    pub(super) fn least_times(&self, id: ModuleId) -> Result<Samples, Stop> {
+        let decomposition = self.decomposition.region(id, |_| false);
         let mut methods = Vec::new();
-        for prime in &plan.primes {
+        for prime in &decomposition.primes {
             methods.push(Method::of(self.engine, prime)?);
         }
         let mut trial = Trial {
@@ -191,7 +195,7 @@ impl Timed<'_> {
             scratch: Vec::new(),
         };
         Samples::draw(&self.engine.budget, self.simulation, || {
-            let least = plan.fold(&mut trial)?;
+            let least = decomposition.fold(&mut trial)?;
             Ok(least.attacks().unwrap_or(f64::INFINITY))
         })
     }
@@ -199,8 +203,8 @@ impl Timed<'_> {
     /// Times each attack of the part `id` by itself.
     pub(super) fn sample_attacks(
         &self,
-        id: PartId,
-        family: Family,
+        id: ModuleId,
+        family: CutSetFamily,
     ) -> Result<SampledAttacks, Stop> {
         let mut sampled = Vec::new();
         for attack in ScheduledAttack::all(self.engine, family, &Order::of(self.circuit))? {

@@ -6,12 +6,12 @@
 //! Every line of a tree is either read or gets a warning from [`left_out`], and a reading that may not be what the
 //! author meant gets one from [`Sketch::warn_guess`]. Only the text around the trees is merely counted.
 
+mod ambiguities;
 mod assumptions;
 mod candidate;
 mod caption;
 mod deciduous;
 mod diagram;
-mod doubts;
 mod gates;
 mod groups;
 mod inline;
@@ -203,7 +203,7 @@ pub(super) fn read(
     diagrams.finish(&mut sketch);
     roles::settle(&mut sketch);
     siblings::apply_marks(&mut sketch);
-    doubts::report(&mut sketch);
+    ambiguities::report(&mut sketch);
     if sketch.sink.has_errors() {
         return None;
     }

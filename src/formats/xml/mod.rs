@@ -1,4 +1,7 @@
 //! XML as a flat tree with positions, and the escaping of text for XML and HTML.
+//!
+//! roxmltree would not do: it recurses on deep files, refuses prefixes that real files leave undeclared, and cannot
+//! join files as XInclude needs.
 
 mod entities;
 mod parse;

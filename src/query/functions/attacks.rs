@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::count::Count;
 use crate::model::{AttributeId, Model};
 use crate::query::arguments::{Arguments, Bound, Function};
-use crate::query::factors::{Describer, factors_of};
+use crate::query::factors::{AttackConverter, factors_of};
 use crate::query::failure::{Failure, limit_report};
 use crate::query::question::{Finding, Form, Question};
 use crate::query::scenario::Scenario;
@@ -58,7 +58,7 @@ impl Question for Attacks {
         };
         let mut listed = std::iter::once(Ok(first)).chain(listed);
 
-        let describer = Describer::new(scenario, &self.form(scenario.model).factors)?;
+        let converter = AttackConverter::new(scenario, &self.form(scenario.model).factors)?;
         let budget = scenario.engine.budget.clone();
         let place = scenario.place.clone();
         let rows = std::iter::from_fn(move || {
@@ -66,7 +66,7 @@ impl Question for Attacks {
             budget.restart_clock();
             Some(match listed.next()? {
                 Ok(inputs) => {
-                    let witness = Witness::Attack(Some(describer.attack(&inputs)));
+                    let witness = Witness::Attack(Some(converter.attack(&inputs)));
                     Ok(Row {
                         range: None,
                         values: Vec::new(),

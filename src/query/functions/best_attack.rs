@@ -2,7 +2,7 @@
 
 use crate::engine::{Criterion, Outcome, Scored, Solution, Var};
 use crate::model::AttributeId;
-use crate::query::factors::Describer;
+use crate::query::factors::AttackConverter;
 use crate::query::failure::Failure;
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Row, Witness};
@@ -44,7 +44,7 @@ pub(super) fn attack_rows(
     factors: &[AttributeId],
     found: Vec<Scored>,
 ) -> Result<Vec<Row>, Failure> {
-    let describer = Describer::new(scenario, factors)?;
+    let converter = AttackConverter::new(scenario, factors)?;
     if solver.is_empty_attack() {
         let values = criteria
             .iter()
@@ -53,7 +53,7 @@ pub(super) fn attack_rows(
         return Ok(vec![Row {
             range: None,
             values,
-            witness: Witness::Attack(Some(describer.attack(&[]))),
+            witness: Witness::Attack(Some(converter.attack(&[]))),
         }]);
     }
     let order = scenario.order();
@@ -73,7 +73,7 @@ pub(super) fn attack_rows(
         rows.push(Row {
             range: None,
             values,
-            witness: Witness::Attack(Some(describer.attack(&attack.steps))),
+            witness: Witness::Attack(Some(converter.attack(&attack.steps))),
         });
     }
     Ok(rows)

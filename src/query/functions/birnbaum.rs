@@ -98,7 +98,7 @@ impl Question for Birnbaum {
 fn weighted_at_time(scenario: &Scenario, attribute: AttributeId) -> Result<Weighted, Failure> {
     let durations = durations(scenario, attribute)?;
     let solver = scenario.solver(&scenario.circuit, &[]);
-    let plan = timed_plan(scenario, &solver)?;
+    let decomposition = timed_plan(scenario, &solver)?;
     let refusal = |label: &str| {
         Diagnostic::error(
             Code::BadQuery,
@@ -117,7 +117,7 @@ fn weighted_at_time(scenario: &Scenario, attribute: AttributeId) -> Result<Weigh
         .map(|duration| duration.within(time))
         .collect();
     Ok(Weighted {
-        decisions: Decisions::of(&scenario.engine, plan)?,
+        decisions: Decisions::of(&scenario.engine, decomposition)?,
         chances,
     })
 }

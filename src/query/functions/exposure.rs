@@ -7,7 +7,7 @@ use super::probability::probability;
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::domain::{Carrier, Operator};
-use crate::model::{AttributeId, Harm, Impact, Model, NodeId};
+use crate::model::{AttributeId, Impact, ImpactValue, Model, NodeId};
 use crate::query::arguments::Arguments;
 use crate::query::question::{Form, Goals, Outline, Question};
 use crate::query::scenario::Scenario;
@@ -26,7 +26,7 @@ pub(super) enum Likelihood {
 /// A goal, with those of its impacts that a likelihood fits. There is at least one.
 pub(super) struct Exposure {
     pub goal: NodeId,
-    pub harms: Vec<Harm>,
+    pub harms: Vec<ImpactValue>,
 }
 
 impl Likelihood {
@@ -75,7 +75,7 @@ impl Likelihood {
         attribute
     }
 
-    fn fits(self, model: &Model, harm: &Harm) -> bool {
+    fn fits(self, model: &Model, harm: &ImpactValue) -> bool {
         model.fits(harm.impact, self.attribute())
     }
 
@@ -161,7 +161,7 @@ pub(super) fn exposures(
     let chosen = scenario.clauses.goal.as_ref();
     let mut exposures = Vec::new();
     for goal in &model.goals {
-        let harms: Vec<Harm> = goal
+        let harms: Vec<ImpactValue> = goal
             .harms
             .iter()
             .copied()
@@ -192,7 +192,7 @@ pub(super) fn exposures(
 pub(super) fn risk(
     model: &Model,
     attribute: AttributeId,
-    harm: Harm,
+    harm: ImpactValue,
     likelihood: Option<f64>,
 ) -> f64 {
     let Some(likelihood) = likelihood else {

@@ -7,7 +7,7 @@ use super::over_time::OverTime;
 use crate::domain::{Carrier, Preference};
 use crate::engine::{Criterion, Event, Outcome, Var};
 use crate::model::{AttributeId, Model};
-use crate::query::factors::{Describer, factors_of};
+use crate::query::factors::{AttackConverter, factors_of};
 use crate::query::failure::Failure;
 use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
 use crate::query::scenario::Scenario;
@@ -56,8 +56,8 @@ impl Question for MetricOf {
         let Optimum { value, inputs } = optimum(scenario, &criterion)?;
         let steps = inputs.as_deref().unwrap_or_default();
         let value = value.map(|value| scenario.order().polished(steps, &criterion, value));
-        let describer = Describer::new(scenario, &self.form(scenario.model).factors)?;
-        let attack = inputs.map(|inputs| describer.attack(&inputs));
+        let converter = AttackConverter::new(scenario, &self.form(scenario.model).factors)?;
+        let attack = inputs.map(|inputs| converter.attack(&inputs));
         let single = Single {
             column: Column::of(scenario.model, self.attribute),
             row: Row::of(given_out(&criterion, value), Witness::Attack(attack)),

@@ -7,7 +7,8 @@ use index_vec::IndexVec;
 use crate::diagnostic::Diagnostic;
 use crate::domain::{Carrier, Datum, Distribution, RandomTime, number};
 use crate::engine::{
-    Curve, Estimate, Event, Overtime, Plan, Quantile, Stop, TimeAnalysis, TimeSampler, Timed, Var,
+    Curve, Decomposition, Estimate, Event, FallbackBudget, Quantile, Stop, TimeAnalysis,
+    TimeSampler, Timed, Var,
 };
 use crate::model::{AttributeId, Model, NodeId};
 use crate::query::algorithm::Algorithm;
@@ -75,8 +76,8 @@ impl OverTime {
     }
 
     fn shape(&self, scenario: &Scenario) -> Result<Shape, Failure> {
-        if let (Some(overtime), None) = (scenario.settings.overtime, scenario.circuit.constant()) {
-            return self.estimate(scenario, overtime);
+        if let (Some(fallback), None) = (scenario.settings.fallback, scenario.circuit.constant()) {
+            return self.estimate(scenario, fallback);
         }
         let shape = self.analysed(scenario, |analysis| {
             Ok(match scenario.clauses.time {
@@ -96,14 +97,14 @@ impl OverTime {
     ) -> Result<Option<T>, Failure> {
         let durations = durations(scenario, self.attribute)?;
         let solver = scenario.solver(&scenario.circuit, &[]);
-        let plan = timed_plan(scenario, &solver)?;
+        let decomposition = timed_plan(scenario, &solver)?;
         if scenario.circuit.constant().is_some() {
             return Ok(None);
         }
         let timed = Timed {
             engine: &scenario.engine,
             circuit: &scenario.circuit,
-            plan,
+            decomposition,
             durations: &durations.raw,
             simulation: scenario.settings.simulation,
         };
@@ -116,7 +117,7 @@ impl OverTime {
         Ok(Some(read(&analysis)?))
     }
 
-    fn estimate(&self, scenario: &Scenario, overtime: Overtime) -> Result<Shape, Failure> {
+    fn estimate(&self, scenario: &Scenario, fallback: FallbackBudget) -> Result<Shape, Failure> {
         let durations = durations(scenario, self.attribute)?;
         let sampler = TimeSampler {
             budget: &scenario.engine.budget,
@@ -124,7 +125,7 @@ impl OverTime {
             durations: &durations.raw,
             simulation: scenario.settings.simulation,
         };
-        let bounds = sampler.bounds(self.event, overtime)?;
+        let bounds = sampler.bounds(self.event, fallback)?;
         scenario.note_use_of(Algorithm::Simulation);
         Ok(match scenario.clauses.time {
             Some((time, _)) => self.single(scenario, bounds.at(time)),
@@ -196,7 +197,10 @@ pub(super) fn durations(
         .collect())
 }
 
-pub(super) fn timed_plan<'a>(scenario: &Scenario, solver: &'a Solver) -> Result<&'a Plan, Failure> {
+pub(super) fn timed_plan<'a>(
+    scenario: &Scenario,
+    solver: &'a Solver,
+) -> Result<&'a Decomposition, Failure> {
     if !scenario.circuit.has_order() {
         return solver.plan_of_whole();
     }

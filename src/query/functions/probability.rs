@@ -69,7 +69,7 @@ impl Question for Probability {
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure> {
         let settings = scenario.settings;
         let single =
-            if settings.overtime.is_some() || settings.forced == Some(Algorithm::Simulation) {
+            if settings.fallback.is_some() || settings.forced == Some(Algorithm::Simulation) {
                 self.estimate(scenario)?
             } else {
                 let Weighted { decisions, chances } = Weighted::of(scenario, self.attribute)?;
@@ -101,7 +101,7 @@ impl Probability {
         let estimator = Estimator {
             engine: &scenario.engine,
             simulation: scenario.settings.simulation,
-            overtime: scenario.settings.overtime,
+            fallback: scenario.settings.fallback,
         };
         let range = estimator.range(&circuit, |var| chances[var.node()])?;
         scenario.note_use_of(Algorithm::Simulation);

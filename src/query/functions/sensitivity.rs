@@ -11,7 +11,7 @@ use crate::query::failure::Failure;
 use crate::query::question::{Finding, Form, Outline, Question, Scope};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Extent, Row, Shape, Table, Witness};
-use crate::query::uncertainty::{Outlook, Uncertain, obstacle_to_range, uncertain_values};
+use crate::query::uncertainty::{Case, Uncertain, obstacle_to_range, uncertain_values};
 use crate::query::value::Value;
 
 pub(super) const FUNCTION: Function = Function {
@@ -100,11 +100,11 @@ impl Sensitivity {
         form: &Form,
         value: Uncertain,
     ) -> Result<Option<Row>, Failure> {
-        let at = |outlook: Outlook| {
+        let at = |outlook: Case| {
             let clauses = outlook.clauses(scenario.model, scenario.clauses, &[value]);
             self.term.answer(&scenario.variant(scenario.goal, &clauses))
         };
-        let (worst, best) = (at(Outlook::Worst)?, at(Outlook::Best)?);
+        let (worst, best) = (at(Case::Worst)?, at(Case::Best)?);
         scenario.audit_and_forget_metrics()?;
         let (Some(worst), Some(best)) = (worst.shape.single(), best.shape.single()) else {
             return Ok(None);

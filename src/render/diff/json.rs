@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::diagnostic::Diagnostic;
 use crate::diff::{Both, Diff, Edit, Subject};
 use crate::model::Model;
-use crate::query::NovelAttacks;
+use crate::query::NewAttacks;
 use crate::render::json::{NamedAttack, extent, value};
 
 /// There is no `comparison` if a model has errors.
@@ -78,7 +78,7 @@ fn attacks(goal: &Subject, models: Both<&Model>) -> Vec<Value> {
     all
 }
 
-fn best(model: &Model, attacks: &NovelAttacks) -> Vec<Value> {
+fn best(model: &Model, attacks: &NewAttacks) -> Vec<Value> {
     let attribute = attacks.column.as_ref().map(|column| &column.heading);
     let mut rows = Vec::new();
     for row in &attacks.best {

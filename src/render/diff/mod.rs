@@ -11,7 +11,7 @@ use crate::diagnostic::wording::{clipped, counted};
 use crate::diff::{Both, Change, Diff, Edit, Figure, Subject, Verdict};
 use crate::domain::number;
 use crate::model::Model;
-use crate::query::{NovelAttacks, Row, Value};
+use crate::query::{NewAttacks, Row, Value};
 
 /// How many edits a person is shown.
 const MOST_EDITS: usize = 100;
@@ -107,7 +107,7 @@ struct Attacks<'a> {
     /// Such as "opened as insider".
     verb: String,
     model: &'a Model,
-    found: &'a NovelAttacks,
+    found: &'a NewAttacks,
 }
 
 impl<'a> Attacks<'a> {
@@ -129,7 +129,7 @@ impl<'a> Attacks<'a> {
 
     /// "12 attacks opened; the best 5 by cost"
     fn heading(&self) -> String {
-        let NovelAttacks {
+        let NewAttacks {
             count,
             column,
             best,

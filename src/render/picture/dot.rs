@@ -2,7 +2,7 @@
 
 use super::graph::Graph;
 use super::state::State;
-use super::{Direction, Framing, gate_word};
+use super::{Direction, PictureOptions, gate_word};
 use crate::diagnostic::wording::printable;
 use crate::model::{Kind, Model, NodeId, Side};
 use crate::render::Annotation;
@@ -16,7 +16,7 @@ pub(crate) fn dot(
     model: &Model,
     tops: &[NodeId],
     annotation: &Annotation,
-    framing: Framing,
+    framing: PictureOptions,
 ) -> String {
     let graph = Graph::new(model, tops, annotation, framing);
     let caption = quote(annotation.caption.as_slice());

@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 use super::figure::Figure;
 use super::layout::Layout;
 use super::state::{State, states};
-use super::{Direction, Framing, MOST_DRAWN, caption, gate_in_words};
+use super::{Direction, MOST_DRAWN, PictureOptions, caption, gate_in_words};
 use crate::model::{Edge, Model, NodeId};
 use crate::render::Annotation;
 
@@ -30,7 +30,7 @@ impl<'a> Graph<'a> {
         model: &'a Model,
         tops: &[NodeId],
         annotation: &'a Annotation,
-        framing: Framing,
+        framing: PictureOptions,
     ) -> Graph<'a> {
         let deepest = framing.depth.unwrap_or(usize::MAX);
         let levels = levels(model, tops);

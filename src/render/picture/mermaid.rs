@@ -2,7 +2,7 @@
 
 use super::graph::Graph;
 use super::state::State;
-use super::{Direction, Framing, gate_word};
+use super::{Direction, PictureOptions, gate_word};
 use crate::diagnostic::wording::printable;
 use crate::diagnostic::{Code, Diagnostic, Place, Sink};
 use crate::model::{Kind, Model, NodeId, Side};
@@ -26,7 +26,7 @@ pub(crate) fn mermaid(
     model: &Model,
     tops: &[NodeId],
     annotation: &Annotation,
-    framing: Framing,
+    framing: PictureOptions,
     sink: &mut Sink,
 ) -> String {
     let graph = Graph::new(model, tops, annotation, framing);

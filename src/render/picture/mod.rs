@@ -30,7 +30,7 @@ pub(crate) const MOST_DRAWN: usize = 5000;
 
 /// What the user says about a picture.
 #[derive(Debug, Clone, Copy, Default, clap::Args)]
-pub(crate) struct Framing {
+pub(crate) struct PictureOptions {
     /// Draw only so many levels below the goal
     #[arg(long, value_name = "N")]
     pub depth: Option<usize>,

@@ -173,7 +173,7 @@ impl PurchaseWriter<'_> {
         purchase
             .after
             .answer()
-            .map_or(&[], |answer| &answer.taken_as_sure)
+            .map_or(&[], |answer| &answer.assumed_to_work)
     }
 
     fn gain(&self, purchase: &Purchase) -> Text {
@@ -229,7 +229,7 @@ impl PurchaseWriter<'_> {
             [only] => Text::from(" ")
                 .then(names)
                 .plain(" may fail")
-                .bracketed(chance_of_working(model, input.standing, only))
+                .bracketed(chance_of_working(model, input.base_clauses, only))
                 .plain("."),
             _ => Text::from(" ").then(names).plain(" may fail."),
         }

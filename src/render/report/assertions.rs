@@ -117,7 +117,7 @@ pub(super) fn section(model: &Model, input: &ReportInput) -> Section {
         );
     }
     let mut blocks = vec![Block::Table(table)];
-    if input.standing.goal.is_some() || !input.profiles.is_empty() {
+    if input.base_clauses.goal.is_some() || !input.profiles.is_empty() {
         blocks.push(Block::aside("These are about the whole model as it is written, whatever part or profile this report is about."));
     }
     Section::new("assertions", "Assertions", blocks)

@@ -3,7 +3,7 @@
 use super::context::GoalContext;
 use super::document::{Block, Card, Table, Text, capitalised};
 use super::figures::{title, why_not};
-use super::names::Way;
+use super::names::AttackBranches;
 use super::{plot, tags};
 use crate::query::{Answer, Shape};
 use crate::render::annotation::route_of;
@@ -85,8 +85,8 @@ fn card(goal: &GoalContext, title: &str, outcome: &Outcome) -> Card {
 fn steps(goal: &GoalContext, answer: &Answer) -> Option<Block> {
     let model = goal.model;
     let single = answer.shape.single()?;
-    let route = route_of(model, goal.node, goal.standing, &single.row.witness);
-    let way = Way::of(model, goal.node, &route);
+    let route = route_of(model, goal.node, goal.base_clauses, &single.row.witness);
+    let way = AttackBranches::of(model, goal.node, &route);
     let mut table = Table::default();
     table.number_column("", None);
     table.text_column("");

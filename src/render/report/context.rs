@@ -30,7 +30,7 @@ impl<'a> Context<'a> {
         for (number, goal) in (1..).zip(&findings.goals) {
             goals.push(GoalContext {
                 model,
-                standing: input.standing,
+                base_clauses: input.base_clauses,
                 findings: goal,
                 node: goal.node,
                 id: format!("goal-{number}"),
@@ -59,7 +59,7 @@ impl<'a> Context<'a> {
 
 pub(super) struct GoalContext<'a> {
     pub model: &'a Model,
-    pub standing: &'a Clauses,
+    pub base_clauses: &'a Clauses,
     pub findings: &'a GoalFindings,
     pub node: NodeId,
     /// The id of its section.
@@ -82,7 +82,7 @@ impl GoalContext<'_> {
     }
 
     pub fn highlight(&self, witness: &Witness) -> Option<Highlight> {
-        let route = route_of(self.model, self.node, self.standing, witness);
+        let route = route_of(self.model, self.node, self.base_clauses, witness);
         let caption = self.line(witness);
         (1..=MOST_HIGHLIGHTED)
             .contains(&route.nodes.len())

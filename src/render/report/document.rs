@@ -140,10 +140,10 @@ pub(super) struct Field {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Text(pub Vec<(Look, String)>);
+pub(super) struct Text(pub Vec<(TextStyle, String)>);
 
 #[derive(Clone, PartialEq, Eq)]
-pub(super) enum Look {
+pub(super) enum TextStyle {
     Plain,
     Strong,
     /// The label of a node, within a sentence.
@@ -154,7 +154,7 @@ pub(super) enum Look {
 }
 
 impl Text {
-    fn with(mut self, look: Look, text: impl Into<String>) -> Text {
+    fn with(mut self, look: TextStyle, text: impl Into<String>) -> Text {
         let text = text.into();
         if !text.is_empty() {
             self.0.push((look, text));
@@ -163,33 +163,33 @@ impl Text {
     }
 
     pub fn plain(self, text: impl Into<String>) -> Text {
-        self.with(Look::Plain, text)
+        self.with(TextStyle::Plain, text)
     }
 
     pub fn strong(self, text: impl Into<String>) -> Text {
-        self.with(Look::Strong, text)
+        self.with(TextStyle::Strong, text)
     }
 
     pub fn label(self, text: impl Into<String>) -> Text {
-        self.with(Look::Label, text)
+        self.with(TextStyle::Label, text)
     }
 
     pub fn faint(self, text: impl Into<String>) -> Text {
-        self.with(Look::Faint, text)
+        self.with(TextStyle::Faint, text)
     }
 
     pub fn code(self, text: impl Into<String>) -> Text {
-        self.with(Look::Code, text)
+        self.with(TextStyle::Code, text)
     }
 
     pub fn link(self, text: impl Into<String>, target: String) -> Text {
-        self.with(Look::Link(target), text)
+        self.with(TextStyle::Link(target), text)
     }
 
     pub fn without_emphasis(mut self) -> Text {
         for (look, _) in &mut self.0 {
-            if *look == Look::Strong {
-                *look = Look::Plain;
+            if *look == TextStyle::Strong {
+                *look = TextStyle::Plain;
             }
         }
         self

@@ -113,13 +113,13 @@ pub(super) fn remarks_on(answer: &Answer) -> Vec<String> {
 /// Such as "a chance of only 5% of working", for a defence that may fail.
 pub(super) fn chance_of_working(
     model: &Model,
-    standing: &Clauses,
+    base_clauses: &Clauses,
     defence: NodeId,
 ) -> Option<String> {
-    let ways = standing.ways_to_fail(model, defence);
+    let ways = base_clauses.ways_to_fail(model, defence);
     let &(attribute, lowest): &(_, Datum) = ways.first()?;
     let chance = rounded::percentage(lowest.chance()?.yes);
-    Some(match standing.range(model, attribute, defence) {
+    Some(match base_clauses.range(model, attribute, defence) {
         Some(_) => format!("its chance of working may be as low as {chance}"),
         None => format!("its chance of working is {chance}"),
     })

@@ -1,7 +1,7 @@
 //! Writes a document as one HTML file that makes no request.
 
 use super::document::{
-    Block, Card, Document, FOOTNOTE, HeatMap, Highlight, Look, Section, Table, Text, Tone,
+    Block, Card, Document, FOOTNOTE, HeatMap, Highlight, Section, Table, Text, TextStyle, Tone,
 };
 use crate::formats::xml::escape;
 use crate::render::picture;
@@ -88,12 +88,12 @@ fn text(text: &Text) -> String {
     for (look, words) in &text.0 {
         let words = escape(words);
         out += &match look {
-            Look::Plain => words,
-            Look::Strong => format!("<strong>{words}</strong>"),
-            Look::Label => format!("<em>{words}</em>"),
-            Look::Faint => format!("<span class=\"faint\">{words}</span>"),
-            Look::Code => format!("<code>{words}</code>"),
-            Look::Link(target) => format!(
+            TextStyle::Plain => words,
+            TextStyle::Strong => format!("<strong>{words}</strong>"),
+            TextStyle::Label => format!("<em>{words}</em>"),
+            TextStyle::Faint => format!("<span class=\"faint\">{words}</span>"),
+            TextStyle::Code => format!("<code>{words}</code>"),
+            TextStyle::Link(target) => format!(
                 "<a href=\"{}\" rel=\"noreferrer\">{words}</a>",
                 escape(target)
             ),

@@ -1,6 +1,8 @@
 //! Writes a document as Markdown, for a repository's docs.
 
-use super::document::{Block, Card, Document, FOOTNOTE, HeatMap, Look, Section, Table, Text, Tone};
+use super::document::{
+    Block, Card, Document, FOOTNOTE, HeatMap, Section, Table, Text, TextStyle, Tone,
+};
 use crate::diagnostic::wording::printable;
 use crate::render::markdown::{self, escape};
 
@@ -58,15 +60,17 @@ fn text(text: &Text) -> String {
     let mut out = String::new();
     for (look, words) in &text.0 {
         out += &match look {
-            Look::Strong => format!("**{}**", escape(words.trim())),
-            Look::Label => format!("*{}*", escape(words.trim())),
+            TextStyle::Strong => format!("**{}**", escape(words.trim())),
+            TextStyle::Label => format!("*{}*", escape(words.trim())),
             // Within a table, a bar would end the cell even in code.
-            Look::Code if !words.contains(['`', '|']) => format!("`{}`", printable(words)),
+            TextStyle::Code if !words.contains(['`', '|']) => format!("`{}`", printable(words)),
             // Code hosts make their own anchors, so only outside links are kept.
-            Look::Link(target) if !target.starts_with('#') => {
+            TextStyle::Link(target) if !target.starts_with('#') => {
                 format!("[{}]({target})", escape(words))
             }
-            Look::Plain | Look::Faint | Look::Code | Look::Link(_) => escape(words),
+            TextStyle::Plain | TextStyle::Faint | TextStyle::Code | TextStyle::Link(_) => {
+                escape(words)
+            }
         };
     }
     out.trim().to_owned()

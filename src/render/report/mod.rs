@@ -29,7 +29,7 @@ use std::sync::Arc;
 use self::context::Context;
 use self::document::{Block, Document, Text};
 use self::paths::Paths;
-use super::picture::Framing;
+use super::picture::PictureOptions;
 use crate::diagnostic::wording::{counted, listed};
 use crate::diagnostic::{Diagnostic, Source};
 use crate::model::{Clauses, Model};
@@ -55,11 +55,11 @@ pub(crate) struct ReportInput<'a> {
     pub verdicts: &'a [Verdict],
     pub diagnostics: &'a [Diagnostic],
     /// They hold for every answer but those of the assertions.
-    pub standing: &'a Clauses,
+    pub base_clauses: &'a Clauses,
     /// The names of the profiles among those.
     pub profiles: &'a [String],
     pub format: ReportFormat,
-    pub framing: Framing,
+    pub framing: PictureOptions,
     pub has_source: bool,
 }
 

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::document::{Look, Text};
+use super::document::{Text, TextStyle};
 use crate::diagnostic::wording::clipped;
 use crate::model::{Model, NodeId, Route};
 use crate::render::attack::Naming;
 
-pub(super) const MOST_TOLD: usize = 6;
+pub(super) const MOST_NAMED: usize = 6;
 const LONGEST_LABEL: usize = 120;
 
 /// What a reader who does not know the names would call a node.
@@ -81,19 +81,19 @@ impl<'a> Names<'a> {
 }
 
 /// The branches through which one attack's steps reach the goal.
-pub(super) struct Way<'a> {
+pub(super) struct AttackBranches<'a> {
     model: &'a Model,
     branches: FxHashMap<NodeId, NodeId>,
 }
 
-impl<'a> Way<'a> {
-    pub fn of(model: &'a Model, goal: NodeId, route: &Route) -> Way<'a> {
+impl<'a> AttackBranches<'a> {
+    pub fn of(model: &'a Model, goal: NodeId, route: &Route) -> AttackBranches<'a> {
         let mut branches = branches(
             model,
             route.edges.iter().map(|edge| (edge.gate, edge.member)),
         );
         branches.retain(|_, branch| *branch != goal);
-        Way { model, branches }
+        AttackBranches { model, branches }
     }
 
     pub fn branch(&self, step: NodeId) -> Option<String> {
@@ -121,7 +121,7 @@ impl<'a> Way<'a> {
 
 /// Labels in a sentence: `a`, `a and b`, or `a, b, c and 4 more`.
 pub(super) fn enumerated(model: &Model, nodes: &[NodeId], add: fn(Text, String) -> Text) -> Text {
-    let told = &nodes[..nodes.len().min(MOST_TOLD)];
+    let told = &nodes[..nodes.len().min(MOST_NAMED)];
     let mut text = Text::default();
     for (position, &node) in told.iter().enumerate() {
         if position > 0 {
@@ -142,10 +142,10 @@ pub(super) fn enumerated(model: &Model, nodes: &[NodeId], add: fn(Text, String) 
 /// With labels in place of the names of nodes.
 pub(super) fn with_labels(model: &Model, mut text: Text) -> Text {
     for (look, words) in &mut text.0 {
-        if *look == Look::Code
+        if *look == TextStyle::Code
             && let Some(node) = model.node(words)
         {
-            (*look, *words) = (Look::Label, call(model, node));
+            (*look, *words) = (TextStyle::Label, call(model, node));
         }
     }
     text

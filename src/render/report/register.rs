@@ -170,8 +170,8 @@ pub(super) fn verdict(model: &Model, register: &Register) -> Text {
             .then(rival(model, worst))
             .plain(" ");
     }
-    if !answer.taken_as_sure.is_empty() {
-        let defences = enumerated(model, &answer.taken_as_sure, Text::label);
+    if !answer.assumed_to_work.is_empty() {
+        let defences = enumerated(model, &answer.assumed_to_work, Text::label);
         text = text
             .plain("That does not count a failure of ")
             .then(defences)

@@ -2,7 +2,7 @@
 
 use super::context::GoalContext;
 use super::document::Text;
-use super::names::{MOST_TOLD, Way, enumerated};
+use super::names::{AttackBranches, MOST_NAMED, enumerated};
 use crate::diagnostic::wording::counted;
 use crate::model::{Kind, NodeId, Route, Side};
 use crate::query::Attack;
@@ -24,14 +24,14 @@ pub(super) fn story(goal: &GoalContext, attack: &Attack) -> Text {
     if attack.steps.is_empty() && attack.fails.is_empty() {
         return "it needs no step.".into();
     }
-    let route = model.route(goal.node, goal.standing, &attack.inputs());
-    let way = Way::of(model, goal.node, &route);
+    let route = model.route(goal.node, goal.base_clauses, &attack.inputs());
+    let way = AttackBranches::of(model, goal.node, &route);
     let mut steps: Vec<(usize, NodeId)> = stages(attack)
         .into_iter()
         .zip(attack.steps.iter().copied())
         .collect();
     steps.sort_by_key(|&(stage, _)| stage);
-    steps.truncate(MOST_TOLD);
+    steps.truncate(MOST_NAMED);
 
     let mut text = Text::from(if steps.is_empty() {
         "it needs no step"
@@ -55,10 +55,10 @@ pub(super) fn story(goal: &GoalContext, attack: &Attack) -> Text {
             });
         }
     }
-    if attack.steps.len() > MOST_TOLD {
+    if attack.steps.len() > MOST_NAMED {
         text = text.plain(format!(
             ", and {}",
-            counted(attack.steps.len() - MOST_TOLD, "more step")
+            counted(attack.steps.len() - MOST_NAMED, "more step")
         ));
     }
     text = text.plain(".");
@@ -90,7 +90,7 @@ fn bypassed(goal: &GoalContext, route: &Route) -> Vec<NodeId> {
     for edge in &route.edges {
         if model.side(edge.gate) == Side::Defender && model.side(edge.member) == Side::Attacker {
             let is_in_place = |&&child: &&NodeId| {
-                model.kind(child) == Kind::Defence && goal.standing.has_in_place(model, child)
+                model.kind(child) == Kind::Defence && goal.base_clauses.has_in_place(model, child)
             };
             defences.extend(model.children(edge.gate).iter().filter(is_in_place));
         }

@@ -9,7 +9,7 @@ use super::names::enumerated;
 use crate::diagnostic::Sink;
 use crate::formats::xml::escape;
 use crate::model::{Model, NodeId};
-use crate::render::picture::{self, Figure, Framing, embedded_svg, legend_in_pieces, pages};
+use crate::render::picture::{self, Figure, PictureOptions, embedded_svg, legend_in_pieces, pages};
 use crate::render::rounded::spaced;
 use crate::render::{Annotation, Digits, Marks};
 
@@ -36,7 +36,7 @@ pub(super) fn blocks(context: &Context, goal: &GoalContext) -> Vec<Block> {
     let most = (NODES_IN_ALL / context.goals.len()).clamp(LEAST_NODES, MOST_NODES);
     let figure = |marks: &Marks| Figure::new(model, &[goal.node], marks, most, framing.depth);
 
-    let mut annotation = Annotation::of_clauses(model, goal.standing);
+    let mut annotation = Annotation::of_clauses(model, goal.base_clauses);
     let mut introduction = "The goal is broken down into the ways to reach it. OR needs one of its parts, AND all, and SAND all in order.".to_owned();
     let mut highlighted = "nothing".to_owned();
     if let Some((leading, answer)) = goal.findings.leading() {
@@ -83,12 +83,14 @@ pub(super) fn blocks(context: &Context, goal: &GoalContext) -> Vec<Block> {
 /// Names the defences that change the values of steps, which a tree has no place for.
 fn on_effects(goal: &GoalContext) -> Option<Block> {
     let GoalContext {
-        model, standing, ..
+        model,
+        base_clauses,
+        ..
     } = *goal;
     let defences = model.defences_acting_on(&model.below(goal.node));
     let (in_place, absent): (Vec<NodeId>, Vec<NodeId>) = defences
         .into_iter()
-        .partition(|&defence| standing.has_in_place(model, defence));
+        .partition(|&defence| base_clauses.has_in_place(model, defence));
     let mut text = Text::default();
     for (what, defences) in [
         ("The values include the effects of ", in_place),
@@ -114,7 +116,7 @@ fn depth_of_flowchart(goal: &GoalContext) -> Option<usize> {
     Some((first_left_out - 1).max(1))
 }
 
-fn html(model: &Model, figure: &Figure, framing: Framing, highlighted: &str) -> String {
+fn html(model: &Model, figure: &Figure, framing: PictureOptions, highlighted: &str) -> String {
     let mut out = format!(
         "<div class=\"key\" aria-label=\"Legend\">{}</div>\n",
         legend_in_pieces(model, figure, "highlighted")

@@ -3,7 +3,7 @@
 use super::context::{Context, GoalContext};
 use super::document::Text;
 use super::figures::{self, title};
-use super::names::{MOST_TOLD, call, enumerated, with_labels};
+use super::names::{MOST_NAMED, call, enumerated, with_labels};
 use super::register;
 use crate::diagnostic::wording::counted;
 use crate::model::Model;
@@ -177,7 +177,7 @@ pub(super) fn on_blocking(context: &Context, blocking: &Blocking) -> Text {
         text = text.plain(" while today's defences work");
     }
     text = text.plain(", block ");
-    text = if blocking.steps.len() > MOST_TOLD {
+    text = if blocking.steps.len() > MOST_NAMED {
         text.strong(counted(blocking.steps.len(), "step"))
     } else {
         text.then(enumerated(model, &blocking.steps, Text::strong))

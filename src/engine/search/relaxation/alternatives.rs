@@ -8,8 +8,8 @@
 //! Beale and Tomlin, "Special facilities in a general mathematical programming system for non-convex problems using
 //! ordered sets of variables".
 
-use super::program::PerColumn;
-use super::separation::Separator;
+use super::cutting_planes::Separator;
+use super::linear_program::PerColumn;
 use crate::engine::circuit::{Circuit, GateId, PerGate};
 
 /// Each gate that a split rules out makes up for this many open choices. Where those are many and each is small, the

@@ -3,8 +3,8 @@
 //! No row states it. In each branch, `windows` rules out the steps and gates that cannot be in time with those that are
 //! taken. If the linear program's solution is late all the same, the search branches on a step that makes it so.
 
-use super::program::{Column, PerColumn};
-use super::windows::{PerVertex, Windows};
+use super::linear_program::{Column, PerColumn};
+use super::time_windows::{PerVertex, Windows};
 use crate::domain::{Operator, Preference};
 use crate::engine::circuit::{Circuit, GateId, PerGate};
 use crate::engine::{Bound, Criterion, Order};

@@ -6,27 +6,27 @@
 //! Land and Doig, "An Automatic Method of Solving Discrete Programming Problems".
 
 mod alternatives;
-mod budgets;
-mod choice;
+mod basis_inverse;
+mod branch_and_bound;
+mod branching_rule;
+mod cutting_planes;
 mod deadline;
-mod history;
-mod inverse;
-mod program;
-mod separation;
+mod linear_program;
+mod pseudocosts;
+mod side_constraints;
 mod simplex;
-mod tree;
+mod time_windows;
 mod weights;
-mod windows;
 
 use self::alternatives::Alternatives;
-use self::budgets::Budgets;
-use self::choice::Choice;
+use self::branch_and_bound::{Decision, Node};
+use self::branching_rule::Choice;
+use self::cutting_planes::Separator;
 use self::deadline::Deadline;
-use self::history::History;
-use self::program::{Column, PerColumn, Program, Proof, RowId};
-use self::separation::Separator;
+use self::linear_program::{Column, PerColumn, Program, Proof, RowId};
+use self::pseudocosts::Pseudocosts;
+use self::side_constraints::SideConstraints;
 use self::simplex::{Simplex, Status};
-use self::tree::{Decision, Node};
 pub(super) use self::weights::Weights;
 use self::weights::common_divisor;
 use super::Progress;
@@ -70,9 +70,9 @@ pub(super) struct Branching<'a> {
     trial: Simplex,
     separator: Separator<'a>,
     alternatives: Alternatives<'a>,
-    budgets: Budgets,
+    budgets: SideConstraints,
     deadline: Option<Deadline<'a>>,
-    history: History,
+    history: Pseudocosts,
     decisions: Vec<Decision>,
     node: Node,
     nodes: usize,
@@ -122,7 +122,7 @@ impl<'a> Branching<'a> {
                 program.fixed[column] = Some(false);
             }
         }
-        let budgets = Budgets::new(&mut program, circuit, &inputs, &others);
+        let budgets = SideConstraints::new(&mut program, circuit, &inputs, &others);
         Some(Branching {
             circuit,
             separator: Separator::new(circuit, &gates),
@@ -130,7 +130,7 @@ impl<'a> Branching<'a> {
             budgets,
             deadline,
             gates,
-            history: History::new(inputs.len()),
+            history: Pseudocosts::new(inputs.len()),
             most_rows: SPARE_ROWS,
             inputs,
             weights,
@@ -196,7 +196,7 @@ impl<'a> Branching<'a> {
             let work = self.simplex.work;
             self.simplex = Simplex::new(&self.program);
             self.simplex.work = work;
-            self.history = History::new(self.inputs.len());
+            self.history = Pseudocosts::new(self.inputs.len());
         }
     }
 

@@ -7,8 +7,8 @@
 
 use index_vec::IndexVec;
 
-use super::inverse::{Inverse, add_multiple};
-use super::program::{Column, PerColumn, Program, Proof, Row, RowId};
+use super::basis_inverse::{Inverse, add_multiple};
+use super::linear_program::{Column, PerColumn, Program, Proof, Row, RowId};
 
 /// A row or a column is broken if it is off by more than this.
 const FEASIBILITY: f64 = 1e-7;

@@ -8,7 +8,7 @@ mod nesting;
 
 use self::entries::{Entries, Entry, Start, entries, hanging_mark};
 use self::line::{Marker, Number, Parts, split_id};
-use self::nesting::{Doubt, Parents};
+use self::nesting::{Ambiguity, Parents};
 use super::caption::{Caption, Role};
 use super::inline::plain_text;
 use super::{ItemId, Line, Sketch, lines};
@@ -32,7 +32,7 @@ pub(super) struct Outline<'a> {
     entries: Vec<Entry<'a>>,
     left_out: Vec<(Span, &'static str)>,
     doubtful_wraps: Vec<Span>,
-    parents: Result<Parents, Doubt>,
+    parents: Result<Parents, Ambiguity>,
 }
 
 /// Whether a line starts with a bullet, a branch or a number, which may follow a mark.

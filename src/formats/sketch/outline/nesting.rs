@@ -6,19 +6,19 @@ use super::entries::{Entry, Start};
 pub(super) type Parents = Vec<Option<usize>>;
 
 /// An entry whose place is in doubt.
-pub(super) struct Doubt {
+pub(super) struct Ambiguity {
     pub entry: usize,
     pub label: &'static str,
     pub help: &'static str,
 }
 
 /// Tabs may be of any width, so the tree must be the same for two of them.
-pub(super) fn parents(entries: &[Entry]) -> Result<Parents, Doubt> {
+pub(super) fn parents(entries: &[Entry]) -> Result<Parents, Ambiguity> {
     let narrow = parents_at(entries, 4)?;
     if entries.iter().any(|entry| entry.first.lead.contains('\t')) {
         let wide = parents_at(entries, 8)?;
         if let Some(entry) = (0..entries.len()).find(|&entry| narrow[entry] != wide[entry]) {
-            return Err(Doubt {
+            return Err(Ambiguity {
                 entry,
                 label: "its parent depends on the width of a tab",
                 help: "indent with tabs alone, or with spaces alone",
@@ -28,7 +28,7 @@ pub(super) fn parents(entries: &[Entry]) -> Result<Parents, Doubt> {
     Ok(narrow)
 }
 
-fn parents_at(entries: &[Entry], tab_width: usize) -> Result<Parents, Doubt> {
+fn parents_at(entries: &[Entry], tab_width: usize) -> Result<Parents, Ambiguity> {
     let depths: Vec<(usize, Start)> = entries
         .iter()
         .map(|entry| (entry.first.column(tab_width) + entry.offset, entry.start))
@@ -52,7 +52,7 @@ fn parents_at(entries: &[Entry], tab_width: usize) -> Result<Parents, Doubt> {
         }
         let kept = match &entry.number[..] {
             [above @ .., _] if !above.is_empty() => {
-                let kept = by_number(entries, &open, above).ok_or(Doubt {
+                let kept = by_number(entries, &open, above).ok_or(Ambiguity {
                     entry: index,
                     label: "no line above it has the number of its parent",
                     help: "add that line, or mend the number",
@@ -60,7 +60,7 @@ fn parents_at(entries: &[Entry], tab_width: usize) -> Result<Parents, Doubt> {
                 if open.get(kept).is_some_and(|&sibling| {
                     !entries[sibling].number.is_empty() && depths[sibling].0 + 1 < depths[index].0
                 }) {
-                    return Err(Doubt {
+                    return Err(Ambiguity {
                         entry: index,
                         label: "its number and its indentation give it different parents",
                         help: "mend the one that is wrong",
@@ -130,7 +130,7 @@ fn check_steps(
     entries: &[Entry],
     depths: &[(usize, Start)],
     parents: &Parents,
-) -> Result<(), Doubt> {
+) -> Result<(), Ambiguity> {
     let mut slip = None;
     let mut has_wide_step = false;
     for (index, parent) in parents.iter().enumerate() {
@@ -145,7 +145,7 @@ fn check_steps(
         }
     }
     match slip {
-        Some(entry) if has_wide_step => Err(Doubt {
+        Some(entry) if has_wide_step => Err(Ambiguity {
             entry,
             label: "one column further in, it could be a child or a sibling of the line above",
             help: "align it with its siblings, or indent it as far as the other levels are",

@@ -2,7 +2,7 @@
 
 use super::options::{Options, Weakening};
 use crate::diagnostic::Diagnostic;
-use crate::engine::harden::{Choice, Mender, Opponent, Reply, is_safer};
+use crate::engine::harden::{Choice, Opponent, RepairHeuristic, Reply, is_safer};
 use crate::engine::{Bound, Circuit, Criterion, Order, Outcome, Stop, Var};
 use crate::model::AttributeId;
 use crate::query::failure::Failure;
@@ -10,7 +10,7 @@ use crate::query::scenario::Scenario;
 
 /// What attacks are ranked and limited by.
 #[derive(Clone)]
-pub(super) struct Standards {
+pub(super) struct Criteria {
     pub criterion: Criterion,
     pub bounds: Vec<Bound>,
 }
@@ -23,13 +23,13 @@ pub(super) struct Dependent {
     weakening: Weakening,
 }
 
-impl Standards {
+impl Criteria {
     pub fn of(
         scenario: &Scenario,
         attribute: AttributeId,
         circuit: &Circuit,
-    ) -> Result<Standards, Diagnostic> {
-        Ok(Standards {
+    ) -> Result<Criteria, Diagnostic> {
+        Ok(Criteria {
             criterion: scenario.criterion(attribute, circuit)?,
             bounds: scenario.bounds(circuit)?,
         })
@@ -75,8 +75,8 @@ pub(super) struct Attacker<'a> {
     options: &'a Options,
     circuit: &'a Circuit,
     order: Order,
-    mender: Mender<'a>,
-    pub standards: Standards,
+    repair: RepairHeuristic<'a>,
+    pub standards: Criteria,
     dependents: Vec<Dependent>,
 }
 
@@ -96,7 +96,7 @@ impl<'a> Attacker<'a> {
         scenario: &'a Scenario<'a>,
         options: &'a Options,
         circuit: &'a Circuit,
-        standards: Standards,
+        standards: Criteria,
         dependents: Vec<Dependent>,
     ) -> Attacker<'a> {
         Attacker {
@@ -104,7 +104,7 @@ impl<'a> Attacker<'a> {
             options,
             circuit,
             order: Order::of(circuit),
-            mender: Mender::new(circuit),
+            repair: RepairHeuristic::new(circuit),
             standards,
             dependents,
         }
@@ -130,7 +130,7 @@ impl<'a> Attacker<'a> {
         &self,
         bought: &Choice,
         dependents: impl Iterator<Item = &'d Dependent>,
-    ) -> Standards {
+    ) -> Criteria {
         let mut standards = self.standards.clone();
         for dependent in dependents {
             standards.revalue(
@@ -189,7 +189,7 @@ impl<'a> Attacker<'a> {
         if !self.is_monotone() {
             return Outcome::NoAttack;
         }
-        let Standards { criterion, bounds } = self.standards_under(bought, dependents());
+        let Criteria { criterion, bounds } = self.standards_under(bought, dependents());
         match self.order.judge(&attack.inputs, &criterion) {
             Some(value) if self.order.meets(&attack.inputs, &bounds) => Outcome::Attacks(value),
             _ => Outcome::NoAttack,
@@ -211,7 +211,7 @@ impl Opponent for Attacker<'_> {
         let rest = self
             .circuit
             .assign_keeping_order(|var| Some(!bought[self.options.absent_in(var)?]));
-        let Standards { criterion, bounds } = self.standards_under(bought, self.dependents.iter());
+        let Criteria { criterion, bounds } = self.standards_under(bought, self.dependents.iter());
         let enough = record.and_then(|record| record.attacks());
         let (outcome, inputs) = match self
             .scenario
@@ -243,7 +243,7 @@ impl Opponent for Attacker<'_> {
         if !self.is_monotone() || !self.standards.criterion.is_searchable() {
             return None;
         }
-        let Standards { criterion, bounds } = self.standards_under(bought, self.dependents.iter());
+        let Criteria { criterion, bounds } = self.standards_under(bought, self.dependents.iter());
         let is_absent = |var: Var| Some(!bought[self.options.absent_in(var)?]);
         // A step that a defence has made harder is no longer paid for.
         let mut kept = attack.inputs.clone();
@@ -256,7 +256,7 @@ impl Opponent for Attacker<'_> {
                 kept.retain(|&input| input != Var::from(weakening.step));
             }
         }
-        let inputs = self.mender.mend(&criterion.parts[0], &kept, is_absent)?;
+        let inputs = self.repair.mend(&criterion.parts[0], &kept, is_absent)?;
         let outcome = Outcome::Attacks(self.order.judge(&inputs, &criterion)?);
         let refutes = !inputs.is_empty()
             && !self.is_safer(&outcome, record)
@@ -269,7 +269,7 @@ impl Opponent for Attacker<'_> {
     }
 
     fn is_monotone(&self) -> bool {
-        let Standards { criterion, bounds } = &self.standards;
+        let Criteria { criterion, bounds } = &self.standards;
         criterion.all_parts(|part| part.is_semiring() && part.is_absorbing)
             && bounds.iter().all(Bound::is_budget)
     }

@@ -1,7 +1,7 @@
 //! `harden` of an attribute: what the attacker's best attack is left with.
 
 use super::Found;
-use super::attacker::{Attacker, Standards, dependents};
+use super::attacker::{Attacker, Criteria, dependents};
 use super::options::{Candidates, Options};
 use crate::engine::harden::{ModuleFront, Purchase, by_cuts, by_modules, is_safer, undominated};
 use crate::engine::{Bound, Circuit, Criterion, Outcome};
@@ -19,7 +19,7 @@ pub(super) fn harden(
     let candidates = Candidates::of(outer);
     let scenario = outer.variant(outer.goal, &candidates.clauses);
     let circuit = candidates.circuit(&scenario, |defence| scenario.is_fallible(defence));
-    let standards = Standards::of(&scenario, attribute, &circuit)?;
+    let standards = Criteria::of(&scenario, attribute, &circuit)?;
     let options = candidates.options([&circuit].into_iter(), &scenario.attributes);
     let prices = options.prices(&scenario, price)?;
     let dependents = dependents(&scenario, &options, attribute, &circuit);
@@ -70,7 +70,7 @@ fn as_shown(
 /// Whether the attacker's best follows from the best of each module.
 ///
 /// The best attack meets a ceiling on its own metric if any does, so such a limit can wait until the front is known.
-fn is_modular(Standards { criterion, bounds }: &Standards) -> bool {
+fn is_modular(Criteria { criterion, bounds }: &Criteria) -> bool {
     let can_wait = |bound: &Bound| {
         let allows_empty = criterion
             .neutral()
@@ -88,7 +88,7 @@ fn modular_front(
     options: &Options,
     prices: &[f64],
     circuit: &Circuit,
-    mut standards: Standards,
+    mut standards: Criteria,
 ) -> Result<ModuleFront, Failure> {
     let ceilings = std::mem::take(&mut standards.bounds);
     let budget = &scenario.engine.budget;

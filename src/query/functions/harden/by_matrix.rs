@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Found;
-use super::attacker::{Attacker, KnownAttack, Standards, dependents};
+use super::attacker::{Attacker, Criteria, KnownAttack, dependents};
 use super::by_attack::value_of;
 use super::options::Candidates;
 use crate::engine::Stop;
@@ -35,7 +35,7 @@ pub(super) fn harden(
 
     let mut goals = Vec::new();
     for ((exposure, scenario), circuit) in exposures.iter().zip(&scenarios).zip(&circuits) {
-        let standards = Standards::of(scenario, attribute, circuit)?;
+        let standards = Criteria::of(scenario, attribute, circuit)?;
         let dependents = dependents(scenario, &options, attribute, circuit);
         let attacker = Attacker::new(scenario, &options, circuit, standards, dependents);
         goals.push(Goal {

@@ -10,7 +10,7 @@
 use super::relaxation::Weights;
 use crate::engine::{Bound, Circuit, Collector, Criterion, Metric, Order, Top, Var};
 
-pub(super) struct Sweep {
+pub(super) struct EpsilonConstraint {
     /// A sum, which is optimised.
     pub lead: Criterion,
     /// What is limited.
@@ -22,9 +22,9 @@ pub(super) struct Sweep {
     pub limit: Option<Bound>,
 }
 
-impl Sweep {
+impl EpsilonConstraint {
     /// None unless the collector wants only points of the front of two metrics, one of them a sum.
-    pub fn of(collector: &impl Collector, circuit: &Circuit) -> Option<Sweep> {
+    pub fn of(collector: &impl Collector, circuit: &Circuit) -> Option<EpsilonConstraint> {
         let is_sum = |criterion: &Criterion| Weights::of(criterion, circuit).is_some();
         let criteria = collector.criteria();
         if !collector.wants_only_undominated() || matches!(criteria, [one] if is_sum(one)) {
@@ -47,7 +47,7 @@ impl Sweep {
             std::mem::swap(&mut lead, &mut other);
         }
         let point = Top::new(lead.clone(), 1);
-        is_sum(&lead).then(|| Sweep {
+        is_sum(&lead).then(|| EpsilonConstraint {
             lead,
             other,
             point,

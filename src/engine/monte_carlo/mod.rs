@@ -1,7 +1,7 @@
 //! Estimates the goal's probability where a diagram is too large.
 //!
 //! Only the modules without a small diagram are simulated, and each gives a range for its chance. The goal's chance
-//! grows with that of every part, so the rest of the plan is worked out exactly, once from the low ends and once from
+//! grows with that of every part, so the rest of the decomposition is worked out exactly, once from the low ends and once from
 //! the high ends. A hard module that matters little then adds little to the error, however rare the goal is.
 
 mod bounds;
@@ -18,8 +18,8 @@ use self::bounds::proven_range;
 pub(crate) use self::range::Range;
 use self::trials::{Count, Trials};
 use super::circuit::{GateId, Op};
-use super::plan::{Part, PartId};
-use super::{Circuit, Decisions, Engine, Plan, Reason, Simulation, Stop, Var};
+use super::decomposition::{Module, ModuleId};
+use super::{Circuit, Decisions, Decomposition, Engine, Reason, Simulation, Stop, Var};
 use crate::domain::Chance;
 
 /// The nodes that a module's diagram, or a vote's table, may take before it is simulated instead.
@@ -35,7 +35,7 @@ const FEW: u64 = 100;
 
 /// What an estimate may spend once the exact method has reached a limit.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Overtime {
+pub(crate) struct FallbackBudget {
     /// It is turned into a count of trials, so that the estimate is the same on every run.
     pub effort: Duration,
     /// By the budget's clock. Trials end here even if they are not all done.
@@ -45,7 +45,7 @@ pub(crate) struct Overtime {
 pub(crate) struct Estimator<'a> {
     pub engine: &'a Engine,
     pub simulation: Simulation,
-    pub overtime: Option<Overtime>,
+    pub fallback: Option<FallbackBudget>,
 }
 
 impl Estimator<'_> {
@@ -55,28 +55,28 @@ impl Estimator<'_> {
         if let Some(value) = circuit.constant() {
             return Ok(Range::exactly(Chance::certain(value)));
         }
-        let plan = Plan::of(&circuit);
-        let mut exact: IndexVec<PartId, Option<Decisions>> = IndexVec::new();
-        for id in plan.ids() {
-            exact.push(self.decisions(&plan, id)?);
+        let decomposition = Decomposition::of(&circuit);
+        let mut exact: IndexVec<ModuleId, Option<Decisions>> = IndexVec::new();
+        for id in decomposition.ids() {
+            exact.push(self.decisions(&decomposition, id)?);
         }
-        let is_hard = |id: PartId| exact[id].is_none() && plan.var(id).is_none();
+        let is_hard = |id: ModuleId| exact[id].is_none() && decomposition.var(id).is_none();
         // Whoever asks for a simulation gets one, even where none is needed.
-        if self.overtime.is_none() && !plan.ids().any(is_hard) {
-            return self.simulate(&circuit, &input, plan.root(), 1);
+        if self.fallback.is_none() && !decomposition.ids().any(is_hard) {
+            return self.simulate(&circuit, &input, decomposition.root(), 1);
         }
 
-        let layout = Layout::of(&plan, is_hard);
-        let is_simulated = |id: PartId| is_hard(id) && !layout.is_below_hard[id];
-        let modules = plan.ids().filter(|&id| is_simulated(id)).count();
-        let mut ranges: IndexVec<PartId, Range> = IndexVec::new();
-        for id in plan.ids() {
-            let low = |var: Var| ranges[PartId::of(var)].low;
-            let high = |var: Var| ranges[PartId::of(var)].high;
-            let range = if let Some(var) = plan.var(id) {
+        let layout = Layout::of(&decomposition, is_hard);
+        let is_simulated = |id: ModuleId| is_hard(id) && !layout.is_below_hard[id];
+        let modules = decomposition.ids().filter(|&id| is_simulated(id)).count();
+        let mut ranges: IndexVec<ModuleId, Range> = IndexVec::new();
+        for id in decomposition.ids() {
+            let low = |var: Var| ranges[ModuleId::of(var)].low;
+            let high = |var: Var| ranges[ModuleId::of(var)].high;
+            let range = if let Some(var) = decomposition.var(id) {
                 Range::exactly(input(var))
             } else if is_simulated(id) {
-                let region = plan.region(id, |part| !layout.holds_hard[part]);
+                let region = decomposition.region(id, |part| !layout.holds_hard[part]);
                 self.simulate(&circuit_of(&region), &low, id, modules)?
             } else if let Some(decisions) = &exact[id] {
                 Range {
@@ -89,30 +89,34 @@ impl Estimator<'_> {
             };
             ranges.push(range);
         }
-        Ok(ranges[plan.root()])
+        Ok(ranges[decomposition.root()])
     }
 
     fn is_late(&self) -> bool {
-        self.overtime
-            .is_some_and(|overtime| self.engine.budget.elapsed() > overtime.deadline)
+        self.fallback
+            .is_some_and(|fallback| self.engine.budget.elapsed() > fallback.deadline)
     }
 
     /// How a part depends on its children. None for an input, and if that takes too much.
-    fn decisions(&self, plan: &Plan, id: PartId) -> Result<Option<Decisions>, Stop> {
-        let children = plan.children(id).len();
-        let is_ruled_out = match plan.parts[id] {
-            Part::Input(_) => true,
-            Part::And | Part::Or | Part::Sand => false,
-            Part::AtLeast(threshold) => {
+    fn decisions(
+        &self,
+        decomposition: &Decomposition,
+        id: ModuleId,
+    ) -> Result<Option<Decisions>, Stop> {
+        let children = decomposition.children(id).len();
+        let is_ruled_out = match decomposition.parts[id] {
+            Module::Input(_) => true,
+            Module::And | Module::Or | Module::Sand => false,
+            Module::AtLeast(threshold) => {
                 let spare = children.saturating_sub(threshold as usize);
                 spare.saturating_mul(threshold as usize) > ALLOWANCE
             }
-            Part::Prime(prime) => plan.primes[prime].len() > TINY && self.is_late(),
+            Module::Prime(prime) => decomposition.primes[prime].len() > TINY && self.is_late(),
         };
         if is_ruled_out {
             return Ok(None);
         }
-        let alone = plan.region(id, |part| part != id);
+        let alone = decomposition.region(id, |part| part != id);
         let attempt = || {
             if !self.engine.can_compile(&alone, Some(ALLOWANCE))? {
                 return Ok(None);
@@ -133,7 +137,7 @@ impl Estimator<'_> {
         &self,
         circuit: &Circuit,
         input: &dyn Fn(Var) -> Chance,
-        id: PartId,
+        id: ModuleId,
         modules: usize,
     ) -> Result<Range, Stop> {
         let budget = &self.engine.budget;
@@ -141,8 +145,8 @@ impl Estimator<'_> {
         let generator = self.simulation.generator(id.index() as u64);
         let mut trials = Trials::new(budget, circuit, input, generator)?;
         let mut wanted = self.simulation.samples as u64;
-        if let Some(overtime) = self.overtime {
-            wanted = wanted.max(trials.possible_in(overtime.effort) / modules as u64);
+        if let Some(fallback) = self.fallback {
+            wanted = wanted.max(trials.possible_in(fallback.effort) / modules as u64);
         }
         let mut count = Count::default();
         while count.trials < wanted && (count.trials < LEAST_TRIALS || !self.is_late()) {
@@ -159,20 +163,23 @@ impl Estimator<'_> {
 /// Where the parts lie that have no exact method.
 struct Layout {
     /// Whether it is one, or has one below it.
-    holds_hard: IndexVec<PartId, bool>,
-    is_below_hard: IndexVec<PartId, bool>,
+    holds_hard: IndexVec<ModuleId, bool>,
+    is_below_hard: IndexVec<ModuleId, bool>,
 }
 
 impl Layout {
-    fn of(plan: &Plan, is_hard: impl Fn(PartId) -> bool) -> Layout {
-        let mut holds_hard: IndexVec<PartId, bool> = IndexVec::new();
-        for id in plan.ids() {
-            let is_above = plan.children(id).iter().any(|&child| holds_hard[child]);
+    fn of(decomposition: &Decomposition, is_hard: impl Fn(ModuleId) -> bool) -> Layout {
+        let mut holds_hard: IndexVec<ModuleId, bool> = IndexVec::new();
+        for id in decomposition.ids() {
+            let is_above = decomposition
+                .children(id)
+                .iter()
+                .any(|&child| holds_hard[child]);
             holds_hard.push(is_above || is_hard(id));
         }
-        let mut is_below_hard = index_vec![false; plan.parts.len()];
-        for id in plan.parts.indices().rev() {
-            for &child in plan.children(id) {
+        let mut is_below_hard = index_vec![false; decomposition.parts.len()];
+        for id in decomposition.parts.indices().rev() {
+            for &child in decomposition.children(id) {
                 is_below_hard[child] = is_below_hard[id] || is_hard(id);
             }
         }
@@ -183,19 +190,23 @@ impl Layout {
     }
 }
 
-/// The plan as one circuit again.
-fn circuit_of(plan: &Plan) -> Circuit {
+/// The decomposition as one circuit again.
+fn circuit_of(decomposition: &Decomposition) -> Circuit {
     let mut circuit = Circuit::default();
-    let mut gate_of: IndexVec<PartId, GateId> = IndexVec::new();
-    for id in plan.ids() {
-        let children: Vec<GateId> = plan.children(id).iter().map(|&one| gate_of[one]).collect();
-        gate_of.push(match plan.parts[id] {
-            Part::Input(var) => circuit.push(Op::Input(var), []),
-            Part::And | Part::Sand => circuit.push(Op::And, children),
-            Part::Or => circuit.push(Op::Or, children),
-            Part::AtLeast(threshold) => circuit.push(Op::AtLeast(threshold), children),
-            Part::Prime(prime) => {
-                circuit.append(&plan.primes[prime], |_, var| children[var.index()])
+    let mut gate_of: IndexVec<ModuleId, GateId> = IndexVec::new();
+    for id in decomposition.ids() {
+        let children: Vec<GateId> = decomposition
+            .children(id)
+            .iter()
+            .map(|&one| gate_of[one])
+            .collect();
+        gate_of.push(match decomposition.parts[id] {
+            Module::Input(var) => circuit.push(Op::Input(var), []),
+            Module::And | Module::Sand => circuit.push(Op::And, children),
+            Module::Or => circuit.push(Op::Or, children),
+            Module::AtLeast(threshold) => circuit.push(Op::AtLeast(threshold), children),
+            Module::Prime(prime) => {
+                circuit.append(&decomposition.primes[prime], |_, var| children[var.index()])
             }
         });
     }

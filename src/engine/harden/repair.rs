@@ -7,14 +7,14 @@ use crate::engine::circuit::{GateId, Op, PerGate};
 use crate::engine::{Circuit, Metric, Var};
 use crate::model::Graph;
 
-pub(crate) struct Mender<'a> {
+pub(crate) struct RepairHeuristic<'a> {
     circuit: &'a Circuit,
     parents: Graph<GateId>,
 }
 
-impl<'a> Mender<'a> {
-    pub fn new(circuit: &'a Circuit) -> Mender<'a> {
-        Mender {
+impl<'a> RepairHeuristic<'a> {
+    pub fn new(circuit: &'a Circuit) -> RepairHeuristic<'a> {
+        RepairHeuristic {
             circuit,
             parents: circuit.graph.reversed(),
         }

@@ -198,7 +198,7 @@ impl<O: Opponent<Error: From<Stop>>> Search<'_, O> {
     ///
     /// Each unmet cut in turn is charged the least price that is left among its defences, which all then lose that
     /// much. No defence is charged more than its price, so the charges add up to a lower bound.
-    fn outlook(&self, branch: &Branch) -> Option<Outlook> {
+    fn outlook(&self, branch: &Branch) -> Option<Case> {
         let mut left = self.prices.to_vec();
         let mut further_price = 0.0;
         let mut narrowest: Option<(usize, &Choice)> = None;
@@ -219,7 +219,7 @@ impl<O: Opponent<Error: From<Stop>>> Search<'_, O> {
                 narrowest = Some((width, cut));
             }
         }
-        Some(Outlook {
+        Some(Case {
             further_price,
             narrowest_cut: narrowest.map(|(_, cut)| cut.clone()),
         })
@@ -318,7 +318,7 @@ impl<O: Opponent<Error: From<Stop>>> Search<'_, O> {
 }
 
 /// What the cuts that a branch does not meet yet say about it.
-struct Outlook {
+struct Case {
     further_price: f64,
     narrowest_cut: Option<Choice>,
 }

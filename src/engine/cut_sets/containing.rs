@@ -1,12 +1,16 @@
 //! The attacks that have a certain step.
 
-use super::{Expr, ExprId, Family, PerExpr};
+use super::{CutSetFamily, Expr, ExprId, PerExpr};
 use crate::engine::{Budget, Stop, Var};
 
-impl Family {
-    pub(in crate::engine) fn containing(self, budget: &Budget, step: Var) -> Result<Family, Stop> {
+impl CutSetFamily {
+    pub(in crate::engine) fn containing(
+        self,
+        budget: &Budget,
+        step: Var,
+    ) -> Result<CutSetFamily, Stop> {
         let Some(root) = self.root() else {
-            return Ok(Family::default());
+            return Ok(CutSetFamily::default());
         };
         let mut exprs = self.exprs;
         let mut with_step: PerExpr<Option<ExprId>> = PerExpr::with_capacity(exprs.len());
@@ -29,8 +33,8 @@ impl Family {
             with_step.push(kept);
         }
         Ok(match with_step[root] {
-            Some(root) => Family::below(exprs, root),
-            None => Family::default(),
+            Some(root) => CutSetFamily::below(exprs, root),
+            None => CutSetFamily::default(),
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Branching;
 use super::alternatives::Halves;
-use super::program::Column;
+use super::linear_program::Column;
 use crate::engine::circuit::GateId;
 use crate::engine::search::Progress;
 

@@ -14,29 +14,29 @@ use super::var::ByVar;
 use crate::model::Graph;
 
 define_index_type! {
-    /// A part's place in its plan.
-    pub(crate) struct PartId = u32;
+    /// A part's place in its decomposition.
+    pub(crate) struct ModuleId = u32;
 }
 
 define_index_type! {
-    /// A prime module's place among those of its plan.
+    /// A prime module's place among those of its decomposition.
     pub(crate) struct PrimeId = u32;
 }
 
-impl PartId {
-    /// The variable that stands for this part in a [region](Plan::region) that is cut at it.
+impl ModuleId {
+    /// The variable that stands for this part in a [region](Decomposition::region) that is cut at it.
     pub(super) fn var(self) -> Var {
         Var::new(self.index())
     }
 
     /// The part that a region's variable stands for.
-    pub(super) fn of(var: Var) -> PartId {
-        PartId::new(var.index())
+    pub(super) fn of(var: Var) -> ModuleId {
+        ModuleId::new(var.index())
     }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Part {
+pub(super) enum Module {
     Input(Var),
     And,
     Or,
@@ -47,53 +47,53 @@ pub(super) enum Part {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Plan {
+pub(crate) struct Decomposition {
     /// Children first, and the goal last. Empty if the goal is a constant.
-    pub(super) parts: IndexVec<PartId, Part>,
-    graph: Graph<PartId>,
+    pub(super) parts: IndexVec<ModuleId, Module>,
+    graph: Graph<ModuleId>,
     pub(super) primes: IndexVec<PrimeId, Circuit>,
     pub(super) constant: Option<bool>,
     is_shared: bool,
 }
 
 enum Task {
-    Enter(PartId),
+    Enter(ModuleId),
     /// Its children have been copied.
-    Copy(PartId),
+    Copy(ModuleId),
 }
 
-impl Plan {
+impl Decomposition {
     /// Plans a circuit whose constants have been propagated.
-    pub fn of(circuit: &Circuit) -> Plan {
-        let mut plan = Plan {
+    pub fn of(circuit: &Circuit) -> Decomposition {
+        let mut decomposition = Decomposition {
             constant: circuit.constant(),
-            ..Plan::default()
+            ..Decomposition::default()
         };
-        if plan.constant.is_some() {
-            return plan;
+        if decomposition.constant.is_some() {
+            return decomposition;
         }
-        match Decomposition::add(&mut plan, circuit, None) {
+        match Decomposer::add(&mut decomposition, circuit, None) {
             // Simplifying may have shown some parts to be irrelevant.
-            Some(root) if plan.is_shared => plan.region(root, |_| false),
-            _ => plan,
+            Some(root) if decomposition.is_shared => decomposition.region(root, |_| false),
+            _ => decomposition,
         }
     }
 
     /// The whole circuit as one prime module, for when an algorithm is forced.
-    pub fn undivided(circuit: &Circuit) -> Plan {
+    pub fn undivided(circuit: &Circuit) -> Decomposition {
         if circuit.len() == 1 {
-            return Plan::of(circuit);
+            return Decomposition::of(circuit);
         }
-        let mut plan = Plan {
+        let mut decomposition = Decomposition {
             is_shared: true,
-            ..Plan::default()
+            ..Decomposition::default()
         };
         let whole = circuit.extract(circuit.root(), |gate| circuit.var(gate).is_some());
         for var in circuit.vars() {
-            plan.push(Part::Input(var), []);
+            decomposition.push(Module::Input(var), []);
         }
-        plan.push_prime(whole.circuit, (0..whole.inputs.len()).map(PartId::new));
-        plan
+        decomposition.push_prime(whole.circuit, (0..whole.inputs.len()).map(ModuleId::new));
+        decomposition
     }
 
     /// Whether any node is a child twice, so that bottom-up evaluation of the circuit itself would be wrong.
@@ -108,7 +108,7 @@ impl Plan {
 
     pub(super) fn top_prime(&self) -> Option<&Circuit> {
         match self.parts.last()? {
-            &Part::Prime(prime) => Some(&self.primes[prime]),
+            &Module::Prime(prime) => Some(&self.primes[prime]),
             _ => None,
         }
     }
@@ -122,22 +122,22 @@ impl Plan {
             .unwrap_or(0)
     }
 
-    pub(super) fn ids(&self) -> impl Iterator<Item = PartId> + use<> {
+    pub(super) fn ids(&self) -> impl Iterator<Item = ModuleId> + use<> {
         self.graph.vertices()
     }
 
-    pub(super) fn root(&self) -> PartId {
+    pub(super) fn root(&self) -> ModuleId {
         self.parts.last_idx()
     }
 
-    pub(super) fn children(&self, id: PartId) -> &[PartId] {
+    pub(super) fn children(&self, id: ModuleId) -> &[ModuleId] {
         self.graph.of(id)
     }
 
     /// The part's variable, if it is an input.
-    pub(super) fn var(&self, id: PartId) -> Option<Var> {
+    pub(super) fn var(&self, id: ModuleId) -> Option<Var> {
         match self.parts[id] {
-            Part::Input(var) => Some(var),
+            Module::Input(var) => Some(var),
             _ => None,
         }
     }
@@ -146,28 +146,32 @@ impl Plan {
         self.ids().filter_map(|id| self.var(id))
     }
 
-    fn push(&mut self, part: Part, children: impl IntoIterator<Item = PartId>) -> PartId {
+    fn push(&mut self, part: Module, children: impl IntoIterator<Item = ModuleId>) -> ModuleId {
         self.parts.push(part);
         self.graph.push(children)
     }
 
-    fn push_prime(&mut self, prime: Circuit, inputs: impl IntoIterator<Item = PartId>) -> PartId {
+    fn push_prime(
+        &mut self,
+        prime: Circuit,
+        inputs: impl IntoIterator<Item = ModuleId>,
+    ) -> ModuleId {
         let prime = self.primes.push(prime);
-        self.push(Part::Prime(prime), inputs)
+        self.push(Module::Prime(prime), inputs)
     }
 
-    /// The plan from `top` down to the parts that `is_cut`, which become inputs whose variables are their ids here.
-    pub(super) fn region(&self, top: PartId, is_cut: impl Fn(PartId) -> bool) -> Plan {
-        let mut region = Plan {
+    /// The decomposition from `top` down to the parts that `is_cut`, which become inputs whose variables are their ids here.
+    pub(super) fn region(&self, top: ModuleId, is_cut: impl Fn(ModuleId) -> bool) -> Decomposition {
+        let mut region = Decomposition {
             is_shared: self.is_shared,
-            ..Plan::default()
+            ..Decomposition::default()
         };
         let mut tasks = vec![Task::Enter(top)];
         let mut copies = Vec::new();
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Enter(id) if is_cut(id) => {
-                    copies.push(region.push(Part::Input(id.var()), []))
+                    copies.push(region.push(Module::Input(id.var()), []))
                 }
                 Task::Enter(id) => {
                     tasks.push(Task::Copy(id));
@@ -176,7 +180,7 @@ impl Plan {
                 Task::Copy(id) => {
                     let children = copies.drain(copies.len() - self.children(id).len()..);
                     let copy = match self.parts[id] {
-                        Part::Prime(prime) => {
+                        Module::Prime(prime) => {
                             region.push_prime(self.primes[prime].clone(), children)
                         }
                         part => region.push(part, children),
@@ -209,26 +213,30 @@ impl GivenNodes {
     }
 }
 
-/// Adds the modules of one circuit to a plan.
-struct Decomposition<'a> {
-    plan: &'a mut Plan,
+/// Adds the modules of one circuit to a decomposition.
+struct Decomposer<'a> {
+    decomposition: &'a mut Decomposition,
     circuit: &'a Circuit,
     /// If the circuit is a simplified prime module, the parts that are its inputs.
-    inputs: Option<&'a ByVar<PartId>>,
+    inputs: Option<&'a ByVar<ModuleId>>,
     given: Option<GivenNodes>,
     /// None for constants, and for gates that are no modules.
-    part_of: PerGate<Option<PartId>>,
+    part_of: PerGate<Option<ModuleId>>,
     /// The children of the part at hand.
-    children: Vec<PartId>,
+    children: Vec<ModuleId>,
 }
 
-impl Decomposition<'_> {
+impl Decomposer<'_> {
     /// Returns the part of the circuit's goal.
-    fn add(plan: &mut Plan, circuit: &Circuit, inputs: Option<&ByVar<PartId>>) -> Option<PartId> {
+    fn add(
+        decomposition: &mut Decomposition,
+        circuit: &Circuit,
+        inputs: Option<&ByVar<ModuleId>>,
+    ) -> Option<ModuleId> {
         // In a tree, every gate is a plain module.
         let modules = (!circuit.is_tree()).then(|| Modules::of(circuit));
-        let mut decomposition = Decomposition {
-            plan,
+        let mut decomposer = Decomposer {
+            decomposition,
             circuit,
             inputs,
             given: GivenNodes::of(circuit),
@@ -236,21 +244,21 @@ impl Decomposition<'_> {
             children: Vec::new(),
         };
         for gate in circuit.gates() {
-            if let Some(given) = &decomposition.given
+            if let Some(given) = &decomposer.given
                 && !given.has_input[gate]
             {
                 continue;
             }
-            decomposition.part_of[gate] = match &modules {
+            decomposer.part_of[gate] = match &modules {
                 Some(modules) if !modules.is_module(gate) => None,
-                Some(modules) if !modules.is_plain(circuit, gate) => decomposition.add_prime(gate),
-                _ => decomposition.add_plain(gate),
+                Some(modules) if !modules.is_plain(circuit, gate) => decomposer.add_prime(gate),
+                _ => decomposer.add_plain(gate),
             };
         }
-        decomposition.part_of[circuit.root()]
+        decomposer.part_of[circuit.root()]
     }
 
-    fn add_prime(&mut self, gate: GateId) -> Option<PartId> {
+    fn add_prime(&mut self, gate: GateId) -> Option<ModuleId> {
         let Extract {
             circuit: mut prime,
             inputs: cuts,
@@ -263,19 +271,19 @@ impl Decomposition<'_> {
                 given.has_given[cuts[input]].then_some(Op::Given)
             });
         }
-        let inputs: IndexVec<Var, PartId> = cuts
+        let inputs: IndexVec<Var, ModuleId> = cuts
             .into_iter()
             .filter_map(|cut| self.part_of[cut])
             .collect();
-        self.plan.is_shared = true;
+        self.decomposition.is_shared = true;
         let is_simplified = self.inputs.is_some();
         if is_simplified || prime.has_order() {
-            return Some(self.plan.push_prime(prime, inputs));
+            return Some(self.decomposition.push_prime(prime, inputs));
         }
-        Decomposition::add(self.plan, &prime.simplified(), Some(&inputs))
+        Decomposer::add(self.decomposition, &prime.simplified(), Some(&inputs))
     }
 
-    fn add_plain(&mut self, gate: GateId) -> Option<PartId> {
+    fn add_plain(&mut self, gate: GateId) -> Option<ModuleId> {
         self.children.clear();
         let mut granted = 0;
         for &child in self.circuit.children(gate) {
@@ -290,21 +298,21 @@ impl Decomposition<'_> {
         let part = match self.circuit.op(gate) {
             Op::Input(var) => return Some(self.add_input(var)),
             Op::Fixed(_) | Op::Given => return None,
-            Op::And => Part::And,
-            Op::Or => Part::Or,
-            Op::Sand => Part::Sand,
-            Op::AtLeast(threshold) => Part::AtLeast(threshold - granted),
+            Op::And => Module::And,
+            Op::Or => Module::Or,
+            Op::Sand => Module::Sand,
+            Op::AtLeast(threshold) => Module::AtLeast(threshold - granted),
         };
         if let [only] = self.children[..] {
             return Some(only);
         }
-        Some(self.plan.push(part, self.children.iter().copied()))
+        Some(self.decomposition.push(part, self.children.iter().copied()))
     }
 
-    fn add_input(&mut self, var: Var) -> PartId {
+    fn add_input(&mut self, var: Var) -> ModuleId {
         match self.inputs {
             Some(inputs) => inputs[var],
-            None => self.plan.push(Part::Input(var), []),
+            None => self.decomposition.push(Module::Input(var), []),
         }
     }
 }

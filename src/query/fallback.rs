@@ -6,7 +6,7 @@ use super::answer::Answer;
 use super::failure::{BestSoFar, Failed};
 use super::shape::Single;
 use crate::diagnostic::Diagnostic;
-use crate::engine::{Host, Limits, Overtime};
+use crate::engine::{FallbackBudget, Host, Limits};
 use crate::host::Process;
 
 /// Trials that are meant to take longer are those that `--samples` asks for.
@@ -18,14 +18,14 @@ const LEAST_TIME: Duration = Duration::from_secs(5);
 const MORE_MEMORY: usize = 32 << 20;
 
 /// For each of a query's `estimates`.
-pub(super) fn overtime(limits: Limits, estimates: usize) -> Overtime {
-    Overtime {
+pub(super) fn fallback(limits: Limits, estimates: usize) -> FallbackBudget {
+    FallbackBudget {
         effort: (limits.time / 60).min(MOST_EFFORT) / estimates.max(1) as u32,
         deadline: (limits.time / 20).max(EARLIEST_DEADLINE),
     }
 }
 
-pub(super) fn limits_in_overtime(limits: Limits) -> Limits {
+pub(super) fn fallback_limits(limits: Limits) -> Limits {
     let in_use = Process.memory_in_use();
     Limits {
         time: (limits.time / 10).max(LEAST_TIME),

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use super::algebra::{Algebra, Outcome, PlanAlgebra};
 use super::circuit::PerGate;
 use super::var::ByVar;
-use super::{Circuit, Criterion, Metric, Plan, Stop, Var};
+use super::{Circuit, Criterion, Decomposition, Metric, Stop, Var};
 
 impl Circuit {
     /// None if the criterion is not searchable, or there is no attack.
@@ -48,8 +48,8 @@ impl Circuit {
     }
 }
 
-/// Folds the bounds of a plan's parts, in a searchable metric.
-struct Optimist<'a> {
+/// Folds the bounds of a decomposition's parts, in a searchable metric.
+struct BoundAlgebra<'a> {
     metric: &'a Metric,
     banned: Option<Var>,
     /// Of the first prime modules.
@@ -58,12 +58,12 @@ struct Optimist<'a> {
 
 /// `known` has the bounds of the first prime modules, and none for one without an attack.
 pub(super) fn optimistic_value(
-    plan: &Plan,
+    decomposition: &Decomposition,
     metric: &Metric,
     banned: Option<Var>,
     known: Vec<Option<f64>>,
 ) -> Option<f64> {
-    let mut optimist = Optimist {
+    let mut optimist = BoundAlgebra {
         metric,
         banned,
         known: known.into(),
@@ -71,10 +71,13 @@ pub(super) fn optimistic_value(
     if !metric.properties().is_searchable() {
         return None;
     }
-    plan.fold(&mut optimist).ok().and_then(Outcome::attacks)
+    decomposition
+        .fold(&mut optimist)
+        .ok()
+        .and_then(Outcome::attacks)
 }
 
-impl Algebra for Optimist<'_> {
+impl Algebra for BoundAlgebra<'_> {
     type Value = f64;
 
     fn or(&mut self, first: &f64, second: &f64) -> Result<f64, Stop> {
@@ -98,7 +101,7 @@ impl Algebra for Optimist<'_> {
     }
 }
 
-impl PlanAlgebra for Optimist<'_> {
+impl PlanAlgebra for BoundAlgebra<'_> {
     fn input(&mut self, var: Var) -> Result<Option<f64>, Stop> {
         Ok((self.banned != Some(var)).then(|| self.metric.value(var)))
     }

@@ -27,12 +27,12 @@ struct Branch {
 }
 
 /// The undominated purchases so far, cheapest first.
-struct Staircase<'a> {
+struct ParetoFront<'a> {
     prices: &'a [f64],
     purchases: Vec<Purchase<f64>>,
 }
 
-impl Staircase<'_> {
+impl ParetoFront<'_> {
     /// Whether a purchase that costs no more leaves no more.
     fn covers(&self, price: f64, risk: f64) -> bool {
         let affordable = self
@@ -76,7 +76,7 @@ where
     let mut search = Search {
         budget,
         assess,
-        front: Staircase {
+        front: ParetoFront {
             prices,
             purchases: Vec::new(),
         },
@@ -96,7 +96,7 @@ where
 struct Search<'a, A> {
     budget: &'a Budget,
     assess: A,
-    front: Staircase<'a>,
+    front: ParetoFront<'a>,
     /// Taken in order of price, so that the front is final up to the price that has been reached.
     branches: BinaryHeap<Reverse<Branch>>,
     reached: f64,

@@ -4,7 +4,7 @@
 //! attack of `own` on which `other` is false. From `a and b` to `a or c`, they are {a, b}, {z, a} and {z, c}, so `a` and
 //! `c` are new. Equal gates of the two circuits become one, and what a change leaves alone stays a module.
 
-use super::{Circuit, Engine, Family, Plan, Stop, Var};
+use super::{Circuit, CutSetFamily, Decomposition, Engine, Stop, Var};
 
 /// Each attack of the family has `marker` as a further step. Neither circuit has that input, or any order.
 pub(crate) fn attacks_only_of(
@@ -12,9 +12,9 @@ pub(crate) fn attacks_only_of(
     own: &Circuit,
     other: &Circuit,
     marker: Var,
-) -> Result<Family, Stop> {
+) -> Result<CutSetFamily, Stop> {
     let Some(both) = own.marked_beside(other, marker) else {
-        return Ok(Family::default());
+        return Ok(CutSetFamily::default());
     };
-    Family::of(engine, &Plan::of(&both), &[])?.containing(&engine.budget, marker)
+    CutSetFamily::of(engine, &Decomposition::of(&both), &[])?.containing(&engine.budget, marker)
 }

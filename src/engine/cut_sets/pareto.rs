@@ -1,10 +1,10 @@
 //! The Pareto front of a family.
 
-use super::Family;
+use super::CutSetFamily;
 use crate::engine::fronts::Fronts;
 use crate::engine::{Bound, Budget, Criterion, Scored, Stop};
 
-impl Family {
+impl CutSetFamily {
     /// Attacks within `ceilings` that include one for each point of the front under `criteria`, and with a `depth`
     /// above 1 that many of the best under any one of them.
     pub fn front(

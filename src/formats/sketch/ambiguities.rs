@@ -79,9 +79,9 @@ fn warn_of_leaves_named_as_gates(sketch: &mut Sketch) {
 }
 
 /// How an item is read, what else it could mean, and how to make that clear.
-type Doubt = [&'static str; 3];
+type Ambiguity = [&'static str; 3];
 
-fn doubt_of_leaf(sketch: &Sketch, leaf: &Item) -> Option<Doubt> {
+fn doubt_of_leaf(sketch: &Sketch, leaf: &Item) -> Option<Ambiguity> {
     const ONE_STEP: &str = "this leaf is read as one step";
     let text = &leaf.caption.text;
     let lower = text.to_lowercase();
@@ -142,7 +142,7 @@ fn doubt_of_leaf(sketch: &Sketch, leaf: &Item) -> Option<Doubt> {
     }
 }
 
-fn doubt_of_gate(sketch: &Sketch, gate: &Item, parts: &[ItemId]) -> Option<Doubt> {
+fn doubt_of_gate(sketch: &Sketch, gate: &Item, parts: &[ItemId]) -> Option<Ambiguity> {
     let is_unmarked = |item: &Item| {
         item.caption.mark.is_none() && item.links.iter().all(|link| link.mark.is_none())
     };

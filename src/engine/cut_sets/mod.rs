@@ -1,4 +1,4 @@
-//! All minimal attacks of a plan as one expression: unions and joins of steps, with shared subexpressions.
+//! All minimal attacks of a decomposition as one expression: unions and joins of steps, with shared subexpressions.
 //!
 //! There may be exponentially many attacks, and the expression is still small: `(a or b) and (c or d)` stands for four.
 //! Each attack has exactly one derivation, so counting, ranking and listing need no test for duplicates.
@@ -19,7 +19,7 @@ pub(crate) use self::usage::Usage;
 use super::algebra::{Algebra, Outcome, PlanAlgebra};
 use super::diagram::Form;
 use super::var::ByVar;
-use super::{Budget, Circuit, Engine, Metric, Plan, Stop, Var};
+use super::{Budget, Circuit, Decomposition, Engine, Metric, Stop, Var};
 
 define_index_type! {
     /// A subexpression's place in its family.
@@ -71,7 +71,7 @@ impl Expr {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Family {
+pub(crate) struct CutSetFamily {
     /// Operands first. The last is the root, and reaches all the others.
     exprs: PerExpr<Expr>,
     /// Whether the family is just the empty attack, in which case it has no expressions.
@@ -124,9 +124,13 @@ impl PlanAlgebra for Builder<'_> {
     }
 }
 
-impl Family {
-    /// The plan's attacks that use none of the `banned` steps, which are in ascending order.
-    pub fn of(engine: &Engine, plan: &Plan, banned: &[Var]) -> Result<Family, Stop> {
+impl CutSetFamily {
+    /// The decomposition's attacks that use none of the `banned` steps, which are in ascending order.
+    pub fn of(
+        engine: &Engine,
+        decomposition: &Decomposition,
+        banned: &[Var],
+    ) -> Result<CutSetFamily, Stop> {
         engine
             .budget
             .begin("building the diagram of attacks", "nodes");
@@ -135,18 +139,18 @@ impl Family {
             banned,
             exprs: PerExpr::new(),
         };
-        Ok(match plan.fold(&mut builder)? {
-            Outcome::Attacks(root) => Family::below(builder.exprs, root),
-            Outcome::EmptyAttack => Family {
+        Ok(match decomposition.fold(&mut builder)? {
+            Outcome::Attacks(root) => CutSetFamily::below(builder.exprs, root),
+            Outcome::EmptyAttack => CutSetFamily {
                 is_empty_attack: true,
-                ..Family::default()
+                ..CutSetFamily::default()
             },
-            Outcome::NoAttack => Family::default(),
+            Outcome::NoAttack => CutSetFamily::default(),
         })
     }
 
     /// The expressions that `root` reaches, moved together in place.
-    fn below(mut exprs: PerExpr<Expr>, root: ExprId) -> Family {
+    fn below(mut exprs: PerExpr<Expr>, root: ExprId) -> CutSetFamily {
         exprs.truncate(root.index() + 1);
         let mut is_reached: PerExpr<bool> = index_vec![false; exprs.len()];
         is_reached[root] = true;
@@ -170,7 +174,7 @@ impl Family {
             next += 1;
         }
         exprs.truncate(next.index());
-        Family {
+        CutSetFamily {
             exprs,
             is_empty_attack: false,
         }

@@ -3,7 +3,7 @@
 //! A limit on a sum is a row as it stands. Any other gets its rows as they break: if `a`, `b` and `c` take too long
 //! together, then a + b + c ≤ 2.
 
-use super::program::{Column, PerColumn, Program, Row};
+use super::linear_program::{Column, PerColumn, Program, Row};
 use super::weights::Weights;
 use crate::engine::circuit::{Circuit, Input};
 use crate::engine::{Bound, Criterion, Order, Var};
@@ -17,21 +17,21 @@ struct Limit {
     cutoff: f64,
 }
 
-pub(super) struct Budgets {
+pub(super) struct SideConstraints {
     order: Order,
     steps: PerColumn<Var>,
     limits: Vec<Limit>,
     pub work: usize,
 }
 
-impl Budgets {
+impl SideConstraints {
     /// Adds the rows of the sums, and rules out the steps that break a limit by themselves.
     pub fn new(
         program: &mut Program,
         circuit: &Circuit,
         inputs: &PerColumn<Input>,
         bounds: &[&Bound],
-    ) -> Budgets {
+    ) -> SideConstraints {
         let steps: PerColumn<Var> = inputs.iter().map(|input| input.var).collect();
         let mut limits = Vec::new();
         for bound in bounds {
@@ -57,7 +57,7 @@ impl Budgets {
                 }),
             }
         }
-        Budgets {
+        SideConstraints {
             order: Order::of(circuit),
             steps,
             limits,

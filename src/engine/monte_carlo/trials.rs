@@ -26,7 +26,7 @@ pub(super) struct Count {
 
 pub(super) struct Trials<'a> {
     circuit: &'a Circuit,
-    coins: Vec<(GateId, Coin)>,
+    coins: Vec<(GateId, Bernoulli)>,
     values: PerGate<Bits>,
     generator: Pcg64Mcg,
     /// Of one block, in the budget's units.
@@ -44,7 +44,7 @@ impl<'a> Trials<'a> {
         let mut work = circuit.len() + circuit.graph.edge_count() / 2;
         let mut coins = Vec::new();
         for one in circuit.inputs() {
-            let coin = Coin::new(input(one.var), &mut generator);
+            let coin = Bernoulli::new(input(one.var), &mut generator);
             work += (2.0 * BLOCK as f64 * coin.chance.min(RARE)) as usize;
             coins.push((one.gate, coin));
         }
@@ -140,7 +140,7 @@ fn vote<'a>(threshold: usize, values: impl Iterator<Item = &'a Bits>) -> Bits {
 }
 
 /// Draws an input's values.
-struct Coin {
+struct Bernoulli {
     /// That of its less likely side.
     chance: f64,
     /// Whether that side is "false".
@@ -150,10 +150,10 @@ struct Coin {
     wait: u64,
 }
 
-impl Coin {
-    fn new(chance: Chance, generator: &mut Pcg64Mcg) -> Coin {
+impl Bernoulli {
+    fn new(chance: Chance, generator: &mut Pcg64Mcg) -> Bernoulli {
         let smaller = chance.yes.min(chance.no).abs();
-        let mut coin = Coin {
+        let mut coin = Bernoulli {
             chance: smaller,
             is_inverted: chance.no < chance.yes,
             log_of_likely: libm::log1p(-smaller),

@@ -8,7 +8,7 @@ use super::question::{Goals, Scope};
 use super::scenario::Scenario;
 use super::shape::Shape;
 use crate::diagnostic::wording::listed;
-use crate::engine::{Circuit, Family, Order, Plan, Stop, Var};
+use crate::engine::{Circuit, CutSetFamily, Decomposition, Order, Stop, Var};
 use crate::model::{AttributeId, Kind, NodeId};
 use crate::syntax::ast::Fixing;
 
@@ -19,7 +19,7 @@ const MOST_VISITS: usize = 200_000;
 const MOST_EXAMINED_ATTACKS: usize = 200;
 
 /// Names those gates.
-pub(super) fn borrowed_order(scenario: &Scenario, answer: &Answer) -> Option<String> {
+pub(super) fn unused_order(scenario: &Scenario, answer: &Answer) -> Option<String> {
     if scenario.circuit.is_tree() || !scenario.circuit.has_order() {
         return None;
     }
@@ -77,10 +77,10 @@ fn depends_on_order(scenario: &Scenario, answer: &Answer) -> bool {
 
 fn shortest_attacks(scenario: &Scenario, most: usize) -> Result<Vec<Attack>, Stop> {
     let engine = &scenario.engine;
-    let plan = Plan::of(&scenario.circuit.assign(|_| None));
+    let decomposition = Decomposition::of(&scenario.circuit.assign(|_| None));
     let mut attacks = Vec::new();
-    if engine.can_compile(&plan, Some(ALLOWANCE))? {
-        for inputs in Family::of(engine, &plan, &[])?
+    if engine.can_compile(&decomposition, Some(ALLOWANCE))? {
+        for inputs in CutSetFamily::of(engine, &decomposition, &[])?
             .listing(engine.budget.clone())
             .take(most)
         {

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use index_vec::index_vec;
 
-use super::{Expr, ExprId, Family, PerExpr};
+use super::{CutSetFamily, Expr, ExprId, PerExpr};
 use crate::engine::{Bound, Budget, Metric, Stop, Var};
 use crate::syntax::ast::Comparison;
 
@@ -59,14 +59,14 @@ impl Completion {
     }
 }
 
-impl Family {
+impl CutSetFamily {
     /// The attacks within `bound`, unless that takes more than `allowance` expressions beyond those it has.
     pub fn within(
         mut self,
         budget: &Budget,
         bound: &Bound,
         allowance: Option<usize>,
-    ) -> Result<Option<Family>, Stop> {
+    ) -> Result<Option<CutSetFamily>, Stop> {
         if self.exprs.is_empty() {
             let neutral = bound.criterion.neutral();
             self.is_empty_attack &= neutral.is_some_and(|value| bound.accepts(value));
@@ -135,7 +135,7 @@ impl Family {
         budget: &Budget,
         valuation: &impl Valuation,
         most: usize,
-    ) -> Result<Family, Abort> {
+    ) -> Result<CutSetFamily, Abort> {
         // The new family starts with the steps, in the order in which the fold meets them.
         let steps = self
             .exprs
@@ -163,10 +163,10 @@ impl Family {
         let mut accepted = classes.unwrap_or_default();
         accepted.retain(|class| valuation.accepts(&class.value));
         if accepted.is_empty() {
-            return Ok(Family::default());
+            return Ok(CutSetFamily::default());
         }
         let root = splitter.union(&accepted)?;
-        Ok(Family::below(splitter.exprs, root))
+        Ok(CutSetFamily::below(splitter.exprs, root))
     }
 
     fn best_completions(&self, metric: &Metric) -> PerExpr<Completion> {

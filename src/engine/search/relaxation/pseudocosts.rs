@@ -2,7 +2,7 @@
 //!
 //! Achterberg, Koch and Martin, "Branching rules revisited".
 
-use super::program::{Column, PerColumn};
+use super::linear_program::{Column, PerColumn};
 
 /// After this many trials on each side, a column's mean is taken on trust.
 const TRUSTED: u32 = 1;
@@ -25,7 +25,7 @@ impl Mean {
 }
 
 /// Gains in the bound for each unit that a column was moved, first for leaving it and then for taking it.
-pub(super) struct History {
+pub(super) struct Pseudocosts {
     own: PerColumn<[Mean; 2]>,
     overall: [Mean; 2],
 }
@@ -35,9 +35,9 @@ fn distance(value: f64, is_taken: bool) -> f64 {
     (f64::from(is_taken) - value).abs()
 }
 
-impl History {
-    pub fn new(columns: usize) -> History {
-        History {
+impl Pseudocosts {
+    pub fn new(columns: usize) -> Pseudocosts {
+        Pseudocosts {
             own: index_vec::index_vec![Default::default(); columns],
             overall: Default::default(),
         }

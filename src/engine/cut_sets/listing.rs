@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use super::{Expr, ExprId, Family};
+use super::{CutSetFamily, Expr, ExprId};
 use crate::diagnostic::wording::clipped;
 use crate::engine::{Bound, Budget, Collector, Engine, Order, Reason, Stop, Var};
 
@@ -31,7 +31,7 @@ struct Position {
 }
 
 pub(crate) struct Listing {
-    family: Family,
+    family: CutSetFamily,
     budget: Arc<Budget>,
     /// How many sizes each expression counts.
     window: usize,
@@ -44,7 +44,7 @@ pub(crate) struct Listing {
     index: u64,
 }
 
-impl Family {
+impl CutSetFamily {
     pub fn listing(self, budget: Arc<Budget>) -> Listing {
         Listing {
             family: self,

@@ -5,12 +5,12 @@ fn estimator(engine: &Engine, samples: usize, seed: u64) -> Estimator<'_> {
     Estimator {
         engine,
         simulation: Simulation { samples, seed },
-        overtime: None,
+        fallback: None,
     }
 }
 
 fn exact(engine: &Engine, circuit: &Circuit, input: impl Fn(Var) -> Chance) -> f64 {
-    let decisions = Decisions::of(engine, &Plan::of(circuit)).unwrap();
+    let decisions = Decisions::of(engine, &Decomposition::of(circuit)).unwrap();
     decisions.probability(input).yes
 }
 

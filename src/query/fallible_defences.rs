@@ -4,7 +4,7 @@ use super::answer::Answer;
 use super::question::{Defences, Outline};
 use super::scenario::Scenario;
 use crate::diagnostic::wording::listed;
-use crate::engine::{Plan, Var};
+use crate::engine::{Decomposition, Var};
 use crate::model::NodeId;
 use crate::syntax::ast::Fixing;
 
@@ -12,14 +12,14 @@ use crate::syntax::ast::Fixing;
 const ALLOWANCE: usize = 1 << 16;
 
 /// A defence that the query takes as sure.
-struct Doubt {
+struct FallibleDefence {
     defence: NodeId,
     /// With a value by which it may fail.
     mention: String,
 }
 
 /// Notes those defences in the answer, unless it is known not to depend on them.
-pub(super) fn note_defences_taken_as_sure(scenario: &Scenario, answer: &mut Answer) {
+pub(super) fn note_fallible_defences(scenario: &Scenario, answer: &mut Answer) {
     let doubts = if matches!(answer.query.form.defences, Defences::Chosen(_)) {
         // The planned defences are absent from the scenario, but `harden` may buy them.
         let Scenario {
@@ -41,35 +41,35 @@ pub(super) fn note_defences_taken_as_sure(scenario: &Scenario, answer: &mut Answ
         _ => "always work, although they may fail",
     };
     for doubt in &doubts {
-        if !answer.taken_as_sure.contains(&doubt.defence) {
-            answer.taken_as_sure.push(doubt.defence);
+        if !answer.assumed_to_work.contains(&doubt.defence) {
+            answer.assumed_to_work.push(doubt.defence);
         }
     }
     let defences = listed(doubts.into_iter().map(|doubt| doubt.mention), "and");
     answer.add_caveat(format!("this assumes that {defences} {verbs}"));
 }
 
-fn relevant_doubts(scenario: &Scenario, answer: &Answer) -> Vec<Doubt> {
+fn relevant_doubts(scenario: &Scenario, answer: &Answer) -> Vec<FallibleDefence> {
     let treatment = answer.query.form.defences;
-    let mut doubts: Vec<Doubt> = scenario
+    let mut doubts: Vec<FallibleDefence> = scenario
         .defences()
         .filter_map(|defence| doubt(scenario, treatment, defence))
         .collect();
     if doubts.is_empty() {
         return doubts;
     }
-    let plan = plan_with_failures(scenario, treatment, &doubts);
-    if let Ok(mut relevant) = scenario.engine.relevant_inputs(&plan, ALLOWANCE) {
+    let decomposition = plan_with_failures(scenario, treatment, &doubts);
+    if let Ok(mut relevant) = scenario.engine.relevant_inputs(&decomposition, ALLOWANCE) {
         relevant.sort_unstable();
         doubts.retain(|doubt| relevant.binary_search(&Var::from(doubt.defence)).is_ok());
     }
-    if !doubts.is_empty() && is_same_without(scenario, &doubts, &plan, answer) {
+    if !doubts.is_empty() && is_same_without(scenario, &doubts, &decomposition, answer) {
         doubts.clear();
     }
     doubts
 }
 
-fn doubt(scenario: &Scenario, treatment: Defences, defence: NodeId) -> Option<Doubt> {
+fn doubt(scenario: &Scenario, treatment: Defences, defence: NodeId) -> Option<FallibleDefence> {
     let model = scenario.model;
     if let Some(attribute) = treatment.weighed_by()
         && scenario.value(attribute, defence).is_some()
@@ -91,14 +91,18 @@ fn doubt(scenario: &Scenario, treatment: Defences, defence: NodeId) -> Option<Do
         }
         _ => format!("{} at worst", declared.show(lowest)),
     };
-    Some(Doubt {
+    Some(FallibleDefence {
         defence,
         mention: format!("{} ({} = {value})", model.mention(defence), declared.name),
     })
 }
 
-/// A plan in which the doubtful defences may be absent too.
-fn plan_with_failures(scenario: &Scenario, treatment: Defences, doubts: &[Doubt]) -> Plan {
+/// A decomposition in which the doubtful defences may be absent too.
+fn plan_with_failures(
+    scenario: &Scenario,
+    treatment: Defences,
+    doubts: &[FallibleDefence],
+) -> Decomposition {
     let mut is_sure = scenario.model.per_node(false);
     if !matches!(treatment, Defences::Chosen(_)) {
         for defence in scenario.defences() {
@@ -108,7 +112,7 @@ fn plan_with_failures(scenario: &Scenario, treatment: Defences, doubts: &[Doubt]
     for doubt in doubts {
         is_sure[doubt.defence] = false;
     }
-    Plan::of(
+    Decomposition::of(
         &scenario
             .open
             .assign(|var| is_sure[var.node()].then_some(false)),
@@ -116,7 +120,12 @@ fn plan_with_failures(scenario: &Scenario, treatment: Defences, doubts: &[Doubt]
 }
 
 /// Whether it is quick to show that the answer stays as it is when any of these defences fail.
-fn is_same_without(scenario: &Scenario, doubts: &[Doubt], plan: &Plan, answer: &Answer) -> bool {
+fn is_same_without(
+    scenario: &Scenario,
+    doubts: &[FallibleDefence],
+    decomposition: &Decomposition,
+    answer: &Answer,
+) -> bool {
     // Only an answer that moves one way as defences fail is settled by having them all fail.
     let is_monotone = matches!(
         answer.query.form.outline,
@@ -130,7 +139,7 @@ fn is_same_without(scenario: &Scenario, doubts: &[Doubt], plan: &Plan, answer: &
     }
     if !scenario
         .engine
-        .can_compile(plan, Some(ALLOWANCE))
+        .can_compile(decomposition, Some(ALLOWANCE))
         .unwrap_or(false)
     {
         return false;

@@ -11,7 +11,7 @@ use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lb
 
 use super::encoding::{encode, literal};
 use super::theory::Objectives;
-use super::{Ground, Progress};
+use super::{Problem, Progress};
 use crate::engine::circuit::GateId;
 use crate::engine::{Bound, Budget, Criterion, Stop};
 
@@ -41,7 +41,7 @@ impl Callbacks for ConflictLimit {
     }
 }
 
-pub(super) struct Learning {
+pub(super) struct Cdcl {
     solver: Solver<ConflictLimit>,
     objectives: Objectives,
     /// The inputs' gates, worst value first.
@@ -49,19 +49,15 @@ pub(super) struct Learning {
     work_per_conflict: usize,
 }
 
-impl Learning {
-    pub fn new(
-        ground: &Ground,
-        criteria: &[Criterion],
-        bounds: &[Bound],
-    ) -> Result<Learning, Stop> {
-        let Ground {
+impl Cdcl {
+    pub fn new(problem: &Problem, criteria: &[Criterion], bounds: &[Bound]) -> Result<Cdcl, Stop> {
+        let Problem {
             budget,
             circuit,
             banned,
             order,
             ..
-        } = ground;
+        } = problem;
         budget.reserve(BYTES_PER_GATE * circuit.len())?;
         let limit = ConflictLimit {
             budget: budget.clone(),
@@ -72,7 +68,7 @@ impl Learning {
         encode(budget, circuit, banned, &mut solver)?;
         let counters = solver.num_vars() as usize - circuit.len();
         let inputs = circuit.inputs_worst_first(&criteria[0].parts[0]);
-        Ok(Learning {
+        Ok(Cdcl {
             solver,
             objectives: Objectives::new(circuit, order, criteria, bounds),
             inputs: inputs.iter().map(|input| input.gate).collect(),

@@ -2,7 +2,7 @@
 
 use super::Branching;
 use super::alternatives::Halves;
-use super::program::Column;
+use super::linear_program::Column;
 use super::simplex::Status;
 
 /// A value nearer than this to 0 or 1 counts as whole.

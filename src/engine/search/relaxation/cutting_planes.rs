@@ -8,7 +8,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::program::{Column, PerColumn, Row};
+use super::linear_program::{Column, PerColumn, Row};
 use crate::engine::circuit::{Circuit, GateId, PerGate};
 
 /// A row is worth adding if it is broken by this much.

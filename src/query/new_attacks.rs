@@ -8,7 +8,7 @@ use super::shape::{Column, Row, Witness};
 use super::value::Value;
 use crate::diagnostic::Diagnostic;
 use crate::domain::{Carrier, Datum};
-use crate::engine::{Circuit, Family, Metric, Stop, Var, attacks_only_of};
+use crate::engine::{Circuit, CutSetFamily, Metric, Stop, Var, attacks_only_of};
 use crate::model::{AttributeId, Clauses, Model, NodeId};
 
 /// A node of one model, under merged clauses.
@@ -31,7 +31,7 @@ impl Top<'_> {
 }
 
 /// Minimal attacks, with each defence that is in place taken as sure.
-pub(crate) struct NovelAttacks {
+pub(crate) struct NewAttacks {
     /// In decimal digits.
     pub count: String,
     /// What `best` is ranked by. Without it, they are the shortest.
@@ -39,9 +39,9 @@ pub(crate) struct NovelAttacks {
     pub best: Vec<Row>,
 }
 
-impl NovelAttacks {
-    pub fn none() -> NovelAttacks {
-        NovelAttacks {
+impl NewAttacks {
+    pub fn none() -> NewAttacks {
+        NewAttacks {
             count: "0".to_owned(),
             column: None,
             best: Vec::new(),
@@ -57,7 +57,7 @@ impl Evaluator {
         other: Option<Top>,
         counterpart: impl Fn(NodeId) -> Option<NodeId>,
         wanted: usize,
-    ) -> Result<NovelAttacks, Diagnostic> {
+    ) -> Result<NewAttacks, Diagnostic> {
         let query = own.count();
         let scenario = query.scenario(self.engine(), self.settings(), own.model)?;
         let ours = scenario.circuit.assign(|_| None);
@@ -83,10 +83,10 @@ impl Evaluator {
 
 fn describe(
     scenario: &Scenario,
-    family: Family,
+    family: CutSetFamily,
     marker: Var,
     wanted: usize,
-) -> Result<NovelAttacks, Stop> {
+) -> Result<NewAttacks, Stop> {
     let budget = &scenario.engine.budget;
     let count = family.count(budget)?.to_string();
     let row = |value: Option<Value>, mut steps: Vec<Var>| {
@@ -114,7 +114,7 @@ fn describe(
             }
         }
     }
-    Ok(NovelAttacks {
+    Ok(NewAttacks {
         count,
         column: ranking.map(|(attribute, _)| Column::of(scenario.model, attribute)),
         best,

@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
-use super::{Expr, ExprId, Family, PerExpr};
+use super::{CutSetFamily, Expr, ExprId, PerExpr};
 use crate::engine::{Budget, Metric, Scored, Stop, Var};
 
 /// The place in its ranking of the attack that each operand gives. A union leaves one operand out.
@@ -52,7 +52,7 @@ struct Ranking<'a> {
     ranked: FxHashMap<ExprId, Ranked>,
 }
 
-impl Family {
+impl CutSetFamily {
     /// The `wanted` best attacks, best first.
     pub fn top(
         &self,

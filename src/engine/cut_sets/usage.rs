@@ -10,7 +10,7 @@ use index_vec::index_vec;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::{Expr, Family, PerExpr};
+use super::{CutSetFamily, Expr, PerExpr};
 use crate::engine::{Budget, Stop, Var};
 
 #[derive(Default)]
@@ -24,7 +24,7 @@ fn spend_on(budget: &Budget, number: &BigUint) -> Result<(), Stop> {
     budget.spend(5 + number.bits() as usize / 64)
 }
 
-impl Family {
+impl CutSetFamily {
     pub fn usage(&self, budget: &Budget) -> Result<Usage, Stop> {
         budget.begin("counting the attacks through each step", "");
         let Some(root) = self.root() else {
