@@ -16,10 +16,15 @@
 //! # Ok::<(), atl::Error>(())
 //! ```
 //!
-//! [`Model`] is the place to start. The language and the queries are described in the `docs` folder.
+//! [`Model`] is the place to start, and [`Loader`] reads files with more choices. The `atl` command is built on this
+//! interface, and `examples/gate.rs` is a small program that uses it. The `docs` folder describes the language and the
+//! queries.
 //!
-//! The default feature `cli` builds the `atl` command. With `default-features = false` you get the same library, and
-//! none of the command's dependencies.
+//! | feature | adds |
+//! | --- | --- |
+//! | none | reading, checking and queries |
+//! | `render` | answers as text, JSON and CSV; reports, pictures, exports and diffs |
+//! | `cli`, the default | `render`, and the `atl` command |
 
 // The core has parts that only the command calls. The default build finds the code that is really dead.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -35,27 +40,30 @@ mod host;
 mod load;
 mod model;
 mod query;
-mod report;
 mod syntax;
+
+#[cfg(feature = "render")]
+mod diff;
+#[cfg(feature = "render")]
+mod export;
+#[cfg(feature = "render")]
+mod render;
+#[cfg(feature = "render")]
+mod report;
 
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "cli")]
 mod completion;
 #[cfg(feature = "cli")]
-mod diff;
-#[cfg(feature = "cli")]
 mod lsp;
-#[cfg(feature = "cli")]
-mod render;
 #[cfg(feature = "cli")]
 mod repl;
 #[cfg(feature = "cli")]
 mod terminal;
 
-pub use api::{Answer, Attack, Curve, Error, Model, Options, Risk, Row, format};
+pub use api::*;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use diagnostic::{Diagnostic, Label, Severity};
-pub use query::{Algorithm, Value};

@@ -22,7 +22,6 @@ pub(crate) struct Opened {
 /// A file's model, if it got that far, and what was found on the way.
 pub(crate) struct Loaded {
     pub original: Arc<Source>,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub format: Format,
     pub model: Option<Model>,
     pub sink: Sink,

@@ -3,6 +3,7 @@
 mod cliffs;
 #[path = "../../tests/atl/support/generators.rs"]
 mod generators;
+mod highs;
 #[path = "../../tests/atl/support/lsp_client.rs"]
 mod lsp_client;
 mod own;
@@ -15,7 +16,7 @@ use std::io;
 use std::path::Path;
 
 const ATL: &str = env!("CARGO_BIN_EXE_atl");
-const USAGE: &str = "usage: cargo bench -- [scale | commands | search | risk | templates | sketches | editor | cliffs | peer FOLDER [COMMAND WITH {} FOR THE FILE]]";
+const USAGE: &str = "usage: cargo bench -- [scale | commands | search | risk | templates | sketches | editor | cliffs | highs | peer FOLDER [COMMAND WITH {} FOR THE FILE]]";
 const SUITES: [&str; 7] = [
     "scale",
     "commands",
@@ -51,6 +52,7 @@ fn run(suite: &str) -> io::Result<()> {
         "commands" => own::commands(scratch.path()),
         "search" => own::search(scratch.path()),
         "cliffs" => cliffs::sweep(scratch.path()),
+        "highs" => highs::compare(scratch.path()),
         "risk" => own::risk(scratch.path()),
         "templates" => own::templates(scratch.path()),
         "sketches" => own::sketches(scratch.path()),

@@ -1,10 +1,10 @@
 //! Answers as the library gives them out, with names in place of ids.
 
-use crate::diagnostic::Diagnostic;
+use super::Error;
 use crate::model::{Model, NodeId};
-use crate::query::{self, Algorithm, Precedence, Shape, Value, Witness};
+use crate::query::{self, Algorithm, Cell, Column, Precedence, Shape, Value, Witness};
 
-/// The answer to a query. Its fields are those of the JSON output.
+/// The answer to a query.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Answer {
@@ -28,6 +28,43 @@ pub struct Answer {
     pub factors: Vec<(String, Value)>,
     /// The least and the greatest value, if it depends on ranges. `None` at an end stands for "no attack".
     pub range: Option<[Option<Value>; 2]>,
+}
+
+/// What a query had found when it reached a limit. It is not proven to be the answer.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct BestSoFar {
+    /// The value of the best attack found, or an estimate of a probability or a risk.
+    pub value: Option<Value>,
+    /// The best attack found.
+    pub attack: Option<Attack>,
+    /// The steps to block, for `defend`.
+    pub steps: Vec<String>,
+    /// How far off an estimate may be, with 95% confidence.
+    pub error: Option<f64>,
+    /// A value that no attack beats.
+    pub bound: Option<Value>,
+    /// The proven first rows of a table.
+    pub rows: Vec<Row>,
+}
+
+impl BestSoFar {
+    pub(super) fn of(model: &Model, best: query::BestSoFar) -> BestSoFar {
+        let Row {
+            mut values,
+            attack,
+            nodes: steps,
+            ..
+        } = Row::of(model, &[], best.row);
+        BestSoFar {
+            value: values.pop().flatten(),
+            attack,
+            steps,
+            error: best.error,
+            bound: best.bound,
+            rows: Vec::new(),
+        }
+    }
 }
 
 /// The chance of reaching the goal, as time goes on.
@@ -68,6 +105,8 @@ pub struct Row {
     pub range: Option<[Option<Value>; 2]>,
     /// For `sensitivity`, the attribute or impact that has the range.
     pub attribute: Option<String>,
+    /// Each cell that is one value or one name, under the name that its column has in CSV or JSON. A name is a [`Value::Level`].
+    pub cells: Vec<(String, Option<Value>)>,
 }
 
 /// One impact at one goal.
@@ -99,7 +138,7 @@ pub struct Attack {
 }
 
 impl Answer {
-    pub(super) fn of(model: &Model, mut answer: query::Answer) -> Result<Answer, Diagnostic> {
+    pub(super) fn of(model: &Model, mut answer: query::Answer) -> Result<Answer, Error> {
         let mut public = Answer {
             value: None,
             attack: None,
@@ -120,7 +159,7 @@ impl Answer {
         }
         match answer.shape {
             Shape::Single(single) => {
-                let mut row = Row::of(model, single.row);
+                let mut row = Row::of(model, &[], single.row);
                 public.value = row.values.pop().flatten();
                 public.attack = row.attack;
                 public.steps = row.nodes;
@@ -146,7 +185,25 @@ impl Answer {
                     .single()
                     .and_then(|total| total.row.value().cloned());
                 for row in answer.shape.take_rows() {
-                    public.rows.push(Row::of(model, row?));
+                    match row {
+                        Ok(row) => public
+                            .rows
+                            .push(Row::of(model, answer.shape.columns(), row)),
+                        Err(limit) => {
+                            let best = BestSoFar {
+                                value: None,
+                                attack: None,
+                                steps: Vec::new(),
+                                error: None,
+                                bound: None,
+                                rows: public.rows,
+                            };
+                            return Err(Error {
+                                diagnostics: vec![limit],
+                                best_so_far: Some(Box::new(best)),
+                            });
+                        }
+                    }
                 }
             }
         }
@@ -155,8 +212,23 @@ impl Answer {
 }
 
 impl Row {
-    fn of(model: &Model, row: query::Row) -> Row {
+    fn of(model: &Model, columns: &[Column], row: query::Row) -> Row {
+        let mut cells = Vec::new();
+        for field in row
+            .fields(model, columns)
+            .into_iter()
+            .filter(|field| !field.key.is_empty())
+        {
+            let value = match field.cell {
+                Cell::Value(quantity) => quantity.value.cloned(),
+                Cell::Text(text) => Some(Value::Level(text)),
+                Cell::Node(node) => Some(Value::Level(model.title(node).into_owned())),
+                _ => continue,
+            };
+            cells.push((field.key.to_owned(), value));
+        }
         let mut public = Row {
+            cells,
             range: range_of(&row),
             attribute: None,
             values: row.values,

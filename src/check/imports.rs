@@ -2,7 +2,7 @@
 
 use std::collections::{HashSet, VecDeque};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use super::standard::{STANDARD_FILES, standard_file};
@@ -15,12 +15,23 @@ use crate::syntax::{File, is_well_formed, lex_file, parse};
 
 const DEEPEST: usize = 1000;
 
-/// Where other files come from: the disk, or an editor's unsaved buffers.
-pub(crate) trait Files {
-    /// The same path for every way of naming one file.
-    fn identify(&self, path: &Path) -> PathBuf;
-
+/// Where a model's files come from, such as a database, a git revision or an editor's unsaved buffers.
+pub trait Files {
+    /// The content of a file. The path of an import is joined to the folder of the file that imports it.
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// The same path for every way of naming one file, so that a file that is imported twice is read once.
+    fn identify(&self, path: &Path) -> PathBuf {
+        let mut plain = PathBuf::new();
+        for component in path.components() {
+            match component {
+                Component::CurDir => {}
+                Component::ParentDir if plain.file_name().is_some() => _ = plain.pop(),
+                _ => plain.push(component),
+            }
+        }
+        plain
+    }
 
     /// What diagnostics call the file.
     fn name(&self, path: &Path) -> String {
@@ -28,23 +39,18 @@ pub(crate) trait Files {
     }
 
     /// Fails if a file of this length could not be read as well.
-    fn make_room(&self, bytes: u64) -> io::Result<()>;
+    #[doc(hidden)]
+    fn make_room(&self, _bytes: u64) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// For a text that stands alone.
 pub(crate) struct NoFiles;
 
 impl Files for NoFiles {
-    fn identify(&self, path: &Path) -> PathBuf {
-        path.to_owned()
-    }
-
     fn read(&self, _: &Path) -> io::Result<Vec<u8>> {
         Err(io::ErrorKind::NotFound.into())
-    }
-
-    fn make_room(&self, _: u64) -> io::Result<()> {
-        Ok(())
     }
 }
 

@@ -2,16 +2,45 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
-use super::quantity;
-use crate::engine::{Limits, Simulation};
-use crate::formats::Reading;
-use crate::query::{Algorithm, Evaluator, FUNCTIONS};
-use crate::render::ReportFormat;
-use crate::render::picture::PictureOptions;
+use super::options::{Analysis, Memory, Numbers, Picture, Reading, one_of};
+use crate::api::{Algorithm, ExportFormat, ReportFormat, function_names};
+
+pub(super) const CLAUSES: [&str; 8] = [
+    "of", "given", "blocked", "without", "with", "where", "as", "at",
+];
+
+pub(super) const EXPORT_FORMATS: &[(&str, ExportFormat)] = &[
+    ("adtool", ExportFormat::Adtool),
+    ("open-psa", ExportFormat::OpenPsa),
+    ("galileo", ExportFormat::Galileo),
+    ("dot", ExportFormat::Dot),
+    ("mermaid", ExportFormat::Mermaid),
+    ("svg", ExportFormat::Svg),
+    ("png", ExportFormat::Png),
+    ("json", ExportFormat::Json),
+    ("csv", ExportFormat::Csv),
+];
+
+const REPORT_FORMATS: &[(&str, ReportFormat)] = &[
+    ("html", ReportFormat::Html),
+    ("markdown|md", ReportFormat::Markdown),
+];
+
+/// None lets atl choose.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Method(pub Option<Algorithm>);
+
+const METHODS: &[(&str, Method)] = &[
+    ("auto", Method(None)),
+    ("bottom-up", Method(Some(Algorithm::BottomUp))),
+    ("diagram|bdd", Method(Some(Algorithm::Diagram))),
+    ("search", Method(Some(Algorithm::Search))),
+    ("enumeration", Method(Some(Algorithm::Enumeration))),
+    ("simulation", Method(Some(Algorithm::Simulation))),
+];
 
 /// Checks attack trees, and answers questions about them exactly.
 #[derive(Debug, Parser)]
@@ -147,8 +176,10 @@ pub(super) struct Eval {
     #[arg(long, default_value = "human")]
     pub format: EvalFormat,
     /// Use this method, or fail if it would be wrong for the model
-    #[arg(long, value_name = "METHOD", default_value = "auto")]
+    #[arg(long, value_name = "METHOD", default_value = "auto", value_parser = one_of(METHODS))]
     pub algorithm: Method,
+    #[command(flatten)]
+    pub numbers: Numbers,
     #[command(flatten)]
     pub analysis: Analysis,
 }
@@ -158,30 +189,6 @@ pub(super) enum EvalFormat {
     Human,
     Json,
     Csv,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
-pub(super) enum Method {
-    Auto,
-    BottomUp,
-    #[value(alias = "bdd")]
-    Diagram,
-    Search,
-    Enumeration,
-    Simulation,
-}
-
-impl Method {
-    pub fn forced(self) -> Option<Algorithm> {
-        match self {
-            Method::Auto => None,
-            Method::BottomUp => Some(Algorithm::BottomUp),
-            Method::Diagram => Some(Algorithm::Diagram),
-            Method::Search => Some(Algorithm::Search),
-            Method::Enumeration => Some(Algorithm::Enumeration),
-            Method::Simulation => Some(Algorithm::Simulation),
-        }
-    }
 }
 
 /// Show what a change to a model does to security
@@ -206,9 +213,11 @@ pub(super) struct Diff {
     /// How to show the differences
     #[arg(long, default_value = "human")]
     pub format: DiffFormat,
-    /// Fail if a goal got weaker or an attack was opened
+    /// Fail unless every figure was compared and none is worse
     #[arg(long, value_name = "WHAT")]
     pub deny: Option<DeniedChange>,
+    #[command(flatten)]
+    pub numbers: Numbers,
     #[command(flatten)]
     pub analysis: Analysis,
 }
@@ -236,10 +245,12 @@ pub(super) struct Repl {
     /// A model to load, in any format that atl reads
     pub file: Option<PathBuf>,
     #[command(flatten)]
+    pub numbers: Numbers,
+    #[command(flatten)]
     pub analysis: Analysis,
 }
 
-/// Lay out .atl files canonically, keeping their comments
+/// Format .atl files in the standard layout, and keep their comments
 #[derive(Debug, Args)]
 #[command(after_help = "\
 Examples:
@@ -264,7 +275,7 @@ Examples:
   atl import tree.xml -o tree.atl
   atl import gates.xml events.xml -o plant.atl     an Open-PSA model in two files")]
 pub(super) struct Import {
-    /// The model; `-` is standard input. Its format is told from its content
+    /// The model; `-` is standard input. atl detects its format from the content
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Write here, and not to standard output
@@ -291,9 +302,9 @@ pub(super) struct Export {
         long,
         value_name = "FORMAT",
         ignore_case = true,
-        required_unless_present = "output"
+        required_unless_present = "output", value_parser = one_of(EXPORT_FORMATS)
     )]
-    pub to: Option<Target>,
+    pub to: Option<ExportFormat>,
     /// Write here, and not to standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
@@ -304,22 +315,9 @@ pub(super) struct Export {
     #[arg(long, value_name = "NODE")]
     pub of: Option<String>,
     #[command(flatten)]
-    pub framing: PictureOptions,
+    pub picture: Picture,
     #[command(flatten)]
     pub analysis: Analysis,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
-pub(super) enum Target {
-    Adtool,
-    OpenPsa,
-    Galileo,
-    Dot,
-    Mermaid,
-    Svg,
-    Png,
-    Json,
-    Csv,
 }
 
 /// Write one page with the worst risks, what to buy first, and the detail behind both
@@ -335,7 +333,7 @@ pub(super) struct Report {
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
     /// The format to write [default: html, unless OUT ends in .md]
-    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = one_of(REPORT_FORMATS))]
     pub format: Option<ReportFormat>,
     /// Only this goal, or the part below this node
     #[arg(long, value_name = "NODE")]
@@ -347,66 +345,9 @@ pub(super) struct Report {
     #[arg(long)]
     pub no_source: bool,
     #[command(flatten)]
-    pub framing: PictureOptions,
+    pub picture: Picture,
     #[command(flatten)]
     pub analysis: Analysis,
-}
-
-#[derive(Debug, Args)]
-pub(super) struct Memory {
-    /// The memory that atl may use, such as 500M or 8G; less if the system has less
-    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = quantity::size)]
-    memory: usize,
-}
-
-impl Memory {
-    pub fn limits(&self) -> Limits {
-        Limits {
-            memory: self.memory,
-            ..Limits::default()
-        }
-    }
-}
-
-/// The options of every command that reads a model and answers queries.
-#[derive(Debug, Args)]
-pub(super) struct Analysis {
-    /// The time that one query may take, such as 500ms, 10s or 5m
-    #[arg(long, value_name = "TIME", default_value = "60s", value_parser = quantity::time)]
-    timeout: Duration,
-    #[command(flatten)]
-    memory: Memory,
-    /// How many trials a simulation makes
-    #[arg(
-        long,
-        value_name = "N",
-        default_value_t = Simulation::default().samples as u32,
-        value_parser = clap::value_parser!(u32).range(1..)
-    )]
-    samples: u32,
-    /// The seed of a simulation
-    #[arg(long, value_name = "N", default_value_t = Simulation::default().seed)]
-    seed: u64,
-    #[command(flatten)]
-    pub reading: Reading,
-}
-
-impl Analysis {
-    pub fn evaluator(&self) -> Evaluator {
-        let simulation = Simulation {
-            samples: self.samples as usize,
-            seed: self.seed,
-        };
-        let limits = Limits {
-            time: self.timeout,
-            ..self.memory.limits()
-        };
-        Evaluator {
-            limits,
-            simulation,
-            ..Evaluator::default()
-        }
-    }
 }
 
 fn eval_help() -> String {
@@ -416,9 +357,9 @@ Examples:
   atl eval model.atl 'top(5, cost)' 'pareto(cost, time)' 'count()'
   atl eval model.atl 'cost blocked phish without mfa where time <= 60'
   atl eval fault-tree.xml 'probability(prob)' --format json";
-    let functions: Vec<&str> = FUNCTIONS.iter().map(|function| function.name).collect();
+    let functions = Vec::from_iter(function_names()).join(", ");
     format!(
-        "{EXAMPLES}\n\nQueries: ATTRIBUTE, {}.\nClauses: of, given, blocked, without, with, where, as, at.",
-        functions.join(", ")
+        "{EXAMPLES}\n\nQueries: ATTRIBUTE, {functions}.\nClauses: {}.",
+        CLAUSES.join(", ")
     )
 }

@@ -4,15 +4,9 @@ use std::io;
 use std::path::PathBuf;
 
 use super::arguments::{Diff as Command, DiffFormat};
-use super::input;
-use super::output::deliver;
+use super::output::{accept, print};
 use super::revision;
-use crate::diagnostic::{Diagnostic, Sink};
-use crate::diff::{Both, Diff};
-use crate::load::Loaded;
-use crate::model::Model;
-use crate::query::Evaluator;
-use crate::render::diff::{json, markdown, text};
+use crate::api::{Diff, Document, Error, Model};
 use crate::terminal::{Console, Progress, Reporting, Status};
 
 pub(super) fn run(command: Command, console: &mut Console) -> io::Result<()> {
@@ -31,55 +25,49 @@ pub(super) fn run(command: Command, console: &mut Console) -> io::Result<()> {
     if command.format == DiffFormat::Json {
         console.reporting = Reporting::Collected;
     }
-    let evaluator = command.analysis.evaluator();
-    let new = input::load_sound(&new_path, &evaluator, command.analysis.reading, console);
-    let old = new
-        .as_ref()
-        .and_then(|_| load_old(&command, &evaluator, console));
-    let (Some(old), Some(new)) = (&old, &new) else {
-        if command.format == DiffFormat::Json {
-            deliver(json(None, &console.collected), None, &[], console)?;
+    let options = command.analysis.options();
+    let output = Progress::during(&options.monitor, "comparing the models", || {
+        let new = accept(command.analysis.loader().open(&new_path), console)?;
+        let old = match load_old(&command, console) {
+            Ok(old) => old,
+            Err(error) => {
+                // The old model's warnings are of no use any more.
+                console.report(
+                    error
+                        .diagnostics()
+                        .iter()
+                        .filter(|one| one.is_error())
+                        .cloned(),
+                );
+                return None;
+            }
+        };
+        let diff = Diff::new(old.as_ref(), &new, &queries, &options);
+        console.report(diff.diagnostics().to_vec());
+        if command.deny.is_some() && !diff.rules_out_weaker() {
+            console.raise(Status::Error);
         }
-        return Ok(());
-    };
-
-    let models = Both { old, new };
-    let mut sink = Sink::default();
-    let diff = Progress::during(&evaluator.monitor, "comparing the models", || {
-        Diff::of(models, &queries, &evaluator, &mut sink)
+        Some(match command.format {
+            DiffFormat::Human => diff.to_text(command.numbers.style(console)),
+            DiffFormat::Markdown => diff.to_markdown(),
+            DiffFormat::Json => Diff::to_json(Some(&diff), &console.collected),
+        })
     });
-    console.report(sink.finish());
-    if command.deny.is_some() && !diff.rules_out_weaker() {
-        console.raise(Status::Error);
+    match output {
+        Some(output) => print(output),
+        None if command.format == DiffFormat::Json => {
+            print(Diff::to_json(None, &console.collected))
+        }
+        None => Ok(()),
     }
-    let output = match command.format {
-        DiffFormat::Human => text(&diff, models, console.style(&io::stdout())),
-        DiffFormat::Markdown => markdown(&diff, models),
-        DiffFormat::Json => json(Some((&diff, models)), &console.collected),
-    };
-    deliver(&output, None, &[], console)
 }
 
-/// Its warnings are of no use any more.
-fn load_old(command: &Command, evaluator: &Evaluator, console: &mut Console) -> Option<Model> {
-    let loaded = match &command.since {
-        Some(name) => revision::load(
-            name,
-            &command.file,
-            evaluator.limits,
-            command.analysis.reading,
-            console,
-        ),
-        None => input::load(&command.file, evaluator, command.analysis.reading),
+/// None if the file is new since the revision.
+fn load_old(command: &Command, console: &mut Console) -> Result<Option<Model>, Error> {
+    let loader = command.analysis.loader();
+    let document = match &command.since {
+        Some(name) => revision::open(name, &command.file, loader, console)?,
+        None => Some(loader.open(&command.file)?),
     };
-    match loaded
-        .map_err(|problem| vec![problem])
-        .and_then(Loaded::accept)
-    {
-        Ok((model, _)) => Some(model),
-        Err(problems) => {
-            console.report(problems.into_iter().filter(Diagnostic::is_error));
-            None
-        }
-    }
+    document.map(Document::into_model).transpose()
 }

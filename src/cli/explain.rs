@@ -2,18 +2,17 @@
 
 use std::io::{self, Write};
 
-use crate::check::{STANDARD_FILES, standard_file};
+use crate::api::{Style, standard_files};
 use crate::diagnostic::Code;
 use crate::diagnostic::wording::{closest, listed, quoted};
-use crate::render::Style;
 use crate::terminal::Console;
 
 pub(super) fn run(name: Option<&str>, console: &mut Console) -> io::Result<()> {
     let Some(name) = name else {
         return list_codes();
     };
-    if let Some(file) = standard_file(name.trim()) {
-        return io::stdout().write_all(file.text.as_bytes());
+    if let Some((_, text)) = standard_files().find(|&(own, _)| own == name.trim()) {
+        return io::stdout().write_all(text.as_bytes());
     }
     for code in Code::ALL {
         if code.name().eq_ignore_ascii_case(name.trim()) {
@@ -21,7 +20,7 @@ pub(super) fn run(name: Option<&str>, console: &mut Console) -> io::Result<()> {
         }
     }
     let codes = Code::ALL.iter().map(|code| code.name());
-    let files = STANDARD_FILES.iter().map(|file| file.name);
+    let files = standard_files().map(|(name, _)| name);
     let help = match closest(name, codes.chain(files.clone())) {
         Some(meant) => format!("did you mean `{meant}`?"),
         None if name.starts_with("std:") => format!(

@@ -5,11 +5,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{git, input};
+use super::git;
+use crate::api::{Document, Loader};
 use crate::diagnostic::Diagnostic;
-use crate::disk::{Disk, normalised};
-use crate::formats::Reading;
-use crate::query::Evaluator;
+use crate::disk::normalised;
 
 struct AffectedModel {
     path: PathBuf,
@@ -21,8 +20,7 @@ struct AffectedModel {
 /// The models among `given`, and those in git that import one of `given` or a file with a staged change.
 pub(super) fn models_to_check(
     given: &[PathBuf],
-    evaluator: &Evaluator,
-    reading: Reading,
+    loader: Loader,
 ) -> Result<Vec<PathBuf>, Diagnostic> {
     let (tracked, staged) =
         tracked_and_staged().map_err(|error| git::unavailable("--importers", &error))?;
@@ -33,17 +31,19 @@ pub(super) fn models_to_check(
         if is_sheet(path) || !seen.insert(normalised(path)) {
             continue;
         }
-        let disk = Disk::new(evaluator.limits);
-        let loaded = input::load_from(&disk, path, evaluator, reading);
-        let files: Vec<PathBuf> = disk.inputs().iter().map(|it| real(it)).collect();
+        let document = loader.open(path).ok();
+        let files: Vec<PathBuf> = document
+            .iter()
+            .flat_map(Document::inputs)
+            .map(|it| real(it))
+            .collect();
         // A changed submodule is listed as a folder.
         let has_changed = |file: &PathBuf| changed.iter().any(|change| file.starts_with(change));
         if given.contains(path) || files.iter().skip(1).any(has_changed) {
-            let model = loaded.ok().and_then(|loaded| loaded.model);
             affected.push(AffectedModel {
                 path: path.clone(),
                 files,
-                has_assertions: model.is_some_and(|it| it.root().tree.assertions().count() > 0),
+                has_assertions: document.as_ref().is_some_and(Document::has_assertions),
             });
         }
     }

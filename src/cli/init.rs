@@ -4,9 +4,9 @@ use std::io;
 use std::path::Path;
 
 use super::arguments::Template;
-use super::output::deliver;
+use super::output::print;
 use crate::diagnostic::wording::quoted;
-use crate::disk::{is_standard_stream, write_problem};
+use crate::disk::{is_standard_stream, write_atomically, write_problem};
 use crate::terminal::{Console, Status};
 
 impl Template {
@@ -25,8 +25,11 @@ pub(super) fn run(path: &Path, template: Template, console: &mut Console) -> io:
         console.report([problem.with_help("give another name, as in `atl init other.atl`")]);
         return Ok(());
     }
-    deliver(template.text(), Some(path), &[], console)?;
-    if console.status() == Status::Fine && !is_standard_stream(path) {
+    if is_standard_stream(path) {
+        return print(template.text());
+    }
+    console.report(write_atomically(path, template.text().as_bytes()).err());
+    if console.status() == Status::Fine {
         let file = quoted(path.to_string_lossy());
         console.say(&format!(
             "wrote {file}; give it to `atl eval`, `atl check` or `atl repl`"

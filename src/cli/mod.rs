@@ -13,9 +13,8 @@ mod git;
 mod import;
 mod importers;
 mod init;
-mod input;
+mod options;
 mod output;
-mod part;
 mod quantity;
 mod report;
 mod revision;
@@ -53,9 +52,14 @@ fn run(command: Command, console: &mut Console) -> io::Result<()> {
         Command::Eval(command) => eval::run(command, console),
         Command::Diff(command) => diff::run(command, console),
         Command::Repl(command) => {
-            let evaluator = command.analysis.evaluator();
-            let reading = command.analysis.reading;
-            crate::repl::run(command.file.as_deref(), evaluator, reading, console)
+            let (options, style) = (command.analysis.options(), command.numbers.style(console));
+            crate::repl::run(
+                command.file.as_deref(),
+                &options,
+                command.analysis.loader(),
+                style,
+                console,
+            )
         }
         Command::Fmt(command) => fmt::run(command, console),
         Command::Import(command) => import::run(command, console),

@@ -7,32 +7,28 @@ use std::path::{Component, Path, PathBuf};
 use std::process::Stdio;
 
 use super::git::{self, Repository};
-use crate::check::{Files, check};
+use crate::api::{Document, Error, Files, Loader};
 use crate::diagnostic::wording::quoted;
-use crate::diagnostic::{Code, Diagnostic, Severity, Sink, Source};
+use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::disk::{Disk, read_problem};
-use crate::engine::Limits;
-use crate::formats::{Format, Reading};
-use crate::load::{Loaded, Opened};
 use crate::terminal::Console;
 
 /// Linux gives up on a path after as many links.
 const MOST_LINKS: usize = 40;
 
-/// Loads `file` from the revision `name`, under its old name if it was renamed. A new file was an empty model.
-pub(super) fn load(
+/// Opens `file` in the revision `name`, under its old name if it was renamed. None if it is new.
+pub(super) fn open(
     name: &str,
     file: &Path,
-    limits: Limits,
-    reading: Reading,
+    loader: Loader,
     console: &mut Console,
-) -> Result<Loaded, Diagnostic> {
+) -> Result<Option<Document>, Error> {
     let unreadable = |error: io::Error| read_problem(file, &error);
     let mut note = |message: String| {
         console.report([Diagnostic::warning(Code::Io, message).with_severity(Severity::Note)]);
     };
     let real_path = file.canonicalize().map_err(unreadable)?;
-    let revision = Revision::find(name, &real_path, limits)?;
+    let revision = Revision::find(name, &real_path, loader.memory)?;
     let mut path = std::path::absolute(file).map_err(unreadable)?;
     if revision.entry_at(&path).map_err(unreadable)?.is_none() {
         let shown = quoted(file.to_string_lossy());
@@ -41,14 +37,7 @@ pub(super) fn load(
                 "{shown} is new since {}, so it is compared with an empty model",
                 quoted(name)
             ));
-            let original = Source::new(revision.name(&path), "");
-            let model = check(original.clone(), None, &revision, &mut Sink::default());
-            return Ok(Loaded {
-                original,
-                format: Format::Atl,
-                model: Some(model),
-                sink: Sink::default(),
-            });
+            return Ok(None);
         };
         path = former;
         let old_name = quoted(revision.name(&path));
@@ -56,10 +45,12 @@ pub(super) fn load(
             "{shown} was renamed, so it is compared with {old_name}"
         ));
     }
-    let bytes = revision.read(&path).map_err(unreadable)?;
-    let opened = Opened::new(&revision.name(&path), bytes, &revision, reading);
+    let loader = Loader {
+        files: Some(&revision),
+        ..loader
+    };
     // Messages show the paths of imports, which should not depend on where the repository is.
-    Ok(opened.check(Some(revision.relative(&path)), &revision))
+    loader.open(revision.relative(&path)).map(Some)
 }
 
 /// The file system, with one repository and its submodules as they were. Relative paths start at its top.
@@ -94,7 +85,7 @@ enum Kind {
 }
 
 impl Revision {
-    fn find(name: &str, file: &Path, limits: Limits) -> Result<Revision, Diagnostic> {
+    fn find(name: &str, file: &Path, memory: usize) -> Result<Revision, Diagnostic> {
         let repositories = repositories_of(file).map_err(|error| {
             git::unavailable("--since", &error)
                 .with_help("compare two files with `atl diff OLD NEW`")
@@ -137,7 +128,7 @@ impl Revision {
             entries: RefCell::new(HashMap::from([(top.clone(), root)])),
             listed: RefCell::default(),
             top,
-            disk: Disk::new(limits),
+            disk: Disk::within(memory),
         })
     }
 
@@ -306,9 +297,5 @@ impl Files for Revision {
         let folder = self.identify(path.parent().unwrap_or(path));
         let path = folder.join(path.file_name().unwrap_or_default());
         format!("{}{}", self.prefix, self.relative(&path).display())
-    }
-
-    fn make_room(&self, bytes: u64) -> io::Result<()> {
-        self.disk.make_room(bytes)
     }
 }

@@ -1,17 +1,18 @@
 //! Source texts, the one [`Diagnostic`] type, and its renderers.
 
 mod code;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 mod codespan;
+pub(crate) mod controls;
 mod decode;
 mod excerpt;
 mod explain;
 mod human;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 mod json;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 mod sarif;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 mod short;
 mod sink;
 mod source;
@@ -24,8 +25,8 @@ use std::sync::Arc;
 
 pub(crate) use code::Code;
 pub(crate) use decode::Encoding;
-#[cfg(feature = "cli")]
-pub(crate) use sarif::{Findings, sarif};
+#[cfg(feature = "render")]
+pub(crate) use sarif::sarif;
 pub(crate) use sink::Sink;
 pub(crate) use source::{Place, Source, Span};
 pub(crate) use syntax_hint::SyntaxHint;
@@ -242,7 +243,8 @@ impl Diagnostic {
         self.0.severity == Severity::Error
     }
 
-    pub(crate) fn notes(&self) -> &[String] {
+    /// Further facts, such as what a query had found when it reached a limit.
+    pub fn notes(&self) -> &[String] {
         &self.0.notes
     }
 

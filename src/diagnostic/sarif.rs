@@ -16,19 +16,17 @@ const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'_')
     .remove(b'~');
 
-/// What was found in one of the files that were checked, or in its imports.
-pub(crate) struct Findings {
-    pub file: String,
-    pub diagnostics: Vec<Diagnostic>,
-}
-
 /// Turns the name of a file, as it was written, into the path by which a repository knows it.
 type Normalise<'a> = &'a dyn Fn(&str) -> String;
 
-pub(crate) fn sarif(checked: &[Findings], normalise: Normalise) -> Value {
+/// `checked` has each file that was checked, with what was found in it or in its imports.
+pub(crate) fn sarif<'a>(
+    checked: impl Iterator<Item = (&'a str, &'a [Diagnostic])>,
+    normalise: Normalise,
+) -> Value {
     let mut codes = BTreeSet::new();
     let mut results = Vec::new();
-    for Findings { file, diagnostics } in checked {
+    for (file, diagnostics) in checked {
         for diagnostic in diagnostics {
             codes.insert(diagnostic.kind());
             results.push(result(diagnostic, file, normalise));

@@ -42,8 +42,12 @@ pub(crate) struct Disk {
 
 impl Disk {
     pub fn new(limits: Limits) -> Disk {
+        Disk::within(limits.memory)
+    }
+
+    pub fn within(memory: usize) -> Disk {
         Disk {
-            memory: limits.memory,
+            memory,
             bytes_read: Cell::new(0),
             inputs: RefCell::default(),
         }
@@ -90,7 +94,6 @@ impl Disk {
             self.inputs.borrow_mut().push("/dev/stdin".into());
             self.read_all(io::stdin().lock(), None)
         } else {
-            self.inputs.borrow_mut().push(path.to_owned());
             self.read_named(path)
         };
         let bytes = read.map_err(|error| read_problem(path, &error))?;
@@ -102,6 +105,7 @@ impl Disk {
 
     /// Reads a file that the user named, which may be a pipe.
     pub fn read_named(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.inputs.borrow_mut().push(path.to_owned());
         let file = File::open(path)?;
         let size = match file.metadata() {
             Ok(metadata) if metadata.is_file() => Some(metadata.len()),
@@ -128,13 +132,14 @@ impl Files for Disk {
     }
 
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.inputs.borrow_mut().push(path.to_owned());
         // A model could otherwise make the tool wait for ever on a pipe or a device.
-        if fs::metadata(path)?.is_file() {
-            self.read_named(path)
-        } else {
-            Err(io::Error::other("it is not a regular file"))
-        }
+        let problem = match fs::metadata(path) {
+            Ok(metadata) if metadata.is_file() => return self.read_named(path),
+            Ok(_) => io::Error::other("it is not a regular file"),
+            Err(error) => error,
+        };
+        self.inputs.borrow_mut().push(path.to_owned());
+        Err(problem)
     }
 
     fn make_room(&self, bytes: u64) -> io::Result<()> {

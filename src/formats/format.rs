@@ -58,7 +58,6 @@ impl Format {
         }
     }
 
-    #[cfg(feature = "cli")]
     pub fn is_sketch(self) -> bool {
         matches!(
             self,

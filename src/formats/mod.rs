@@ -5,9 +5,9 @@ pub(crate) mod adtool;
 mod draft;
 mod format;
 pub(crate) mod galileo;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 pub(crate) mod in_place;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 mod losses;
 mod naming;
 pub(crate) mod open_psa;
@@ -20,7 +20,8 @@ use std::sync::Arc;
 use self::draft::Draft;
 pub(crate) use self::format::Format;
 use self::format::WHAT_IS_READ;
-pub(crate) use self::reading::{Edges, Marks, Reading, Repeats};
+pub(crate) use self::reading::Reading;
+pub use self::reading::{Edges, InputFormat, Marks, Repeats};
 use self::xml::Document;
 use crate::check::Files;
 use crate::diagnostic::wording::quoted;

@@ -2,76 +2,63 @@
 
 /// The choices that a file leaves open.
 #[derive(Debug, Clone, Copy, Default)]
-#[cfg_attr(
-    feature = "cli",
-    derive(clap::Args),
-    command(next_help_heading = "Reading other formats")
-)]
 pub(crate) struct Reading {
-    /// Read the file in this format, and not in the one that it seems to have
-    #[cfg_attr(feature = "cli", arg(long, value_name = "FORMAT", ignore_case = true))]
     pub from: Option<InputFormat>,
-    /// Whether leaves with the same label are one step, in an outline or an ADTool file
-    #[cfg_attr(
-        feature = "cli",
-        arg(long, value_name = "HOW", default_value = "shared")
-    )]
     pub repeats: Repeats,
-    /// What an AND in an outline or a diagram joins
-    #[cfg_attr(
-        feature = "cli",
-        arg(long, value_name = "WHAT", default_value = "children")
-    )]
     pub marks: Marks,
-    /// Which way the edges of a diagram run
-    #[cfg_attr(feature = "cli", arg(long, value_name = "WAY", default_value = "down"))]
     pub edges: Edges,
 }
 
-/// A format as the user names it.
+/// A format that atl reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum InputFormat {
+#[non_exhaustive]
+pub enum InputFormat {
+    /// ATL itself.
     Atl,
-    #[cfg_attr(feature = "cli", value(alias = "md"))]
+    /// Lists and diagrams in Markdown.
     Markdown,
-    #[cfg_attr(feature = "cli", value(alias = "text"))]
+    /// Indented text.
     Outline,
+    /// A Mermaid flowchart.
     Mermaid,
+    /// A PlantUML diagram.
     Plantuml,
+    /// Deciduous YAML.
     Deciduous,
+    /// ADTool's XML or terms.
     Adtool,
+    /// The Open-PSA model exchange format.
     OpenPsa,
+    /// Galileo's format for dynamic fault trees.
     Galileo,
 }
 
+/// What leaves with the same label are.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Repeats {
-    /// One step, done and paid for once
+pub enum Repeats {
+    /// One step, done and paid for once.
     #[default]
-    #[cfg_attr(feature = "cli", value(alias = "merge"))]
     Shared,
-    /// Separate steps, as in ADTool
+    /// Separate steps, as in ADTool.
     Distinct,
 }
 
+/// What a mark such as AND joins, in an outline or a diagram.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Marks {
-    /// The children of the marked node
+pub enum Marks {
+    /// The children of the marked node.
     #[default]
     Children,
-    /// The marked line and its next sibling
+    /// The marked line and its next sibling.
     Siblings,
 }
 
+/// Which way the edges of a diagram run.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Edges {
-    /// From a goal to its parts
+pub enum Edges {
+    /// From a goal to its parts.
     #[default]
     Down,
-    /// From the parts to their goal
+    /// From the parts to their goal.
     Up,
 }

@@ -3,7 +3,8 @@
 use super::algorithm::Algorithm;
 use super::attack::Attack;
 use super::bind::Query;
-use super::shape::Shape;
+use super::digits::Digits;
+use super::shape::{Row, Shape};
 use super::value::Value;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Model, NodeId};
@@ -84,6 +85,27 @@ impl Answer {
 
     /// The answer in a few words. Empty for a table.
     pub fn headline(&self) -> String {
-        self.shape.headline().unwrap_or_default()
+        self.headline_beside(Digits::ANSWER, None)
+    }
+
+    /// The same, with enough digits to show on which side of `threshold`, and of each limit of `where`, it lies.
+    pub fn headline_beside(&self, digits: Digits, threshold: Option<f64>) -> String {
+        let row = self.shape.single().map(|single| &single.row);
+        let ends = row
+            .and_then(Row::spread)
+            .map(|range| [&range.low, &range.high]);
+        let mut numbers = Vec::from_iter(row.and_then(Row::number));
+        numbers.extend(
+            ends.into_iter()
+                .flatten()
+                .flatten()
+                .filter_map(Value::as_number),
+        );
+        numbers.extend(threshold);
+        numbers.extend(self.query.clauses.limits.iter().map(|limit| limit.bound));
+        digits
+            .telling_apart(numbers)
+            .headline(&self.shape)
+            .unwrap_or_default()
     }
 }

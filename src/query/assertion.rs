@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::answer::{Answer, Spread};
 use super::bind::Query;
+use super::digits::Digits;
 use super::evaluator::Evaluator;
 use super::question::Outline;
 use super::shape::{Single, Witness};
@@ -100,7 +101,7 @@ impl Evaluator {
                     return verdict;
                 }
             };
-            let actual = answer.headline();
+            let actual = answer.headline_beside(Digits::ANSWER, verdict.threshold);
             sink.extend(answer.warning.clone());
             if let Spread::Unknown(cause) = &answer.spread {
                 sink.push(
@@ -114,12 +115,7 @@ impl Evaluator {
                 None => verdict.caveats.extend_from_slice(&answer.caveats),
                 Some(counterexample) => {
                     holds = false;
-                    sink.push(failure(
-                        model,
-                        &answer,
-                        counterexample,
-                        verdict.place.clone(),
-                    ));
+                    sink.push(failure(model, &answer, counterexample, &verdict));
                 }
             }
             actuals.push(match query.named_goal(model) {
@@ -268,7 +264,9 @@ fn assumptions(verdicts: &[Verdict]) -> Vec<Diagnostic> {
 }
 
 /// `answer` is the `likely` one, or that at an end of its range.
-fn failure(model: &Model, likely: &Answer, answer: &Answer, place: Place) -> Diagnostic {
+fn failure(model: &Model, likely: &Answer, answer: &Answer, verdict: &Verdict) -> Diagnostic {
+    let place = verdict.place.clone();
+    let shown = |answer: &Answer| answer.headline_beside(Digits::ANSWER, verdict.threshold);
     let is_at_end = !std::ptr::eq(likely, answer);
     let written = place
         .source
@@ -288,7 +286,7 @@ fn failure(model: &Model, likely: &Answer, answer: &Answer, place: Place) -> Dia
         format!(
             "{} {verb} {}",
             quoted(answer.query.title(model)),
-            answer.headline()
+            shown(answer)
         )
     };
     let message = format!("the assertion {} fails", quoted(written));
@@ -309,7 +307,7 @@ fn failure(model: &Model, likely: &Answer, answer: &Answer, place: Place) -> Dia
     if is_at_end {
         let note = format!(
             "it is {}, and an assertion must hold over all of that",
-            likely.headline()
+            shown(likely)
         );
         diagnostic = diagnostic.with_note(note);
     }

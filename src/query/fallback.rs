@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::answer::Answer;
+use super::digits::Digits;
 use super::failure::{BestSoFar, Failed};
 use super::shape::Single;
 use crate::diagnostic::Diagnostic;
@@ -35,7 +36,7 @@ pub(super) fn fallback_limits(limits: Limits) -> Limits {
 
 /// The report of a limit, with the estimate that stands in for the answer.
 pub(super) fn with_estimate(limit: Diagnostic, estimate: &Answer) -> Failed {
-    let Some(headline) = estimate.shape.headline() else {
+    let Some(headline) = Digits::ANSWER.headline(&estimate.shape) else {
         return limit.into();
     };
     let mut diagnostic =

@@ -1,15 +1,13 @@
 //! The shapes that an answer can have. Renderers know these, and nothing of the functions that give them.
 
 use std::cmp::Ordering;
-use std::fmt;
 
 use super::attack::{Attack, Factor};
 use super::uncertainty::Uncertain;
 use super::value::Value;
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::wording::with_unit;
-use crate::domain::{Carrier, number};
-use crate::engine::{Curve, Quantile};
+use crate::domain::Carrier;
+use crate::engine::Curve;
 use crate::model::{AttributeId, ImpactId, Model, NodeId};
 
 pub(crate) enum Shape {
@@ -105,16 +103,6 @@ impl Extent {
         ends.sort_by(|(_, a), (_, b)| a.partial_cmp(b).unwrap_or(Ordering::Equal));
         let [low, high] = ends.map(|(row, _)| row.value().cloned());
         Box::new(Extent { low, high })
-    }
-}
-
-impl fmt::Display for Extent {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = |end: &Option<Value>| {
-            end.as_ref()
-                .map_or("no attack".to_owned(), Value::to_string)
-        };
-        write!(out, "{} to {}", shown(&self.low), shown(&self.high))
     }
 }
 
@@ -247,10 +235,14 @@ impl Row {
     }
 
     pub fn number(&self) -> Option<f64> {
-        match self.value()? {
-            Value::Number(number) => Some(*number),
-            _ => None,
-        }
+        self.value()?.as_number()
+    }
+
+    /// Its range, unless both ends are the same.
+    pub fn spread(&self) -> Option<&Extent> {
+        self.range
+            .as_deref()
+            .filter(|range| range.low != range.high)
     }
 
     /// The goal and the impact of a row of a register.
@@ -275,31 +267,6 @@ impl Single {
 
     pub fn has_no_attack(&self) -> bool {
         self.row.value().is_none() && matches!(self.row.witness, Witness::Attack(None))
-    }
-
-    fn in_words(&self) -> String {
-        match &self.row.range {
-            Some(range) if range.low != range.high => {
-                format!("{}, in a range of {range}", self.value_in_words())
-            }
-            _ => self.value_in_words(),
-        }
-    }
-
-    /// Without its range.
-    pub fn value_in_words(&self) -> String {
-        if let (Some(value), Some(error)) = (self.exact, self.error) {
-            return with_unit(
-                number::show_estimate(value, error),
-                self.column.unit.as_deref(),
-            );
-        }
-        match (self.row.value(), &self.row.witness) {
-            (Some(value), _) => with_unit(value.to_string(), self.column.unit.as_deref()),
-            (None, Witness::Cut(_)) => "impossible".to_owned(),
-            (None, Witness::Attack(Some(_))) => "no value".to_owned(),
-            (None, _) => "no attack".to_owned(),
-        }
     }
 }
 
@@ -404,47 +371,5 @@ impl Shape {
             Shape::Curve { curve, .. } => curve.error,
             _ => self.single()?.error,
         }
-    }
-
-    /// What it comes to, in a few words and with its unit. Most tables come to nothing so short.
-    pub fn headline(&self) -> Option<String> {
-        match self {
-            Shape::Curve { curve, time_unit } => Some(curve_in_words(curve, time_unit.as_deref())),
-            _ => self.single().map(Single::in_words),
-        }
-    }
-}
-
-fn curve_in_words(curve: &Curve, unit: Option<&str>) -> String {
-    if curve.eventually == 0.0 {
-        return "never".to_owned();
-    }
-    let about = if curve.error.is_some() { "≈ " } else { "" };
-    let mut parts = Vec::new();
-    for (name, quantile) in [
-        ("median", curve.median),
-        ("90th percentile", curve.ninetieth),
-    ] {
-        if quantile.time.is_finite() || curve.eventually == 1.0 {
-            parts.push(format!(
-                "{name} {about}{}",
-                with_unit(quantile_in_words(quantile), unit)
-            ));
-        }
-    }
-    if curve.eventually < 1.0 {
-        parts.push(format!(
-            "a chance of {} in the end",
-            number::show(curve.eventually)
-        ));
-    }
-    parts.join(", ")
-}
-
-fn quantile_in_words(quantile: Quantile) -> String {
-    let time = number::show(quantile.time);
-    match quantile.error {
-        Some(error) => format!("{time} ± {}", number::show(error)),
-        None => time,
     }
 }

@@ -19,6 +19,14 @@ pub enum Value {
 }
 
 impl Value {
+    /// The number, if it is one.
+    pub fn as_number(&self) -> Option<f64> {
+        match self {
+            Value::Number(number) => Some(*number),
+            Value::Bool(_) | Value::Level(_) | Value::Count(_) => None,
+        }
+    }
+
     pub(crate) fn number(value: f64) -> Value {
         Value::Number(number::rounded(value))
     }

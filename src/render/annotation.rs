@@ -2,10 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::rounded::Digits;
+use super::rounded::datum;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Clauses, Edge, Kind, Model, NodeId, Route};
-use crate::query::{Evaluator, Query, Witness};
+use crate::query::{Digits, Evaluator, Query, Witness};
 use crate::syntax::ast::Fixing;
 
 #[derive(Debug, Default)]
@@ -62,13 +62,17 @@ impl Annotation {
             let mut answer = evaluator
                 .ask(model, asked)
                 .map_err(|failed| failed.diagnostic)?;
-            annotation.caption = Some(match answer.shape.headline() {
+            annotation.caption = Some(match digits.headline(&answer.shape) {
                 _ if queries.len() > 1 => format!("{}, for each goal", query.text),
                 Some(headline) => format!("{}: {headline}", query.text),
                 None => format!("{}, first row", query.text),
             });
             if !answer.shape.is_table() {
-                own_answers.insert(answer.goal, digits.answer(&answer));
+                own_answers.extend(
+                    digits
+                        .figure(&answer.shape)
+                        .map(|figure| (answer.goal, figure)),
+                );
             }
             if let Some(first) = answer.shape.take_rows().next() {
                 let route = route_of(model, answer.goal, &query.clauses, &first?.witness);
@@ -84,9 +88,9 @@ impl Annotation {
                 _ if query.clauses.fixing(model, node).is_some() => None,
                 Kind::Step => value_of_step(model, &per_node, node, digits),
                 Kind::Defence => value_of_defence(model, query, node, digits),
-                _ => own_answers
-                    .remove(&node)
-                    .or_else(|| value_at(&per_node, node).map(|answer| digits.answer(&answer))),
+                _ => own_answers.remove(&node).or_else(|| {
+                    value_at(&per_node, node).and_then(|answer| digits.figure(&answer.shape))
+                }),
             };
             annotation.values.extend(value.map(|value| (node, value)));
         }
@@ -118,7 +122,7 @@ pub(super) fn route_of(model: &Model, goal: NodeId, clauses: &Clauses, witness: 
 fn value_of_step(model: &Model, query: &Query, step: NodeId, digits: Digits) -> Option<String> {
     let &attribute = query.attributes().first()?;
     let value = query.clauses.value(model, attribute, step)?;
-    Some(digits.datum(value, &model.attributes[attribute]))
+    Some(datum(digits, value, &model.attributes[attribute]))
 }
 
 /// It says what it is, since it is no part of an attack's value.
@@ -138,5 +142,5 @@ fn value_of_defence(
     } else {
         "defender"
     };
-    Some(format!("{what}: {}", digits.datum(value, declared)))
+    Some(format!("{what}: {}", datum(digits, value, declared)))
 }

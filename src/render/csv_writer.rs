@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use csv_core::{Writer, WriterBuilder};
 
-use super::controls;
+use crate::diagnostic::controls;
 
 /// Spreadsheets split cells at any of these, whichever a file uses.
 const SEPARATORS: [u8; 3] = [b',', b';', b'\t'];

@@ -4,13 +4,13 @@ use std::io::{self, Write};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::controls::JsonStream;
 use super::printer::Printer;
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::controls::JsonStream;
 use crate::engine::Curve;
 use crate::model::{Model, NodeId};
 use crate::query::{
-    Answer, Attack, BestSoFar, Entry, Extent, Factor, Precedence, Role, Row, Shape, Value, Witness,
+    Answer, Attack, BestSoFar, Cell, Column, Extent, Factor, Precedence, Role, Row, Shape, Value,
 };
 
 pub(crate) struct Json<W> {
@@ -140,66 +140,50 @@ impl<'a, W: Write> Object<'a, W> {
         self.out.write_all(b"}")
     }
 
-    fn witness(&mut self, model: &Model, row: &Row) -> io::Result<()> {
-        match &row.witness {
-            Witness::Attack(attack) => self.field(
-                "attack",
-                &attack.as_ref().map(|attack| NamedAttack { model, attack }),
-            ),
-            Witness::Cut(nodes) => {
-                self.field("steps", &row.value().map(|_| Names { model, nodes }))
-            }
-            Witness::Purchase(bought) => {
-                if let Some(risks) = &bought.risks {
-                    self.field(
-                        "risks",
-                        &risks.iter().copied().map(number).collect::<Vec<_>>(),
-                    )?;
+    /// The values of a row of a front are one array. Only a share has a field of its own there too.
+    fn row(
+        &mut self,
+        model: &Model,
+        columns: &[Column],
+        row: &Row,
+        is_front: bool,
+    ) -> io::Result<()> {
+        if is_front {
+            self.field(
+                "values",
+                &Vec::from_iter(row.values.iter().map(|one| value(one.as_ref()))),
+            )?;
+        }
+        for field in row
+            .fields(model, columns)
+            .into_iter()
+            .filter(|field| !field.key.is_empty())
+        {
+            let key = field.key;
+            match field.cell {
+                Cell::Value(quantity)
+                    if is_front && quantity.role.is_some_and(|role| role != Role::Share) =>
+                {
+                    Ok(())
                 }
-                self.field(
-                    "defences",
-                    &Names {
-                        model,
-                        nodes: &bought.defences,
-                    },
-                )
-            }
-            Witness::Entry(entry) => self.entry(model, entry),
-            Witness::Step(step) => self.field("step", &model.title(*step)),
-            Witness::Uncertain(value) => {
-                self.field("node", &model.title(value.node))?;
-                self.field("attribute", &value.quantity.name(model))
-            }
-            Witness::None | Witness::Trial(_) => Ok(()),
+                Cell::Value(quantity) => self.field(key, &value(quantity.value)),
+                Cell::Range(range, _) => self.field(key, &extent(range)),
+                Cell::Text(text) => self.field(key, &text),
+                Cell::Node(node) | Cell::Label(node) => self.field(key, &model.title(node)),
+                Cell::Nodes(nodes) => self.field(key, &nodes.map(|nodes| Names { model, nodes })),
+                Cell::Attack(attack) => {
+                    self.field(key, &attack.map(|attack| NamedAttack { model, attack }))
+                }
+                Cell::Risks(risks) => {
+                    self.field(key, &Vec::from_iter(risks.iter().copied().map(number)))
+                }
+            }?;
         }
-    }
-
-    fn range(&mut self, row: &Row) -> io::Result<()> {
-        match &row.range {
-            Some(range) => self.field("range", &extent(range)),
-            None => Ok(()),
-        }
-    }
-
-    fn entry(&mut self, model: &Model, entry: &Entry) -> io::Result<()> {
-        self.field("goal", &model.title(entry.goal))?;
-        self.field("impact", &model.impacts[entry.impact].name)?;
-        self.field("size", &value(Some(&entry.size)))?;
-        self.field("likelihood", &value(entry.likelihood.as_ref()))?;
-        self.field("inherent", &value(entry.inherent.as_ref()))?;
-        match &entry.attack {
-            Some(attack) => self.field(
-                "attack",
-                &attack.as_ref().map(|attack| NamedAttack { model, attack }),
-            ),
-            None => Ok(()),
-        }
+        Ok(())
     }
 
     fn single(&mut self, model: &Model, row: &Row) -> io::Result<()> {
-        self.field("value", &value(row.value()))?;
-        self.range(row)?;
-        self.witness(model, row)
+        self.row(model, &[Column::plain("value")], row, false)
     }
 
     fn curve(&mut self, curve: &Curve) -> io::Result<()> {
@@ -225,7 +209,14 @@ impl<'a, W: Write> Object<'a, W> {
             match row {
                 Ok(row) => {
                     out.write_all(if index == 0 { b"\n  " } else { b",\n  " })?;
-                    write_row(out, model, shape, &row)?;
+                    let mut object = Object::open(out)?;
+                    object.row(
+                        model,
+                        shape.columns(),
+                        &row,
+                        matches!(shape, Shape::Front(_)),
+                    )?;
+                    object.close()?;
                 }
                 Err(diagnostic) => {
                     stop = Some(diagnostic);
@@ -239,29 +230,6 @@ impl<'a, W: Write> Object<'a, W> {
         }
         Ok(stop)
     }
-}
-
-fn write_row(out: &mut impl Write, model: &Model, shape: &Shape, row: &Row) -> io::Result<()> {
-    let mut object = Object::open(out)?;
-    match shape {
-        Shape::Front(_) => {
-            let values: Vec<serde_json::Value> =
-                row.values.iter().map(|one| value(one.as_ref())).collect();
-            object.field("values", &values)?;
-        }
-        Shape::Single(_) | Shape::Ranking(_) | Shape::PerStep(_) | Shape::Register { .. } => {
-            object.field("value", &value(row.value()))?
-        }
-        Shape::Curve { .. } | Shape::Stream(_) => {}
-    }
-    for (column, cell) in shape.columns().iter().zip(&row.values) {
-        if column.role == Role::Share {
-            object.field("share", &value(cell.as_ref()))?;
-        }
-    }
-    object.range(row)?;
-    object.witness(model, row)?;
-    object.close()
 }
 
 impl<W: Write> Json<W> {
@@ -311,10 +279,10 @@ impl<W: Write> Printer for Json<W> {
         match &answer.shape {
             Shape::Single(single) => result.single(model, &single.row)?,
             Shape::Curve { curve, .. } => result.curve(curve)?,
-            Shape::Register { .. } => {
-                result.field("value", &value(answer.value()))?;
-                if let Some(total) = answer.shape.single() {
-                    result.range(&total.row)?;
+            Shape::Register { total, .. } => {
+                match total {
+                    Some(total) => result.single(model, &total.row)?,
+                    None => result.field("value", &value(None))?,
                 }
                 stop = result.rows(model, &mut answer.shape)?;
             }

@@ -2,8 +2,7 @@
 
 mod annotation;
 mod attack;
-mod columns;
-pub(crate) mod controls;
+mod cells;
 mod csv;
 mod csv_writer;
 mod curve;
@@ -28,9 +27,9 @@ pub(crate) use csv::Csv;
 pub(crate) use json::Json;
 pub(crate) use model_json::model_json;
 pub(crate) use printer::Printer;
-pub(crate) use report::{ReportFormat, ReportInput, report};
-pub(crate) use rounded::Digits;
+pub use report::ReportFormat;
+pub(crate) use report::{ReportInput, report};
 pub(crate) use sheet::{advice_on_sheet, sheet};
-pub(crate) use style::Style;
+pub use style::Style;
 pub(crate) use text::Text;
 pub(crate) use tree::{tree, tree_overview};

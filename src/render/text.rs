@@ -4,16 +4,15 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::attack::MOST_STEPS;
-use super::columns::{cells, headings};
+use super::cells::{CellWriter, heading};
 use super::printer::Printer;
-use super::rounded::Digits;
 use super::style::Style;
 use super::table::{Align, Columns, table};
 use super::witness::{remarks, step_lines};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::wording::{clipped, printable};
 use crate::model::{Model, NodeId};
-use crate::query::{Answer, Shape, Witness};
+use crate::query::{Answer, Cell, Digits, Row, Shape};
 
 /// A stream's columns are as wide as its first rows need.
 const ROWS_MEASURED: usize = 100;
@@ -36,7 +35,8 @@ impl<W: Write> Text<W> {
 
     fn headline(&mut self, model: &Model, answer: &Answer) -> io::Result<()> {
         let query = printable(&answer.query.title(model));
-        let headline = match answer.shape.headline() {
+        let figure = answer.headline_beside(self.style.digits_or(Digits::ANSWER), None);
+        let headline = match Some(figure).filter(|figure| !figure.is_empty()) {
             Some(headline) if answer.value().is_some() => {
                 format!("{query} = {}", printable(&headline))
             }
@@ -58,7 +58,7 @@ impl<W: Write> Text<W> {
     fn steps(&mut self, model: &Model, answer: &Answer) -> io::Result<()> {
         use Align::{Left, Right};
         let mut rows = Vec::new();
-        for line in step_lines(model, answer, Digits::All) {
+        for line in step_lines(model, answer, self.style.digits_or(Digits::ANSWER)) {
             rows.push(vec![
                 line.marker,
                 model.title(line.node).into_owned(),
@@ -75,13 +75,30 @@ impl<W: Write> Text<W> {
     }
 
     fn table(&mut self, model: &Model, answer: &mut Answer) -> io::Result<Option<Diagnostic>> {
-        let (headings, aligns): (Vec<String>, Vec<Align>) =
-            headings(model, answer).into_iter().unzip();
-        let shape = &mut answer.shape;
-        let measured = shape.rows().len().max(ROWS_MEASURED);
-        let mut lines = Lines::new(model, shape);
+        let digits = self.table_digits(&answer.shape);
+        let measured = answer.shape.rows().len().max(ROWS_MEASURED);
+        let rows = answer.shape.take_rows();
+        let mut lines = Lines {
+            model,
+            digits,
+            shape: &answer.shape,
+            headings: Vec::new(),
+            mentioned: BTreeSet::new(),
+        };
+        let mut stop = None;
+        let mut numbered = (1..)
+            .zip(rows)
+            .map_while(|(number, row)| {
+                Some((number, row.map_err(|limit| stop = Some(limit)).ok()?))
+            })
+            .fuse();
 
-        let first: Vec<Vec<String>> = lines.by_ref().take(measured).collect();
+        let first: Vec<Vec<String>> = numbered
+            .by_ref()
+            .take(measured)
+            .map(|(number, row)| lines.cells(number, &row))
+            .collect();
+        let (headings, aligns): (Vec<String>, Vec<Align>) = lines.headings.iter().cloned().unzip();
         let mut columns = Columns::new(aligns);
         for line in first.iter().chain([&headings]) {
             columns.fit(line);
@@ -89,15 +106,29 @@ impl<W: Write> Text<W> {
         if !first.is_empty() {
             writeln!(self.out, "{}", self.style.faint(&columns.line(&headings)))?;
         }
-        for line in first.into_iter().chain(lines.by_ref()) {
+        let rest = numbered.map(|(number, row)| lines.cells(number, &row));
+        for line in first.into_iter().chain(rest) {
             columns.fit(&line[..line.len() - 1]);
             writeln!(self.out, "{}", columns.line(&line))?;
         }
-        // There the labels are in the table.
-        if !matches!(lines.shape, Shape::PerStep(_)) {
-            self.legend(model, &lines.mentioned)?;
+        self.legend(model, &lines.mentioned)?;
+        Ok(stop)
+    }
+
+    /// If two rows of a front looked equal in one column, one of them would seem to be beaten by the other.
+    fn table_digits(&self, shape: &Shape) -> Digits {
+        let mut digits = self.style.digits_or(Digits::TABLE);
+        if let Shape::Front(table) = shape {
+            for column in 0..table.columns.len() {
+                digits = digits.telling_apart(
+                    table
+                        .rows
+                        .iter()
+                        .filter_map(|row| row.values[column].as_ref()?.as_number()),
+                );
+            }
         }
-        Ok(lines.stop)
+        digits
     }
 
     fn legend(&mut self, model: &Model, nodes: &BTreeSet<NodeId>) -> io::Result<()> {
@@ -117,55 +148,50 @@ impl<W: Write> Text<W> {
     }
 }
 
-/// The cells of a table's rows, as they are worked out.
+/// Turns a table's rows into cells, as they are worked out.
 struct Lines<'a> {
     model: &'a Model,
+    digits: Digits,
     shape: &'a Shape,
-    rows: crate::query::Stream,
-    count: usize,
-    /// The nodes named so far.
+    /// Those of the first row.
+    headings: Vec<(String, Align)>,
+    /// The nodes that have been named so far without their labels.
     mentioned: BTreeSet<NodeId>,
-    /// Why the rows ended early, if they did.
-    stop: Option<Diagnostic>,
 }
 
-impl<'a> Lines<'a> {
-    fn new(model: &'a Model, shape: &'a mut Shape) -> Lines<'a> {
-        let rows = shape.take_rows();
-        Lines {
+impl Lines<'_> {
+    fn cells(&mut self, number: usize, row: &Row) -> Vec<String> {
+        let model = self.model;
+        let fields = row.fields(model, self.shape.columns());
+        let mut headings = vec![("#".to_owned(), Align::Right)];
+        let mut cells = vec![number.to_string()];
+        if let Shape::Stream(_) = self.shape {
+            headings.push(("steps".to_owned(), Align::Right));
+            cells.push(row.witness.listed().len().to_string());
+        }
+        if number == 1 {
+            headings.extend(fields.iter().map(heading));
+            self.headings = headings;
+        }
+        let writer = CellWriter {
             model,
-            shape,
-            rows,
-            count: 0,
-            mentioned: BTreeSet::new(),
-            stop: None,
-        }
-    }
-}
-
-impl Iterator for Lines<'_> {
-    type Item = Vec<String>;
-
-    fn next(&mut self) -> Option<Vec<String>> {
-        if self.stop.is_some() {
-            return None;
-        }
-        let row = match self.rows.next()? {
-            Ok(row) => row,
-            Err(stop) => {
-                self.stop = Some(stop);
-                return None;
-            }
+            digits: self.digits,
+            call: &|node| model.title(node).into_owned(),
         };
-        self.count += 1;
-        if let Witness::Entry(entry) = &row.witness {
-            self.mentioned.insert(entry.goal);
+        for field in &fields {
+            cells.push(writer.text(&field.cell));
+            match field.cell {
+                Cell::Node(node) => _ = self.mentioned.insert(node),
+                Cell::Label(node) => _ = self.mentioned.remove(&node),
+                Cell::Nodes(Some(nodes)) => self.mentioned.extend(nodes.iter().take(MOST_STEPS)),
+                Cell::Attack(Some(attack)) => {
+                    self.mentioned.extend(attack.steps.iter().take(MOST_STEPS));
+                    self.mentioned.extend(attack.fails.iter().take(MOST_STEPS));
+                }
+                _ => {}
+            }
         }
-        self.mentioned
-            .extend(row.witness.listed().iter().take(MOST_STEPS));
-        self.mentioned
-            .extend(row.witness.fails().iter().take(MOST_STEPS));
-        Some(cells(self.model, self.shape, self.count, &row))
+        cells
     }
 }
 

@@ -1,11 +1,11 @@
 //! What stands under a single value, in the terminal and in the report: its steps, and remarks.
 
 use super::attack::MOST_STEPS;
-use super::rounded::Digits;
+use super::rounded::{datum, given_range};
 use crate::diagnostic::wording::{counted, printable};
 use crate::domain::{Datum, number};
 use crate::model::{AttributeId, Model, NodeId};
-use crate::query::{Algorithm, Answer, Attack, Factor, Shape, Single, Witness};
+use crate::query::{Algorithm, Answer, Attack, Digits, Factor, Shape, Single, Witness};
 
 /// A step of an attack, a step to block, or a defence that must fail.
 pub(super) struct StepLine {
@@ -44,9 +44,9 @@ pub(super) fn step_lines(model: &Model, answer: &Answer, digits: Digits) -> Vec<
             && let Some(value) = clauses.value(model, attribute, step)
         {
             let declared = &model.attributes[attribute];
-            line.value = digits.datum(value, declared);
+            line.value = datum(digits, value, declared);
             if let Some(range) = clauses.range(model, attribute, step) {
-                let given = format!("given as {}", digits.range(range, declared));
+                let given = format!("given as {}", given_range(digits, range, declared));
                 line.condition = match line.condition.as_str() {
                     "" => given,
                     order => format!("{order}; {given}"),

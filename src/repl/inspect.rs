@@ -5,8 +5,9 @@ use crate::check::{sand_cycles, unknown};
 use crate::diagnostic::wording::printable;
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::model::{AttributeId, Clauses, Model, NodeId, Side};
+use crate::query::Digits;
 use crate::query::Query;
-use crate::render::{Annotation, Digits, summary, tree};
+use crate::render::{Annotation, summary, tree};
 use crate::syntax::literal;
 use crate::syntax::token::{Token, lex};
 
@@ -73,9 +74,13 @@ impl Session {
         };
         let values_of = |attribute: AttributeId| {
             let query = Query::standard(model, attribute, clauses.clone());
-            Annotation::of_query(&self.evaluator, model, &query, Digits::All, |_| {
-                nodes.to_vec()
-            })
+            Annotation::of_query(
+                &self.evaluator,
+                model,
+                &query,
+                self.style.digits_or(Digits::ANSWER),
+                |_| nodes.to_vec(),
+            )
         };
         if model.side(top) == Side::Attacker {
             if let Some(attribute) = chosen {

@@ -15,9 +15,8 @@ use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::path::Path;
 
 use self::session::{Flow, Mode, Session};
+use crate::api::{Loader, Options, Style};
 use crate::diagnostic::Source;
-use crate::formats::Reading;
-use crate::query::Evaluator;
 use crate::terminal::{Console, Status};
 
 /// A piped line is cut here, so that endless input cannot fill the memory.
@@ -25,8 +24,9 @@ const LONGEST_LINE: u64 = 64 << 20;
 
 pub(crate) fn run(
     file: Option<&Path>,
-    evaluator: Evaluator,
-    reading: Reading,
+    options: &Options,
+    loader: Loader,
+    style: Style,
     console: &mut Console,
 ) -> io::Result<()> {
     let mode = if io::stdin().is_terminal() {
@@ -34,7 +34,7 @@ pub(crate) fn run(
     } else {
         Mode::Script
     };
-    let mut session = Session::new(evaluator, reading, console.style(&io::stdout()), mode);
+    let mut session = Session::new(options.evaluator(), loader.reading(), style, mode);
     let mut out = io::BufWriter::new(io::stdout());
     if let Some(file) = file {
         let (Ok(diagnostics) | Err(diagnostics)) = session.load(file);

@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::assignment::assign;
 use super::document::Document;
 use super::entry::Entry;
+use crate::api::Monitor;
 use crate::check::{Binder, advise_all};
 use crate::diagnostic::wording::{clipped, listed, printable, quoted};
 use crate::diagnostic::{Code, Diagnostic, Sink, Source};
@@ -165,7 +166,7 @@ impl Session {
     }
 
     pub fn with_progress<T>(&self, work: impl FnOnce() -> T) -> T {
-        Progress::during(&self.evaluator.monitor, "working", work)
+        Progress::during(&Monitor(self.evaluator.monitor.clone()), "working", work)
     }
 
     /// Returns the model's warnings.

@@ -22,7 +22,7 @@ pub(crate) use figure::{Figure, Measure};
 pub(crate) use goal::GoalFindings;
 pub(crate) use listings::{Listing, Topic};
 pub(crate) use payback::Loss;
-pub(crate) use plans::{Choice, Plan};
+pub(crate) use plans::Plan;
 pub(crate) use purchases::{HighestRisk, Purchase, PurchaseAdvice};
 pub(crate) use ranking::Worst;
 pub(crate) use reach::Reach;

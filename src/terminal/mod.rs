@@ -8,8 +8,8 @@ use std::process::ExitCode;
 use clap::ColorChoice;
 pub(crate) use progress::Progress;
 
+use crate::api::{Error, Style};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::render::Style;
 
 /// How a run ends. Of several problems, the last in this order decides.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,7 +78,10 @@ impl Console {
             ColorChoice::Never => false,
             ColorChoice::Auto => stream.is_terminal() && !is_colour_declined(),
         };
-        Style { colour }
+        Style {
+            colour,
+            digits: None,
+        }
     }
 
     pub fn status(&self) -> Status {
@@ -108,6 +111,10 @@ impl Console {
         }
     }
 
+    pub fn fail(&mut self, error: &Error) {
+        self.report(error.diagnostics().to_vec());
+    }
+
     /// Reports arguments that are wrong in a way that their parser cannot see.
     pub fn wrong_usage(&mut self, message: &str) {
         self.say(&format!("error: {message}"));
@@ -116,7 +123,7 @@ impl Console {
 
     /// Writes a line to standard error. If that is closed, there is nobody left to tell.
     pub fn say(&self, line: &str) {
-        _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+        _ = Progress::beside(io::stderr()).write_all(format!("{line}\n").as_bytes());
     }
 }
 

@@ -9,14 +9,14 @@ mod role;
 mod structure;
 mod terms;
 mod tree;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 mod write;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 mod write_xml;
 
 pub(super) use read::read;
 pub(super) use terms::{is_term, read_term};
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 pub(crate) use write::write;
 
 use crate::diagnostic::{Code, Diagnostic, Place, Severity};

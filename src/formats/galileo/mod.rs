@@ -5,12 +5,12 @@ mod leaves;
 mod read;
 mod settings;
 mod tokens;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 mod write;
 
 pub(super) use read::read;
 pub(super) use tokens::has_top_level;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 pub(crate) use write::write;
 
 /// What the keys of a leaf can say. Each is one attribute in ATL.

@@ -9,12 +9,12 @@ mod operators;
 mod periodic_test;
 mod quantity;
 mod read;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 mod write;
 mod xpointer;
 
 pub(super) use read::read;
-#[cfg(feature = "cli")]
+#[cfg(feature = "render")]
 pub(crate) use write::write;
 
 /// The hours that `system-mission-time` stands for. The format leaves it to the tool, and this is SCRAM's default.

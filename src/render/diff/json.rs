@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::controls::escape_in_json;
 use crate::diff::{Both, Diff, Edit, Subject};
 use crate::model::Model;
 use crate::query::NewAttacks;
@@ -27,7 +28,7 @@ pub(crate) fn json(
         document["complete"] = diff.is_complete.into();
     }
     document["diagnostics"] = diagnostics.iter().map(Diagnostic::to_json).collect();
-    crate::render::controls::escape_in_json(&format!("{document:#}\n"))
+    escape_in_json(&format!("{document:#}\n"))
 }
 
 fn changes(key: &str, subjects: &[Subject]) -> Value {

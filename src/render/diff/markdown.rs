@@ -4,6 +4,7 @@ use super::{Attacks, MOST_EDITS, conclusion, edit_in_words, more_edits, question
 use crate::diagnostic::wording::clipped;
 use crate::diff::{Both, Diff, Subject, Verdict};
 use crate::model::Model;
+use crate::query::Digits;
 use crate::render::attack::Naming;
 use crate::render::markdown::{escape, table};
 
@@ -86,7 +87,7 @@ fn changes(heading: &str, subjects: &[Subject]) -> Option<String> {
     });
     let mut rows = Vec::new();
     for (subject, change) in all {
-        let [old, new] = values(change);
+        let [old, new] = values(change, Digits::ANSWER);
         let verdict = match change.verdict {
             Verdict::Weaker => "**weaker**",
             other => other.word(),

@@ -11,7 +11,7 @@ use crate::diagnostic::wording::{clipped, counted};
 use crate::diff::{Both, Change, Diff, Edit, Figure, Subject, Verdict};
 use crate::domain::number;
 use crate::model::Model;
-use crate::query::{NewAttacks, Row, Value};
+use crate::query::{Digits, NewAttacks, Row, Value};
 
 /// How many edits a person is shown.
 const MOST_EDITS: usize = 100;
@@ -61,31 +61,37 @@ fn question(change: &Change) -> String {
     }
 }
 
-/// Before and after, with six digits unless it takes more to tell the two apart.
-fn values(change: &Change) -> [String; 2] {
-    let shown = |digits: usize| {
-        [&change.figures.old, &change.figures.new].map(|figure| {
-            figure
-                .as_ref()
-                .map_or("none".to_owned(), |figure| in_words(figure, digits))
-        })
-    };
-    match shown(6) {
-        [old, new] if old == new => shown(12),
-        both => both,
+/// Before and after, with enough digits to tell the two apart.
+fn values(change: &Change, digits: Digits) -> [String; 2] {
+    let figures = [&change.figures.old, &change.figures.new];
+    let mut numbers = Vec::new();
+    for figure in figures.into_iter().flatten() {
+        let ends = figure
+            .range
+            .iter()
+            .flat_map(|range| [&range.low, &range.high]);
+        numbers.extend(
+            ends.chain([&figure.value])
+                .flatten()
+                .filter_map(Value::as_number),
+        );
     }
+    let digits = digits.telling_apart(numbers);
+    figures.map(|figure| {
+        figure
+            .as_ref()
+            .map_or("none".to_owned(), |figure| in_words(figure, digits))
+    })
 }
 
-fn in_words(figure: &Figure, digits: usize) -> String {
-    let shown = |value: &Option<Value>| match value {
-        Some(Value::Number(value)) => number::show(number::rounded_to(*value, digits)),
-        Some(other) => other.to_string(),
-        None => "no attack".to_owned(),
-    };
+fn in_words(figure: &Figure, digits: Digits) -> String {
     if figure.value.is_none() && !figure.has_no_attack {
         return "needs no step".to_owned();
     }
-    let mut text = shown(&figure.value);
+    let mut text = figure
+        .value
+        .as_ref()
+        .map_or("no attack".to_owned(), |value| digits.value(value, false));
     if let Some(error) = figure.error {
         text += &format!(" ± {}", number::show(error));
     }
@@ -97,7 +103,7 @@ fn in_words(figure: &Figure, digits: usize) -> String {
         .as_ref()
         .filter(|range| range.low != range.high)
     {
-        text += &format!(" ({} to {})", shown(&range.low), shown(&range.high));
+        text += &format!(" ({})", digits.extent(range, false));
     }
     text
 }
@@ -149,8 +155,9 @@ impl<'a> Attacks<'a> {
             return String::new();
         };
         let text = format!(
-            "{} {value} {}",
+            "{} {} {}",
             column.heading,
+            Digits::TABLE.value(value, column.is_chance),
             column.unit.as_deref().unwrap_or_default()
         );
         text.trim_end().to_owned()

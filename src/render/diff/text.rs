@@ -4,6 +4,7 @@ use super::{Attacks, MOST_EDITS, conclusion, edit_in_words, more_edits, question
 use crate::diagnostic::wording::printable;
 use crate::diff::{Both, Change, Diff, Subject};
 use crate::model::Model;
+use crate::query::Digits;
 use crate::render::Style;
 use crate::render::attack::in_one_line;
 use crate::render::table::{Align, table};
@@ -19,7 +20,7 @@ pub(crate) fn text(diff: &Diff, models: Both<&Model>, style: Style) -> String {
             rows.extend(
                 gate.changes
                     .iter()
-                    .map(|change| change_row(change, &format!(" of {}", gate.name))),
+                    .map(|change| change_row(change, &format!(" of {}", gate.name), style)),
             );
         }
         sections.push(format!(
@@ -56,7 +57,7 @@ fn goal_section(goal: &Subject, models: Both<&Model>, style: Style) -> String {
     let rows: Vec<Vec<String>> = goal
         .changes
         .iter()
-        .map(|change| change_row(change, ""))
+        .map(|change| change_row(change, "", style))
         .collect();
     out += &table(&[Align::Left; 3], &rows);
     for attacks in Attacks::of(goal, models) {
@@ -76,10 +77,10 @@ fn goal_section(goal: &Subject, models: Both<&Model>, style: Style) -> String {
     out
 }
 
-fn change_row(change: &Change, whose: &str) -> Vec<String> {
+fn change_row(change: &Change, whose: &str, style: Style) -> Vec<String> {
     vec![
         change.verdict.word().to_owned(),
         question(change) + whose,
-        values(change).join(" → "),
+        values(change, style.digits_or(Digits::ANSWER)).join(" → "),
     ]
 }

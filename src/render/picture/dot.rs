@@ -2,7 +2,7 @@
 
 use super::graph::Graph;
 use super::state::State;
-use super::{Direction, PictureOptions, gate_word};
+use super::{Layout, PictureOptions, gate_word};
 use crate::diagnostic::wording::printable;
 use crate::model::{Kind, Model, NodeId, Side};
 use crate::render::Annotation;
@@ -16,13 +16,13 @@ pub(crate) fn dot(
     model: &Model,
     tops: &[NodeId],
     annotation: &Annotation,
-    framing: PictureOptions,
+    options: PictureOptions,
 ) -> String {
-    let graph = Graph::new(model, tops, annotation, framing);
+    let graph = Graph::new(model, tops, annotation, options);
     let caption = quote(annotation.caption.as_slice());
     let mut out = "digraph attack_tree {\n".to_owned();
     out += &format!("  graph [ordering=out, ranksep=0.3, fontname=Helvetica, label={caption}];\n");
-    if graph.direction == Direction::LeftRight {
+    if graph.direction == Layout::LeftRight {
         out += "  rankdir=LR;\n";
     }
     out += DEFAULTS;

@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use index_vec::IndexVec;
 
 use super::figure::Figure;
-use super::layout::Layout;
+use super::layout::TreeLayout;
 use super::state::{State, states};
-use super::{Direction, MOST_DRAWN, PictureOptions, caption, gate_in_words};
+use super::{Layout, MOST_DRAWN, PictureOptions, caption, gate_in_words};
 use crate::model::{Edge, Model, NodeId};
 use crate::render::Annotation;
 
@@ -16,7 +16,7 @@ pub(super) struct Graph<'a> {
     pub annotation: &'a Annotation,
     /// Each before its members.
     pub nodes: Vec<NodeId>,
-    pub direction: Direction,
+    pub direction: Layout,
     pub states: IndexVec<NodeId, State>,
     pub uses: IndexVec<NodeId, usize>,
     /// Whether a gate's members are drawn.
@@ -30,9 +30,9 @@ impl<'a> Graph<'a> {
         model: &'a Model,
         tops: &[NodeId],
         annotation: &'a Annotation,
-        framing: PictureOptions,
+        options: PictureOptions,
     ) -> Graph<'a> {
-        let deepest = framing.depth.unwrap_or(usize::MAX);
+        let deepest = options.depth.unwrap_or(usize::MAX);
         let levels = levels(model, tops);
         let mut nodes = model.below_any(tops);
         nodes.reverse();
@@ -47,9 +47,9 @@ impl<'a> Graph<'a> {
         for edge in &annotation.marks.edges {
             is_reached[edge.member] = true;
         }
-        let direction = framing.layout.unwrap_or_else(|| {
-            let figure = Figure::new(model, tops, &annotation.marks, MOST_DRAWN, framing.depth);
-            Layout::fitting(&figure.annotated(model, annotation), None).direction
+        let direction = options.layout.unwrap_or_else(|| {
+            let figure = Figure::new(model, tops, &annotation.marks, MOST_DRAWN, options.depth);
+            TreeLayout::fitting(&figure.annotated(model, annotation), None).direction
         });
         Graph {
             model,

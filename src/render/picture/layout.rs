@@ -5,7 +5,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::Direction;
+use super::Layout;
 use super::figure::{Cell, CellId, Figure};
 
 /// Between two levels of boxes, where the gates and their lines are.
@@ -15,8 +15,8 @@ pub(super) const GAP: f64 = 18.0;
 /// A tree that is wider than this does not fit a laptop's screen.
 const WIDEST_TOP_DOWN: f64 = 1500.0;
 
-pub(super) struct Layout {
-    pub direction: Direction,
+pub(super) struct TreeLayout {
+    pub direction: Layout,
     /// Where each cell's middle is.
     pub across: IndexVec<CellId, f64>,
     /// Where the boxes of each level start, and where the longest ends.
@@ -25,39 +25,39 @@ pub(super) struct Layout {
     pub height: f64,
 }
 
-impl Direction {
+impl Layout {
     /// The size of a box across the tree.
     pub(super) fn breadth(self, cell: &Cell) -> f64 {
         match self {
-            Direction::TopDown => cell.width,
-            Direction::LeftRight => cell.height,
+            Layout::TopDown => cell.width,
+            Layout::LeftRight => cell.height,
         }
     }
 
     pub(super) fn length(self, cell: &Cell) -> f64 {
         match self {
-            Direction::TopDown => cell.height,
-            Direction::LeftRight => cell.width,
+            Layout::TopDown => cell.height,
+            Layout::LeftRight => cell.width,
         }
     }
 
     /// The coordinates `x` and `y` of a point.
     pub(super) fn point(self, across: f64, along: f64) -> (f64, f64) {
         match self {
-            Direction::TopDown => (across, along),
-            Direction::LeftRight => (along, across),
+            Layout::TopDown => (across, along),
+            Layout::LeftRight => (along, across),
         }
     }
 }
 
-impl Layout {
+impl TreeLayout {
     /// In the `chosen` direction; or else top-down, unless that is too wide.
-    pub fn fitting(figure: &Figure, chosen: Option<Direction>) -> Layout {
-        let first = Layout::of(figure, chosen.unwrap_or(Direction::TopDown));
+    pub fn fitting(figure: &Figure, chosen: Option<Layout>) -> TreeLayout {
+        let first = TreeLayout::of(figure, chosen.unwrap_or(Layout::TopDown));
         if chosen.is_some() || first.width <= WIDEST_TOP_DOWN {
             return first;
         }
-        let sideways = Layout::of(figure, Direction::LeftRight);
+        let sideways = TreeLayout::of(figure, Layout::LeftRight);
         if sideways.width < first.width {
             sideways
         } else {
@@ -65,8 +65,8 @@ impl Layout {
         }
     }
 
-    pub fn of(figure: &Figure, direction: Direction) -> Layout {
-        let mut layout = Layout {
+    pub fn of(figure: &Figure, direction: Layout) -> TreeLayout {
+        let mut layout = TreeLayout {
             direction,
             across: index_vec![0.0; figure.cells.len()],
             levels: levels(figure, direction),
@@ -113,9 +113,7 @@ impl Layout {
             .iter()
             .rfind(|&&member| !figure.cells[member].is_counter);
         let middle = match last_child.or(cell.members.last()) {
-            Some(&last) if self.direction == Direction::TopDown => {
-                (self.across[last] / 2.0).round()
-            }
+            Some(&last) if self.direction == Layout::TopDown => (self.across[last] / 2.0).round(),
             _ => 0.0,
         };
         for &member in &cell.members {
@@ -131,7 +129,7 @@ impl Layout {
     }
 }
 
-fn levels(figure: &Figure, direction: Direction) -> Vec<Extent> {
+fn levels(figure: &Figure, direction: Layout) -> Vec<Extent> {
     let mut lengths: Vec<f64> = Vec::new();
     for cell in &figure.cells {
         if cell.level == lengths.len() {

@@ -1,10 +1,10 @@
 //! The key below a picture, which explains only what that picture uses.
 
 use super::figure::{Cell, Figure};
-use super::layout::Layout;
+use super::layout::TreeLayout;
 use super::shapes::{Frame, SYMBOL_WIDTH, badge, more, outline, symbol};
 use super::state::State;
-use super::{Direction, wrap};
+use super::{Layout, wrap};
 use crate::diagnostic::wording::{clipped, printable};
 use crate::formats::xml::escape;
 use crate::model::{Kind, Model, Side};
@@ -33,7 +33,12 @@ pub(super) struct Legend {
 }
 
 impl Legend {
-    pub fn new(model: &Model, figure: &Figure, layout: &Layout, caption: Option<&str>) -> Legend {
+    pub fn new(
+        model: &Model,
+        figure: &Figure,
+        layout: &TreeLayout,
+        caption: Option<&str>,
+    ) -> Legend {
         let room = layout.width.max(LEAST_ROOM);
         let mut svg = String::new();
         let mut width = 0.0_f64;
@@ -57,7 +62,7 @@ impl Legend {
 /// An `svg` element for each entry, so that a page can break the lines.
 pub(in crate::render) fn legend_in_pieces(model: &Model, figure: &Figure, caption: &str) -> String {
     let mut out = String::new();
-    for entry in entries(model, figure, Direction::LeftRight, Some(caption)) {
+    for entry in entries(model, figure, Layout::LeftRight, Some(caption)) {
         let width = entry.width() + 4.0;
         out += &format!(
             r#"<svg class="atl" width="{width}" height="{ROW_HEIGHT}">{}</svg>"#,
@@ -102,12 +107,7 @@ impl Entry {
     }
 }
 
-fn entries(
-    model: &Model,
-    figure: &Figure,
-    direction: Direction,
-    caption: Option<&str>,
-) -> Vec<Entry> {
+fn entries(model: &Model, figure: &Figure, direction: Layout, caption: Option<&str>) -> Vec<Entry> {
     let has = |is_wanted: &dyn Fn(&Cell) -> bool| figure.cells.iter().any(is_wanted);
     let step = || outline(Kind::Step, Side::Attacker, SAMPLE);
     let gate = || outline(Kind::Or, Side::Attacker, SAMPLE);
@@ -146,8 +146,8 @@ fn entries(
     }
     if has(&|cell| model.kind(cell.gate) == Kind::Sand) {
         let (start, text) = match direction {
-            Direction::TopDown => ((SAMPLE_WIDTH / 2.0, -6.0), "in order, left to right"),
-            Direction::LeftRight => ((0.0, SAMPLE_HEIGHT / 2.0), "all, in order"),
+            Layout::TopDown => ((SAMPLE_WIDTH / 2.0, -6.0), "in order, left to right"),
+            Layout::LeftRight => ((0.0, SAMPLE_HEIGHT / 2.0), "all, in order"),
         };
         entries.push(Entry::new(
             "",

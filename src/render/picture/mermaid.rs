@@ -2,7 +2,7 @@
 
 use super::graph::Graph;
 use super::state::State;
-use super::{Direction, PictureOptions, gate_word};
+use super::{Layout, PictureOptions, gate_word};
 use crate::diagnostic::wording::printable;
 use crate::diagnostic::{Code, Diagnostic, Place, Sink};
 use crate::model::{Kind, Model, NodeId, Side};
@@ -26,13 +26,13 @@ pub(crate) fn mermaid(
     model: &Model,
     tops: &[NodeId],
     annotation: &Annotation,
-    framing: PictureOptions,
+    options: PictureOptions,
     sink: &mut Sink,
 ) -> String {
-    let graph = Graph::new(model, tops, annotation, framing);
+    let graph = Graph::new(model, tops, annotation, options);
     let direction = match graph.direction {
-        Direction::TopDown => "TD",
-        Direction::LeftRight => "LR",
+        Layout::TopDown => "TD",
+        Layout::LeftRight => "LR",
     };
     let mut chart = Chart {
         model,

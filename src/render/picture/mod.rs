@@ -29,21 +29,19 @@ use crate::model::{Kind, Model, NodeId, Side};
 pub(crate) const MOST_DRAWN: usize = 5000;
 
 /// What the user says about a picture.
-#[derive(Debug, Clone, Copy, Default, clap::Args)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct PictureOptions {
-    /// Draw only so many levels below the goal
-    #[arg(long, value_name = "N")]
     pub depth: Option<usize>,
-    /// Which way the tree grows [default: top-down, unless that is too wide]
-    #[arg(long, value_name = "WAY", ignore_case = true)]
-    pub layout: Option<Direction>,
+    pub layout: Option<Layout>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Direction {
-    #[value(aliases = ["td", "tb", "down"])]
+/// How a picture is laid out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// A tree with its goal at the top.
     TopDown,
-    #[value(aliases = ["lr", "left-to-right", "right"])]
+    /// A tree with its goal on the left.
     LeftRight,
 }
 

@@ -6,9 +6,9 @@ use std::collections::VecDeque;
 
 use index_vec::IndexVec;
 
-use super::Direction;
+use super::Layout;
 use super::figure::{Cell, CellId, Figure};
-use super::layout::Layout;
+use super::layout::TreeLayout;
 
 /// With its margins, this is printed on A4 or Letter at five sixths of its size or more.
 const PAGE_WIDTH: f64 = 806.0;
@@ -23,7 +23,7 @@ pub(in crate::render) struct Page {
     pub within: Option<usize>,
     pub is_continued: bool,
     pub figure: Figure,
-    pub direction: Direction,
+    pub direction: Layout,
 }
 
 struct Branch {
@@ -75,7 +75,7 @@ pub(in crate::render) fn pages(whole: &Figure, most: usize) -> (Vec<Page>, bool)
             part: branch.part,
             within: branch.within,
             is_continued: branch.done > 0,
-            direction: cutting.direction().unwrap_or(Direction::LeftRight),
+            direction: cutting.direction().unwrap_or(Layout::LeftRight),
             figure: cutting.figure,
         });
     }
@@ -129,11 +129,11 @@ impl<'a> Cutting<'a> {
     }
 
     /// A direction in which it fits.
-    fn direction(&self) -> Option<Direction> {
-        [Direction::TopDown, Direction::LeftRight]
+    fn direction(&self) -> Option<Layout> {
+        [Layout::TopDown, Layout::LeftRight]
             .into_iter()
             .find(|&direction| {
-                let layout = Layout::of(&self.figure, direction);
+                let layout = TreeLayout::of(&self.figure, direction);
                 layout.width <= PAGE_WIDTH && layout.height <= PAGE_HEIGHT
             })
     }

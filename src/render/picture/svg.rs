@@ -1,10 +1,10 @@
 //! Draws a [`Figure`] as SVG.
 
 use super::figure::{Cell, CellId, Figure, LINE_HEIGHT, PADDING};
-use super::layout::{BAND, GAP, Layout};
+use super::layout::{BAND, GAP, TreeLayout};
 use super::legend::Legend;
 use super::shapes::{Frame, badge, more, outline, symbol};
-use super::{Direction, gate_word};
+use super::{Layout, gate_word};
 use crate::diagnostic::wording::clipped;
 use crate::formats::xml::escape;
 use crate::model::{Kind, Model, Side};
@@ -24,10 +24,10 @@ const LONGEST_TOOLTIP: usize = 2000;
 pub(crate) fn svg(
     model: &Model,
     figure: &Figure,
-    direction: Option<Direction>,
+    direction: Option<Layout>,
     caption: Option<&str>,
 ) -> String {
-    let layout = Layout::fitting(figure, direction);
+    let layout = TreeLayout::fitting(figure, direction);
     let legend = Legend::new(model, figure, &layout, caption);
     let width = layout.width.max(legend.width).ceil() + 2.0 * MARGIN;
     let height = layout.height + legend.height + 2.0 * MARGIN;
@@ -54,11 +54,11 @@ pub(crate) fn svg(
 pub(in crate::render) fn embedded_svg(
     model: &Model,
     figure: &Figure,
-    direction: Option<Direction>,
+    direction: Option<Layout>,
     is_foldable: bool,
 ) -> String {
-    let layout = Layout::fitting(figure, direction);
-    let is_sideways = layout.direction == Direction::LeftRight;
+    let layout = TreeLayout::fitting(figure, direction);
+    let is_sideways = layout.direction == Layout::LeftRight;
     let data = format!(r#"data-gap="{GAP}" data-sideways="{is_sideways}""#);
     let start = start_tag(
         figure,
@@ -77,7 +77,7 @@ fn start_tag(figure: &Figure, width: f64, height: f64, attributes: &str) -> Stri
     )
 }
 
-fn cells(model: &Model, figure: &Figure, layout: &Layout, is_foldable: bool) -> String {
+fn cells(model: &Model, figure: &Figure, layout: &TreeLayout, is_foldable: bool) -> String {
     let mut canvas = Canvas {
         model,
         figure,
@@ -94,7 +94,7 @@ fn cells(model: &Model, figure: &Figure, layout: &Layout, is_foldable: bool) -> 
 struct Canvas<'a> {
     model: &'a Model,
     figure: &'a Figure,
-    layout: &'a Layout,
+    layout: &'a TreeLayout,
     is_foldable: bool,
     out: String,
 }
@@ -198,14 +198,14 @@ impl Canvas<'_> {
             FORK - BAND,
         );
         let turns = match direction {
-            Direction::TopDown => "H0V0",
-            Direction::LeftRight => "V0H0",
+            Layout::TopDown => "H0V0",
+            Layout::LeftRight => "V0H0",
         };
         let style = if cell.is_counter { "dotted" } else { "solid" };
         self.out += &format!(r#"<path class="line edge {style}" d="M{x} {y}{turns}"/>"#);
         let is_in_sequence =
             self.model.kind(self.figure.cells[parent].gate) == Kind::Sand && !cell.is_counter;
-        if is_in_sequence && direction == Direction::LeftRight {
+        if is_in_sequence && direction == Layout::LeftRight {
             self.out += &format!(
                 r#"<text class="turn" x="-2" y="-5">{}</text>"#,
                 cell.position + 1

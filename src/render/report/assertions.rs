@@ -5,8 +5,8 @@ use super::document::{Block, Section, Table, Text};
 use super::names::call;
 use crate::diagnostic::wording::printable;
 use crate::model::Model;
-use crate::query::{Answer, Verdict};
-use crate::render::rounded;
+use crate::query::Digits;
+use crate::query::Verdict;
 
 fn words(verdict: &Verdict) -> impl Iterator<Item = &str> {
     verdict
@@ -51,15 +51,6 @@ fn with_labels(model: &Model, verdict: &Verdict) -> Text {
     spaced(text, &code)
 }
 
-/// Rounded, unless that would hide on which side of the threshold it lies.
-fn figure(verdict: &Verdict, answer: &Answer) -> String {
-    let exact = answer.shape.single().and_then(|single| single.exact);
-    match exact.zip(verdict.threshold) {
-        Some((exact, threshold)) if rounded::look_alike(exact, threshold) => answer.headline(),
-        _ => rounded::figure_with_range(&answer.shape),
-    }
-}
-
 fn actual(model: &Model, verdict: &Verdict) -> String {
     if verdict.actual.is_none() {
         return "not known".to_owned();
@@ -68,9 +59,13 @@ fn actual(model: &Model, verdict: &Verdict) -> String {
     for answer in &verdict.answers {
         figures.push(match answer.named_goal(model) {
             Some(goal) if verdict.answers.len() > 1 => {
-                format!("{} for {}", figure(verdict, answer), call(model, goal))
+                format!(
+                    "{} for {}",
+                    answer.headline_beside(Digits::REPORT, verdict.threshold),
+                    call(model, goal)
+                )
             }
-            _ => figure(verdict, answer),
+            _ => answer.headline_beside(Digits::REPORT, verdict.threshold),
         });
     }
     figures.join("; ")

@@ -5,9 +5,10 @@ use super::document::{Block, Card, Table, Text, capitalised};
 use super::figures::{title, why_not};
 use super::names::AttackBranches;
 use super::{plot, tags};
+use crate::query::Digits;
 use crate::query::{Answer, Shape};
 use crate::render::annotation::route_of;
-use crate::render::rounded::{self, Digits};
+use crate::render::rounded;
 use crate::render::witness::{remarks, step_lines};
 use crate::report::{Measure, Outcome};
 
@@ -91,7 +92,7 @@ fn steps(goal: &GoalContext, answer: &Answer) -> Option<Block> {
     table.number_column("", None);
     table.text_column("");
     table.number_column("", None);
-    for line in step_lines(model, answer, Digits::Rounded) {
+    for line in step_lines(model, answer, Digits::REPORT) {
         let name = if answer.attack().is_some() {
             way.step(line.node)
         } else {

@@ -4,7 +4,7 @@ use super::ReportInput;
 use super::document::Highlight;
 use super::names::{Names, call};
 use crate::model::{Clauses, Model, NodeId};
-use crate::query::Witness;
+use crate::query::{Evaluator, Witness};
 use crate::render::annotation::route_of;
 use crate::render::attack::{line, list};
 use crate::report::{Findings, GoalFindings};
@@ -16,6 +16,7 @@ pub(super) struct Context<'a> {
     pub model: &'a Model,
     pub input: &'a ReportInput<'a>,
     pub findings: &'a Findings,
+    pub evaluator: &'a Evaluator,
     /// In the model's order.
     pub goals: Vec<GoalContext<'a>>,
 }
@@ -25,6 +26,7 @@ impl<'a> Context<'a> {
         model: &'a Model,
         input: &'a ReportInput<'a>,
         findings: &'a Findings,
+        evaluator: &'a Evaluator,
     ) -> Context<'a> {
         let mut goals = Vec::new();
         for (number, goal) in (1..).zip(&findings.goals) {
@@ -41,6 +43,7 @@ impl<'a> Context<'a> {
             model,
             input,
             findings,
+            evaluator,
             goals,
         }
     }

@@ -1,10 +1,11 @@
 //! The words for a figure: its title, its value with its range, and why it may have none.
 
 use super::document::Text;
-use crate::diagnostic::wording::counted;
+use crate::diagnostic::wording::{counted, with_unit};
 use crate::domain::Datum;
 use crate::model::{Attribute, Clauses, Model, NodeId};
-use crate::query::{Answer, Column, Failed, Value};
+use crate::query::Digits;
+use crate::query::{Answer, Column, Failed};
 use crate::render::rounded::{self, spaced};
 use crate::report::{Figure, Measure};
 
@@ -68,7 +69,7 @@ pub(super) fn value_or_estimate(model: &Model, figure: &Figure) -> Text {
     };
     let best = failed.best_so_far.as_deref();
     let (Some(estimate), Some(error)) = (
-        best.and_then(|best| best.row.value()),
+        best.and_then(|best| best.row.number()),
         best.and_then(|best| best.error),
     ) else {
         return Text::default().strong("not known");
@@ -80,14 +81,14 @@ pub(super) fn value_or_estimate(model: &Model, figure: &Figure) -> Text {
         },
         _ => Column::of(model, figure.measure.attribute()),
     };
-    let error = rounded::value(&Value::Number(error), &column);
+    let estimate = Digits::REPORT.estimate(estimate, error, column.is_chance);
     let remark = if figure.query.has_ranges(model) {
         "an estimate at the likely values"
     } else {
         "an estimate"
     };
     Text::default()
-        .strong(format!("{} ± {error}", rounded::bare(estimate, &column)))
+        .strong(with_unit(estimate, column.unit.as_deref()))
         .bracketed(Some(remark))
 }
 
@@ -118,7 +119,7 @@ pub(super) fn chance_of_working(
 ) -> Option<String> {
     let ways = base_clauses.ways_to_fail(model, defence);
     let &(attribute, lowest): &(_, Datum) = ways.first()?;
-    let chance = rounded::percentage(lowest.chance()?.yes);
+    let chance = Digits::REPORT.chance(lowest.chance()?.yes);
     Some(match base_clauses.range(model, attribute, defence) {
         Some(_) => format!("its chance of working may be as low as {chance}"),
         None => format!("its chance of working is {chance}"),

@@ -1,13 +1,12 @@
 //! The parts of a goal's section that list attacks or steps.
 
+use super::answer_table::AnswerTable;
 use super::context::GoalContext;
-use super::document::{Block, Table, Text, capitalised};
+use super::document::{Block, Text, capitalised};
 use super::figures::{remarks_on, title, why_not};
 use super::plot::front;
-use super::tags;
 use crate::model::AttributeId;
-use crate::query::{Answer, Column, Row, Shape, Witness};
-use crate::render::rounded::{self, spaced};
+use crate::query::Shape;
 use crate::report::{Listing, Measure, Topic};
 
 const ROWS: usize = 10;
@@ -90,7 +89,14 @@ fn listing(goal: &GoalContext, found: &Listing) -> Vec<Block> {
             goal.highlight(&row.witness)
         }));
     }
-    blocks.push(Block::Table(table(goal, answer, &rows)));
+    let table = AnswerTable {
+        model: goal.model,
+        columns: answer.shape.columns(),
+        call: &|node| goal.names.call(node),
+        section: &|_| None,
+        highlight: &|row| goal.highlight(&row.witness),
+    };
+    blocks.push(Block::Table(table.of(&rows)));
     if total > rows.len() {
         blocks.push(Block::aside(format!(
             "These are the first {} of {total}.",
@@ -113,50 +119,4 @@ fn listing(goal: &GoalContext, found: &Listing) -> Vec<Block> {
             .map(|remark| Block::aside(Text::of_remark(&remark))),
     );
     blocks
-}
-
-fn table(goal: &GoalContext, answer: &Answer, rows: &[Row]) -> Table {
-    let model = goal.model;
-    let factors: Vec<Column> = answer
-        .query
-        .factors()
-        .iter()
-        .map(|&factor| Column::of(model, factor))
-        .collect();
-    let mut table = Table::default();
-    table.number_column("#", None);
-    table.text_column(if matches!(answer.shape, Shape::PerStep(_)) {
-        "step"
-    } else {
-        "attack"
-    });
-    for column in answer.shape.columns().iter().chain(&factors) {
-        table.number_column(&spaced(&column.heading), column.unit.as_deref());
-    }
-    for (number, row) in (1..).zip(rows) {
-        let mut subject = Text::from(goal.line(&row.witness));
-        if let Witness::Step(step) = row.witness {
-            subject = subject.then(tags::links(model, step));
-        }
-        let mut cells = vec![format!("{number}").into(), subject];
-        let missing = if row.witness.attack().is_some() {
-            "no value"
-        } else {
-            "no attack"
-        };
-        let values = row
-            .values
-            .iter()
-            .chain(row.witness.factors().iter().map(|factor| &factor.value));
-        for (value, column) in values.zip(answer.shape.columns().iter().chain(&factors)) {
-            cells.push(
-                value
-                    .as_ref()
-                    .map_or(missing.to_owned(), |value| rounded::bare(value, column))
-                    .into(),
-            );
-        }
-        table.add(cells, goal.highlight(&row.witness));
-    }
-    table
 }

@@ -3,6 +3,7 @@
 //! The sections make a `Document` of the [`Findings`], which is written as HTML or as Markdown.
 
 mod advice;
+mod answer_table;
 mod assertions;
 mod cards;
 mod context;
@@ -36,22 +37,22 @@ use crate::model::{Clauses, Model};
 use crate::query::{Evaluator, Verdict};
 use crate::report::Findings;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum ReportFormat {
+/// How a report is written.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReportFormat {
+    /// One page that needs no other file.
+    #[default]
     Html,
-    #[value(alias = "md")]
+    /// For a repository's docs.
     Markdown,
 }
 
 /// What a report is made from.
 pub(crate) struct ReportInput<'a> {
     pub original: &'a Arc<Source>,
-    /// None if the model has errors.
-    pub model: Option<&'a Model>,
-    /// None if the model has errors or no goal.
-    pub findings: Option<&'a Findings>,
-    /// It values the nodes of the trees.
-    pub evaluator: &'a Evaluator,
+    /// None if the model has errors. The evaluator gives the values on the nodes of the trees.
+    pub answers: Option<(&'a Model, &'a Findings, &'a Evaluator)>,
     pub verdicts: &'a [Verdict],
     pub diagnostics: &'a [Diagnostic],
     /// They hold for every answer but those of the assertions.
@@ -59,7 +60,7 @@ pub(crate) struct ReportInput<'a> {
     /// The names of the profiles among those.
     pub profiles: &'a [String],
     pub format: ReportFormat,
-    pub framing: PictureOptions,
+    pub picture: PictureOptions,
     pub has_source: bool,
 }
 
@@ -74,8 +75,10 @@ impl ReportInput<'_> {
 }
 
 pub(crate) fn report(input: &ReportInput) -> String {
-    let mut document = match input.model.zip(input.findings) {
-        Some((model, findings)) => of_answers(&Context::new(model, input, findings)),
+    let mut document = match input.answers {
+        Some((model, findings, evaluator)) => {
+            of_answers(&Context::new(model, input, findings, evaluator))
+        }
         None => of_errors(input),
     };
     document.sections.push(source::section(input));

@@ -1,16 +1,14 @@
 //! The best choice of defences for each budget, as a plot and a table.
 
+use super::answer_table::AnswerTable;
 use super::context::Context;
-use super::document::{Block, Section, Table, Text, capitalised};
+use super::document::{Block, Section, Text, capitalised};
 use super::figures::{remarks_on, title, why_not};
 use super::names::call;
 use super::plot::front;
 use crate::model::Model;
-use crate::query::{Answer, Column, Value};
-use crate::render::attack::list;
-use crate::render::columns::risks_in_short;
-use crate::render::rounded;
-use crate::report::{Choice, Plan, unfinished};
+use crate::query::{Answer, Column};
+use crate::report::{Plan, unfinished};
 
 const MOST_ROWS: usize = 40;
 
@@ -68,7 +66,14 @@ fn budgets(model: &Model, plan: &Plan, answer: &Answer) -> Vec<Block> {
     ];
     let shown = choices.len().min(MOST_ROWS);
     blocks.extend(front(model, &axes, &answer.shape.rows()[..shown], |_| None));
-    blocks.push(Block::Table(table(model, plan, &axes, &choices[..shown])));
+    let table = AnswerTable {
+        model,
+        columns: &axes,
+        call: &|node| call(model, node),
+        section: &|_| None,
+        highlight: &|_| None,
+    };
+    blocks.push(Block::Table(table.of(&answer.shape.rows()[..shown])));
     if choices.len() > shown {
         blocks.push(Block::aside(format!(
             "These are the first {shown} of {} choices.",
@@ -85,49 +90,4 @@ fn budgets(model: &Model, plan: &Plan, answer: &Answer) -> Vec<Block> {
             .map(|remark| Block::aside(Text::of_remark(remark))),
     );
     blocks
-}
-
-fn table(
-    model: &Model,
-    plan: &Plan,
-    [price, remaining]: &[Column; 2],
-    choices: &[Choice],
-) -> Table {
-    let mut table = Table::default();
-    table.number_column("#", None);
-    table.number_column(&price.heading, price.unit.as_deref());
-    table.number_column(&remaining.heading, remaining.unit.as_deref());
-    if plan.aim.is_additive() {
-        table.number_column("gain", remaining.unit.as_deref());
-    }
-    if choices[0].risks.is_some() {
-        table.text_column("all risks");
-    }
-    table.text_column("defences");
-    for (number, choice) in (1..).zip(choices) {
-        let mut cells = vec![format!("{number}"), rounded::exact_amount(choice.price)];
-        cells.push(
-            choice
-                .remaining
-                .as_ref()
-                .map_or("no attack".to_owned(), |value| {
-                    rounded::bare(value, remaining)
-                }),
-        );
-        if plan.aim.is_additive() {
-            let gain = Value::Number(choices[0].left() - choice.left());
-            cells.push(if number == 1 {
-                String::new()
-            } else {
-                rounded::bare(&gain, remaining)
-            });
-        }
-        cells.extend(choice.risks.as_deref().map(risks_in_short));
-        cells.push(match &choice.defences[..] {
-            [] => "nothing".to_owned(),
-            defences => list(defences, &|defence| call(model, defence)),
-        });
-        table.add(cells.into_iter().map(Text::from).collect(), None);
-    }
-    table
 }

@@ -1,10 +1,10 @@
 //! What could be lost: the register, in sentences, as a table and as a heat map.
 
+use super::answer_table::AnswerTable;
 use super::context::Context;
-use super::document::{Block, Field, HeatMap, Section, Table, Text};
+use super::document::{Block, Field, HeatMap, Section, Text};
 use super::figures::{self, remarks_on, title, why_not};
 use super::names::{call, enumerated};
-use super::tags;
 use super::verdicts::rival;
 use crate::domain::{Carrier, Preference};
 use crate::model::{Attribute, Matrix, Model, NodeId};
@@ -244,7 +244,14 @@ pub(super) fn section(context: &Context) -> Section {
             Carrier::Levels(_) => "Each risk is read from the matrix, by the size of the impact and the attacker's best attack.",
             _ => "Each risk is the size of the loss, times the chance that some attack on the goal succeeds.",
         }));
-        blocks.push(Block::Table(table(context, register)));
+        let table = AnswerTable {
+            model,
+            columns: register.shape.columns(),
+            call: &|node| call(model, node),
+            section: &|node| Some(context.goal(node)?.id.clone()),
+            highlight: &|_| None,
+        };
+        blocks.push(Block::Table(table.of(register.shape.rows())));
         blocks.extend(
             remarks_on(register)
                 .iter()
@@ -252,42 +259,6 @@ pub(super) fn section(context: &Context) -> Section {
         );
     }
     Section::new("risk", "Risk register", blocks)
-}
-
-fn table(context: &Context, register: &Answer) -> Table {
-    let model = context.model;
-    let mut table = Table::default();
-    table.number_column("#", None);
-    table.text_column("goal");
-    table.number_column("risk", None);
-    table.text_column("impact");
-    for heading in [
-        "size",
-        &spaced(&likelihood_of(model, register).name),
-        "risk with no defence",
-    ] {
-        table.number_column(if heading == "prob" { "chance" } else { heading }, None);
-    }
-    for (number, risk) in (1..).zip(risks(model, register)) {
-        let goal = risk.entry.goal;
-        let title = match context.goal(goal) {
-            Some(own) => Text::default().link(own.title(), format!("#{}", own.id)),
-            None => call(model, goal).into(),
-        };
-        let cells = vec![
-            format!("{number}").into(),
-            title.then(tags::links(model, goal)),
-            Text::default()
-                .strong(risk.amount(risk.row.value()))
-                .bracketed(risk.range()),
-            risk.impact().into(),
-            risk.amount(Some(&risk.entry.size)).into(),
-            risk.likelihood().into(),
-            risk.amount(risk.entry.inherent.as_ref()).into(),
-        ];
-        table.add(cells, None);
-    }
-    table
 }
 
 /// A heat map for each matrix that a register uses.

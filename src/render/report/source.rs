@@ -92,7 +92,7 @@ fn sources<'a>(input: &ReportInput<'a>) -> Vec<&'a Arc<Source>> {
             sources.push(source);
         }
     };
-    if let Some(model) = input.model {
+    if let Some((model, ..)) = input.answers {
         for imported in model.imported_sources() {
             add(imported);
         }

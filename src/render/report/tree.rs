@@ -9,9 +9,10 @@ use super::names::enumerated;
 use crate::diagnostic::Sink;
 use crate::formats::xml::escape;
 use crate::model::{Model, NodeId};
+use crate::query::Digits;
 use crate::render::picture::{self, Figure, PictureOptions, embedded_svg, legend_in_pieces, pages};
 use crate::render::rounded::spaced;
-use crate::render::{Annotation, Digits, Marks};
+use crate::render::{Annotation, Marks};
 
 /// The goals share so many nodes, within these bounds for each.
 const NODES_IN_ALL: usize = 12_000;
@@ -29,12 +30,12 @@ const TOOLS: &str = r#"<div class="tools"><input type="search" placeholder="Sear
 
 pub(super) fn blocks(context: &Context, goal: &GoalContext) -> Vec<Block> {
     let Context { model, input, .. } = *context;
-    let mut framing = input.framing;
+    let mut options = input.picture;
     if input.format == ReportFormat::Markdown {
-        framing.depth = framing.depth.or(depth_of_flowchart(goal));
+        options.depth = options.depth.or(depth_of_flowchart(goal));
     }
     let most = (NODES_IN_ALL / context.goals.len()).clamp(LEAST_NODES, MOST_NODES);
-    let figure = |marks: &Marks| Figure::new(model, &[goal.node], marks, most, framing.depth);
+    let figure = |marks: &Marks| Figure::new(model, &[goal.node], marks, most, options.depth);
 
     let mut annotation = Annotation::of_clauses(model, goal.base_clauses);
     let mut introduction = "The goal is broken down into the ways to reach it. OR needs one of its parts, AND all, and SAND all in order.".to_owned();
@@ -42,10 +43,10 @@ pub(super) fn blocks(context: &Context, goal: &GoalContext) -> Vec<Block> {
     if let Some((leading, answer)) = goal.findings.leading() {
         let drawn = |marks: &Marks| figure(marks).nodes();
         if let Ok(valued) = Annotation::of_query(
-            input.evaluator,
+            context.evaluator,
             model,
             &answer.query,
-            Digits::Rounded,
+            Digits::REPORT,
             drawn,
         ) {
             annotation = Annotation {
@@ -66,14 +67,14 @@ pub(super) fn blocks(context: &Context, goal: &GoalContext) -> Vec<Block> {
             model,
             &[goal.node],
             &annotation,
-            framing,
+            options,
             &mut Sink::default(),
         );
         blocks.push(Block::Written(fenced("mermaid", &chart)));
         return blocks;
     }
     let figure = figure(&annotation.marks).annotated(model, &annotation);
-    blocks.push(Block::Written(html(model, &figure, framing, &highlighted)));
+    blocks.push(Block::Written(html(model, &figure, options, &highlighted)));
     if figure.is_full {
         blocks.push(Block::aside(format!("This holds {most} nodes, and the search finds only those. A report on a part has more of that part.")));
     }
@@ -116,7 +117,7 @@ fn depth_of_flowchart(goal: &GoalContext) -> Option<usize> {
     Some((first_left_out - 1).max(1))
 }
 
-fn html(model: &Model, figure: &Figure, framing: PictureOptions, highlighted: &str) -> String {
+fn html(model: &Model, figure: &Figure, options: PictureOptions, highlighted: &str) -> String {
     let mut out = format!(
         "<div class=\"key\" aria-label=\"Legend\">{}</div>\n",
         legend_in_pieces(model, figure, "highlighted")
@@ -127,7 +128,7 @@ fn html(model: &Model, figure: &Figure, framing: PictureOptions, highlighted: &s
     );
     out += &format!(
         "<div class=\"canvas\" tabindex=\"0\">{}</div>\n</div>\n",
-        embedded_svg(model, figure, framing.layout, true)
+        embedded_svg(model, figure, options.layout, true)
     );
 
     out += "<div class=\"pages\">\n";

@@ -7,7 +7,7 @@ use super::names::{MOST_NAMED, call, enumerated, with_labels};
 use super::register;
 use crate::diagnostic::wording::counted;
 use crate::model::Model;
-use crate::render::rounded;
+use crate::query::Digits;
 use crate::report::{Blocking, Figure, Optimality, Reach, Worst};
 
 /// What could be lost, or else which goal is most exposed.
@@ -207,7 +207,7 @@ pub(super) fn on_blocking(context: &Context, blocking: &Blocking) -> Text {
             } else {
                 " among the steps that have a price"
             };
-            let price = rounded::figure_with_range(&cut.shape);
+            let price = Digits::REPORT.headline(&cut.shape).unwrap_or_default();
             text.plain(format!(". {start} is the cheapest way{among}, at {price}."))
         }
         _ => text.plain("."),

@@ -311,3 +311,39 @@ fn the_medium_format_has_the_labels_and_the_help_but_no_source_text() {
         run.err
     );
 }
+
+#[test]
+fn numbers_are_rounded_for_people_but_never_across_a_threshold() {
+    let model = "attribute cost: min_cost [unit = \"EUR\"] step a [cost = 216277.00028] assert cost <= 216277";
+    let run = |line: &str| Folder::new().pipe(&words(line), model);
+    assert!(run("eval - cost").ok().starts_with("cost = 216,277 EUR"));
+    assert!(
+        run("eval - cost --digits 12")
+            .ok()
+            .starts_with("cost = 216,277.00028 EUR")
+    );
+    assert!(
+        run("eval - cost --format csv")
+            .ok()
+            .contains(",216277.00028,")
+    );
+    assert!(run("check -").err.contains("is 216,277.0003 EUR"));
+}
+
+#[test]
+fn the_library_gives_what_a_cancelled_or_stopped_query_had_found() {
+    let text = format!(
+        "attribute p: max_probability [default = 0.5] {}",
+        crate::answers::estimates::majority_vote()
+    );
+    let mut options = atl::Options::default();
+    options.timeout = std::time::Duration::ZERO;
+    let stopped = crate::support::model(text)
+        .query_with("probability(p)", &options)
+        .unwrap_err();
+    let best = stopped.best_so_far().unwrap();
+    assert!(
+        (best.value.as_ref().unwrap().as_number().unwrap() - 0.5).abs()
+            <= 3.0 * best.error.unwrap()
+    );
+}

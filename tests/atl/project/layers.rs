@@ -44,3 +44,26 @@ fn each_module_imports_only_from_those_above_it() {
         }
     }
 }
+
+#[test]
+fn the_commands_reach_models_only_through_the_public_library() {
+    const ALLOWED: [&str; 7] = [
+        "api",
+        "diagnostic",
+        "disk",
+        "host",
+        "terminal",
+        "repl",
+        "lsp",
+    ];
+    for path in files("src/cli", ".rs") {
+        for rest in read(&path).split("crate::").skip(1) {
+            let used = rest.split(|c: char| !c.is_alphanumeric()).next().unwrap();
+            assert!(
+                ALLOWED.contains(&used),
+                "{} imports from `{used}`",
+                path.display()
+            );
+        }
+    }
+}

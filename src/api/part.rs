@@ -1,4 +1,4 @@
-//! The options that stand for clauses: `--of` and `--as`.
+//! The options that stand for the clauses `of` and `as`.
 
 use crate::check::{Binder, sand_cycles};
 use crate::diagnostic::{Diagnostic, Source};

@@ -4,7 +4,7 @@
 
 use std::io::{self, Write};
 
-use crate::diagnostic::wording::{is_unprintable, printable};
+use super::wording::{is_unprintable, printable};
 
 /// For a format that has no escapes: each becomes a space or U+FFFD.
 pub(crate) fn replace(text: &str) -> String {
@@ -34,7 +34,7 @@ fn rewrite(text: &str, substitute: impl Fn(char) -> String) -> String {
 }
 
 /// Applies [`escape_in_json`] to a stream. Each write must hold whole characters, as those of serde_json do.
-pub(super) struct JsonStream<W>(pub W);
+pub(crate) struct JsonStream<W>(pub W);
 
 impl<W: Write> Write for JsonStream<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
