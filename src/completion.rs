@@ -270,22 +270,17 @@ impl<'a> Menu<'a> {
     }
 
     fn in_braces(&mut self, context: &Context, brace: Bracket) {
-        if brace.owner == Some(Token::Profile) {
-            self.keywords(Token::starts_clause);
-            return;
-        }
-        if brace.owner == Some(Token::Matrix) {
-            self.levels_of(context.word_after_keyword(1));
-            return;
-        }
-        if brace.owner == Some(Token::Defence) {
-            self.nodes_and_tags(Side::Attacker);
-            return;
-        }
-        self.nodes(|_| true);
-        self.keywords(Token::starts_node);
-        if context.last != Some(Token::Counter) {
-            self.keywords(|token| token == Token::Counter);
+        match brace.owner {
+            Some(Token::Profile) => self.keywords(Token::starts_clause),
+            Some(Token::Matrix) => self.levels_of(context.word_after_keyword(1)),
+            Some(Token::Defence) => self.nodes_and_tags(Side::Attacker),
+            _ => {
+                self.nodes(|_| true);
+                self.keywords(Token::starts_node);
+                if context.last != Some(Token::Counter) {
+                    self.keywords(|token| token == Token::Counter);
+                }
+            }
         }
     }
 
@@ -335,12 +330,9 @@ impl<'a> Menu<'a> {
     }
 
     fn domains(&mut self) {
-        for domain in &BUILT_IN {
-            self.offer(domain.name, Category::Domain, || None);
-        }
-        for domain in &self.model.domains {
-            self.offer(&domain.name, Category::Domain, || None);
-        }
+        let declared = self.model.domains.iter().map(|domain| &*domain.name);
+        self.words(Category::Domain, BUILT_IN.iter().map(|domain| domain.name));
+        self.words(Category::Domain, declared);
     }
 
     fn scales(&mut self) {

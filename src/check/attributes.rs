@@ -13,7 +13,7 @@ use super::reporter::Reporter;
 use super::standard::{self, STEPS};
 use super::templates::blame_value;
 use super::values::takes_no_values;
-use crate::diagnostic::wording::{listed, quoted};
+use crate::diagnostic::wording::{listed, quoted, twice};
 use crate::diagnostic::{Code, Diagnostic, Place, Sink, Span};
 use crate::domain::{BUILT_IN, Domain, ValueRange};
 use crate::model::{Attribute, AttributeId, Frame, Kind, Model, NodeId};
@@ -45,20 +45,9 @@ pub(super) fn declare(
             }
             let id = model.attributes.next_idx();
             let mut attribute = Attribute {
-                name: file.name(name).into_owned(),
-                place: file.at(name),
                 description: file.description(item.span.start),
                 is_broken: true,
-                domain: stand_in.clone(),
-                unit: None,
-                default: None,
-                default_range: None,
-                values: Vec::new(),
-                ranges: Vec::new(),
-                effects: Vec::new(),
-                effects_by_step: FxHashMap::default(),
-                derivation: None,
-                is_built_in: false,
+                ..blank(&file.name(name), file.at(name), stand_in.clone())
             };
             let options = &file.tree.entries[options.range()];
             if let ItemKind::Derived {
@@ -90,6 +79,26 @@ pub(super) fn declare(
     derived::resolve(model, &derived, &by_name, domains, report);
     assign_values(model, &by_name, report);
     by_name
+}
+
+/// An attribute that has no options, values or effects yet.
+pub(super) fn blank(name: &str, place: Place, domain: Arc<Domain>) -> Attribute {
+    Attribute {
+        name: name.to_owned(),
+        place,
+        domain,
+        description: None,
+        is_broken: false,
+        unit: None,
+        default: None,
+        default_range: None,
+        values: Vec::new(),
+        ranges: Vec::new(),
+        effects: Vec::new(),
+        effects_by_step: FxHashMap::default(),
+        derivation: None,
+        is_built_in: false,
+    }
 }
 
 fn refuse_default(file: &File, options: &[Entry], report: &mut Reporter) {
@@ -169,9 +178,7 @@ fn read_given(
 pub(super) fn report_given_twice(file: &File, first: Span, again: Span, report: &mut Reporter) {
     report.error(file, again, |place| {
         let message = format!("{} is given twice", quoted(file.text(again)));
-        Diagnostic::error(Code::DuplicateName, message)
-            .also(file.at(first), "first here")
-            .at(place, "again here")
+        twice(message, file.at(first), place)
     });
 }
 

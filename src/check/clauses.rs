@@ -9,7 +9,7 @@ use crate::diagnostic::{Code, Diagnostic, Place, Span};
 use crate::domain::Carrier;
 use crate::model::{AttributeId, Clauses, Fixed, Kind, Limit, Model, NodeId, Override, Side};
 use crate::syntax::File;
-use crate::syntax::ast::{self, Clause, ClauseKind, Comparison, Entry, Fixing, Setting, Value};
+use crate::syntax::ast::{self, Clause, ClauseKind, Entry, Fixing, Setting};
 
 /// Resolves what is written in `file` against `model`.
 #[derive(Clone, Copy)]
@@ -25,21 +25,15 @@ impl Binder<'_> {
     }
 
     pub fn attribute(&self, name: Span) -> Result<AttributeId, Diagnostic> {
-        if let Some(attribute) = self.model.attribute(&self.file.name(name)) {
-            return Ok(attribute);
-        }
-        Err(unknown_attribute(self.model, self.file.at(name)))
+        let found = self.model.attribute(&self.file.name(name));
+        found.ok_or_else(|| unknown_attribute(self.model, self.file.at(name)))
     }
 
     /// The clauses that could be resolved, and what is wrong with the others.
     pub fn clauses(&self, written: &[Clause]) -> (Clauses, Vec<Diagnostic>) {
         let mut clauses = Clauses::default();
         let mut problems = Vec::new();
-        let mut note = |outcome: Result<(), Diagnostic>| {
-            if let Err(problem) = outcome {
-                problems.push(problem);
-            }
-        };
+        let mut note = |outcome: Result<(), Diagnostic>| problems.extend(outcome.err());
         for clause in written {
             match &clause.kind {
                 ClauseKind::Of(name) => note(self.set_goal(*name, &mut clauses)),
@@ -57,12 +51,7 @@ impl Binder<'_> {
                 }
                 ClauseKind::Where(limits) => {
                     for limit in limits {
-                        note(self.add_limit(
-                            limit.attribute,
-                            limit.comparison,
-                            limit.value,
-                            &mut clauses,
-                        ));
+                        note(self.add_limit(limit, &mut clauses));
                     }
                 }
             }
@@ -182,13 +171,8 @@ impl Binder<'_> {
         Ok(())
     }
 
-    fn add_limit(
-        &self,
-        name: Span,
-        comparison: Comparison,
-        value: Value,
-        clauses: &mut Clauses,
-    ) -> Result<(), Diagnostic> {
+    fn add_limit(&self, limit: &ast::Limit, clauses: &mut Clauses) -> Result<(), Diagnostic> {
+        let (name, value) = (limit.attribute, limit.value);
         let attribute = self.attribute(name)?;
         let declared = &self.model.attributes[attribute];
         if declared.domain.carrier == Carrier::Duration {
@@ -200,7 +184,7 @@ impl Binder<'_> {
         if let Some(bound) = read_value_of(self.file.into(), value, declared)?.number() {
             clauses.limits.push(Limit {
                 attribute,
-                comparison,
+                comparison: limit.comparison,
                 bound,
                 place: self.file.at(name.to(value.span)),
             });

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::items;
 use super::known_domains::KnownDomains;
 use super::levels::{read_levels, read_points};
 use super::names::{duplicate, unknown};
 use super::operators::read_operator;
 use super::reporter::Reporter;
-use crate::diagnostic::wording::quoted;
+use crate::diagnostic::wording::{quoted, twice};
 use crate::diagnostic::{Code, Diagnostic, Place, Severity, Sink, Span};
 use crate::domain::{Carrier, Connective, Domain, Law, Operator, Purpose, Violation};
 use crate::model::Model;
@@ -21,42 +22,40 @@ const CARRIERS: [&str; 4] = ["number", "probability", "bool", "levels"];
 pub(super) fn declare(model: &mut Model, report: &mut Reporter) -> KnownDomains {
     let mut declared: HashMap<String, Place> = HashMap::new();
     let mut faulty = Vec::new();
-    for file in &model.files {
-        for item in &file.tree.items {
-            let ItemKind::Domain {
-                name: span,
-                carrier,
-                rules,
-            } = &item.kind
-            else {
-                continue;
-            };
-            let name = file.name(*span).into_owned();
-            if let Some(first) = declared.get(&name) {
-                report.error(file, *span, |place| {
-                    duplicate("domain", first.clone(), place)
-                });
-                continue;
-            }
-            declared.insert(name.clone(), file.at(*span));
-            // A model's own `defence_cost` takes the place of the built-in one.
-            if Domain::built_in(&name).is_some_and(|domain| domain.purpose == Purpose::Metric) {
-                report.error(file, *span, |place| name_is_built_in(&name, place));
-            }
-            if file.is_broken_at(item.span) {
-                faulty.push(name);
-                continue;
-            }
-            let declaration = Declaration {
-                file,
-                name: *span,
-                carrier,
-                rules: rules.as_deref(),
-            };
-            match declaration.check(report.sink) {
-                Some(domain) => model.domains.push(Arc::new(domain)),
-                None => faulty.push(name),
-            }
+    for (file, item) in items(&model.files) {
+        let ItemKind::Domain {
+            name: span,
+            carrier,
+            rules,
+        } = &item.kind
+        else {
+            continue;
+        };
+        let name = file.name(*span).into_owned();
+        if let Some(first) = declared.get(&name) {
+            report.error(file, *span, |place| {
+                duplicate("domain", first.clone(), place)
+            });
+            continue;
+        }
+        declared.insert(name.clone(), file.at(*span));
+        // A model's own `defence_cost` takes the place of the built-in one.
+        if Domain::built_in(&name).is_some_and(|domain| domain.purpose == Purpose::Metric) {
+            report.error(file, *span, |place| name_is_built_in(&name, place));
+        }
+        if file.is_broken_at(item.span) {
+            faulty.push(name);
+            continue;
+        }
+        let declaration = Declaration {
+            file,
+            name: *span,
+            carrier,
+            rules: rules.as_deref(),
+        };
+        match declaration.check(report.sink) {
+            Some(domain) => model.domains.push(Arc::new(domain)),
+            None => faulty.push(name),
         }
     }
     KnownDomains::new(&model.domains, faulty)
@@ -96,9 +95,9 @@ impl Declaration<'_> {
     }
 
     fn read(&self, sink: &mut Sink) -> Option<Domain> {
-        let carrier = reported(read_carrier(self.file, self.carrier), sink)?;
+        let carrier = sink.ok(read_carrier(self.file, self.carrier))?;
         let levels = self.carrier.levels.as_deref().unwrap_or_default();
-        let points = reported(read_points(self.file, levels), sink)?.map(Arc::new);
+        let points = sink.ok(read_points(self.file, levels))?.map(Arc::new);
         let name = self.file.name(self.name);
         if self.rules.is_none() {
             if levels.is_empty() {
@@ -108,10 +107,10 @@ impl Declaration<'_> {
             return Some(Domain::scale(&name, carrier, points, None));
         }
         // All three are read before any is given up on, so that each error is reported.
-        let or = reported(self.operator(Connective::Or, &carrier), sink);
-        let and = reported(self.operator(Connective::And, &carrier), sink);
+        let or = sink.ok(self.operator(Connective::Or, &carrier));
+        let and = sink.ok(self.operator(Connective::And, &carrier));
         let sand = match self.rules_for(Connective::Sand).next() {
-            Some(_) => reported(self.operator(Connective::Sand, &carrier), sink),
+            Some(_) => sink.ok(self.operator(Connective::Sand, &carrier)),
             None => and.clone(),
         };
         Some(Domain {
@@ -139,9 +138,11 @@ impl Declaration<'_> {
         };
         if let Some(again) = rules.next() {
             let message = format!("this domain defines `{}` twice", connective.keyword());
-            return Err(Diagnostic::error(Code::DuplicateName, message)
-                .also(self.file.at(rule.span), "first here")
-                .at(self.file.at(again.span), "again here"));
+            return Err(twice(
+                message,
+                self.file.at(rule.span),
+                self.file.at(again.span),
+            ));
         }
         let operator = read_operator(self.file, rule, carrier)?;
         let mut levels = self.carrier.levels.iter().flatten();
@@ -213,17 +214,6 @@ impl Declaration<'_> {
             diagnostic = diagnostic.also(file.at(name), "in this domain");
         }
         diagnostic.at(file.at(span), &breach.example)
-    }
-}
-
-/// The value, or None once the error is in `sink`.
-fn reported<T>(outcome: Result<T, Diagnostic>, sink: &mut Sink) -> Option<T> {
-    match outcome {
-        Ok(value) => Some(value),
-        Err(problem) => {
-            sink.push(problem);
-            None
-        }
     }
 }
 

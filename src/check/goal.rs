@@ -6,7 +6,7 @@ use super::MOST_LABELS;
 use super::impacts::KnownImpacts;
 use super::names::unknown_node;
 use super::reporter::Reporter;
-use crate::diagnostic::wording::{counted, listed, quoted};
+use crate::diagnostic::wording::{counted, listed, quoted, twice};
 use crate::diagnostic::{Code, Diagnostic, Sink, Span};
 use crate::model::{Goal, Kind, Model, NodeId, Side};
 use crate::syntax::ast::ItemKind;
@@ -50,9 +50,7 @@ fn read_lines(model: &Model, impacts: &KnownImpacts, report: &mut Reporter) -> V
         if let Some(first) = named_at.insert(node, name) {
             report.error(file, name, |place| {
                 let message = format!("the goal {} is named twice", model.mention(node));
-                Diagnostic::error(Code::DuplicateName, message)
-                    .also(file.at(first), "first here")
-                    .at(place, "again here")
+                twice(message, file.at(first), place)
                     .with_help("keep one line, with all the goal's impacts in its brackets")
             });
             continue;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::attributes::{read_unit, report_given_twice};
+use super::items;
 use super::known_domains::KnownDomains;
 use super::names::{duplicate, unknown};
 use super::ranges::read_range;
@@ -29,38 +30,36 @@ pub(super) fn declare(
     report: &mut Reporter,
 ) -> KnownImpacts {
     let mut known = KnownImpacts::default();
-    for file in &model.files {
-        for item in &file.tree.items {
-            let ItemKind::Impact {
-                name,
-                scale,
-                options,
-            } = item.kind
-            else {
-                continue;
-            };
-            if let Some(&first) = known.by_name.get(&*file.name(name)) {
-                let first = model.impacts[first].place.clone();
-                report.error(file, name, |place| duplicate("impact", first, place));
-                continue;
-            }
-            let id = model.impacts.next_idx();
-            let mut impact = Impact {
-                name: file.name(name).into_owned(),
-                place: file.at(name),
-                description: file.description(item.span.start),
-                scale: None,
-                unit: read_options(file, options, report),
-            };
-            if file.name(scale) != NUMBER || domains.has_scale(NUMBER) {
-                impact.scale = domains.scale(file, scale, &[NUMBER], report);
-                if impact.scale.is_none() {
-                    known.faulty.push(id);
-                }
-            }
-            known.by_name.insert(impact.name.clone(), id);
-            model.impacts.push(impact);
+    for (file, item) in items(&model.files) {
+        let ItemKind::Impact {
+            name,
+            scale,
+            options,
+        } = item.kind
+        else {
+            continue;
+        };
+        if let Some(&first) = known.by_name.get(&*file.name(name)) {
+            let first = model.impacts[first].place.clone();
+            report.error(file, name, |place| duplicate("impact", first, place));
+            continue;
         }
+        let id = model.impacts.next_idx();
+        let mut impact = Impact {
+            name: file.name(name).into_owned(),
+            place: file.at(name),
+            description: file.description(item.span.start),
+            scale: None,
+            unit: read_options(file, options, report),
+        };
+        if file.name(scale) != NUMBER || domains.has_scale(NUMBER) {
+            impact.scale = domains.scale(file, scale, &[NUMBER], report);
+            if impact.scale.is_none() {
+                known.faulty.push(id);
+            }
+        }
+        known.by_name.insert(impact.name.clone(), id);
+        model.impacts.push(impact);
     }
     known
 }

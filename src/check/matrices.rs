@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::attributes::report_given_twice;
+use super::items;
 use super::known_domains::KnownDomains;
 use super::names::{duplicate, suggest, unknown};
 use super::reporter::Reporter;
@@ -25,54 +26,51 @@ struct Cell {
 
 pub(super) fn declare(model: &mut Model, domains: &mut KnownDomains, report: &mut Reporter) {
     let mut declared: HashMap<(String, String), Place> = HashMap::new();
-    for file in &model.files {
-        for item in &file.tree.items {
-            let ItemKind::Matrix {
-                impact_scale,
-                likelihood_scale,
-                rows,
-            } = &item.kind
-            else {
-                continue;
-            };
-            let heading = impact_scale.to(*likelihood_scale);
-            let impact_scale = scale(model, file, *impact_scale, domains, report);
-            let likelihood_scale = scale(model, file, *likelihood_scale, domains, report);
-            let (Some(impact_scale), Some(likelihood_scale)) = (impact_scale, likelihood_scale)
-            else {
-                continue;
-            };
-            let scales = (impact_scale.name.clone(), likelihood_scale.name.clone());
-            if let Some(first) = declared.insert(scales, file.at(heading)) {
-                report.error(file, heading, |place| duplicate("matrix", first, place));
-                continue;
-            }
-            if file.is_broken_at(item.span) {
-                continue;
-            }
-            let declaration = Declaration {
-                file,
-                heading,
-                impact_scale: &impact_scale,
-                likelihood_scale: &likelihood_scale,
-            };
-            let Some(cells) = declaration.read(rows, report) else {
-                continue;
-            };
-            if let Err(problem) = declaration.check_order(model, &cells) {
-                report.forward(file, problem);
-            }
-            let mut entries = Vec::new();
-            for row in &cells {
-                entries.push(row.iter().map(|cell| cell.risk).collect());
-            }
-            model.matrices.push(Matrix {
-                place: file.at(heading),
-                impact_scale,
-                likelihood_scale,
-                entries,
-            });
+    for (file, item) in items(&model.files) {
+        let ItemKind::Matrix {
+            impact_scale,
+            likelihood_scale,
+            rows,
+        } = &item.kind
+        else {
+            continue;
+        };
+        let heading = impact_scale.to(*likelihood_scale);
+        let impact_scale = scale(model, file, *impact_scale, domains, report);
+        let likelihood_scale = scale(model, file, *likelihood_scale, domains, report);
+        let (Some(impact_scale), Some(likelihood_scale)) = (impact_scale, likelihood_scale) else {
+            continue;
+        };
+        let scales = (impact_scale.name.clone(), likelihood_scale.name.clone());
+        if let Some(first) = declared.insert(scales, file.at(heading)) {
+            report.error(file, heading, |place| duplicate("matrix", first, place));
+            continue;
         }
+        if file.is_broken_at(item.span) {
+            continue;
+        }
+        let declaration = Declaration {
+            file,
+            heading,
+            impact_scale: &impact_scale,
+            likelihood_scale: &likelihood_scale,
+        };
+        let Some(cells) = declaration.read(rows, report) else {
+            continue;
+        };
+        if let Err(problem) = declaration.check_order(model, &cells) {
+            report.forward(file, problem);
+        }
+        let mut entries = Vec::new();
+        for row in &cells {
+            entries.push(row.iter().map(|cell| cell.risk).collect());
+        }
+        model.matrices.push(Matrix {
+            place: file.at(heading),
+            impact_scale,
+            likelihood_scale,
+            entries,
+        });
     }
 }
 
@@ -118,15 +116,22 @@ fn levels_of(scale: &Domain) -> &[String] {
     }
 }
 
-/// The levels of `scale` that are not written, by rank, if there are any.
-fn missing_levels(scale: &Domain, written: &[Option<Span>]) -> Option<String> {
-    let mut missing = Vec::new();
-    for (level, span) in levels_of(scale).iter().zip(written) {
-        if span.is_none() {
-            missing.push(quoted(level));
-        }
-    }
-    (!missing.is_empty()).then(|| listed(missing, "or"))
+/// The error for a matrix or a row (the `whole`) that lacks a `part` for some levels of `scale`.
+fn incomplete(
+    whole: &str,
+    part: &str,
+    scale: &Domain,
+    written: &[Option<Span>],
+    place: Place,
+) -> Diagnostic {
+    let levels = levels_of(scale).iter().zip(written);
+    let missing = levels.filter(|(_, span)| span.is_none());
+    let missing = listed(missing.map(|(level, _)| quoted(level)), "or");
+    let message = format!("this {whole} has no {part} for {missing}");
+    let help = format!("add one {part} for each level of {}", quoted(&scale.name));
+    Diagnostic::error(Code::BadValue, message)
+        .at(place, "incomplete")
+        .with_help(help)
 }
 
 struct Declaration<'a> {
@@ -153,18 +158,9 @@ impl Declaration<'_> {
                 None => are_names_sound = false,
             }
         }
-        if are_names_sound && let Some(missing) = missing_levels(self.impact_scale, &written) {
+        if are_names_sound && written.contains(&None) {
             report.error(self.file, self.heading, |place| {
-                let help = format!(
-                    "a matrix has a row for each level of {}",
-                    quoted(&self.impact_scale.name)
-                );
-                Diagnostic::error(
-                    Code::BadValue,
-                    format!("this matrix has no row for {missing}"),
-                )
-                .at(place, "incomplete")
-                .with_help(help)
+                incomplete("matrix", "row", self.impact_scale, &written, place)
             });
         }
         cells.into_iter().collect()
@@ -190,18 +186,9 @@ impl Declaration<'_> {
                 ),
             }
         }
-        if are_names_sound && let Some(missing) = missing_levels(self.likelihood_scale, &written) {
+        if are_names_sound && written.contains(&None) {
             report.error(file, row.level, |place| {
-                let help = format!(
-                    "a row has an entry for each level of {}",
-                    quoted(&self.likelihood_scale.name)
-                );
-                Diagnostic::error(
-                    Code::BadValue,
-                    format!("this row has no entry for {missing}"),
-                )
-                .at(place, "incomplete")
-                .with_help(help)
+                incomplete("row", "entry", self.likelihood_scale, &written, place)
             });
         }
         cells.into_iter().collect()
@@ -331,17 +318,10 @@ impl Declaration<'_> {
     }
 
     fn falls(&self, when: &str, from: Cell, to: Cell) -> Diagnostic {
-        Diagnostic::error(
-            Code::BadValue,
-            format!("in this matrix, the risk falls as {when}"),
-        )
-        .also(
-            self.file.at(from.span),
-            format!("from {} here", number::show(from.risk)),
-        )
-        .at(
-            self.file.at(to.span),
-            format!("to {} here", number::show(to.risk)),
-        )
+        let message = format!("in this matrix, the risk falls as {when}");
+        let [high, low] = [from.risk, to.risk].map(number::show);
+        Diagnostic::error(Code::BadValue, message)
+            .also(self.file.at(from.span), format!("from {high} here"))
+            .at(self.file.at(to.span), format!("to {low} here"))
     }
 }

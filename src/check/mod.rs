@@ -51,6 +51,8 @@ pub(crate) use values::read_value;
 
 use crate::diagnostic::{Code, Sink, Source};
 use crate::model::{Model, NodeId, TemplateId};
+use crate::syntax::File;
+use crate::syntax::ast::Item;
 use reporter::Reporter;
 
 /// How many places one diagnostic labels, such as the links of a long cycle.
@@ -153,6 +155,13 @@ fn check_expanded(mut model: Model, trials: &[NodeId], mut report: Reporter) -> 
         unused::warn(&model, &mut report);
     }
     model
+}
+
+/// The top-level items of all `files`, each with its file.
+fn items(files: &[File]) -> impl Iterator<Item = (&File, &Item)> {
+    files
+        .iter()
+        .flat_map(|file| file.tree.items.iter().map(move |item| (file, item)))
 }
 
 /// Each goal is a model of its own. A cycle that several goals or instances share is reported once.

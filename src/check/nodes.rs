@@ -8,7 +8,7 @@ use crate::diagnostic::{Code, Diagnostic, Place, Span};
 use crate::domain::number;
 use crate::model::{Duplicate, Kind, Model, Names, Node, Side};
 use crate::syntax::ast::{self, Member, NodeKind, Target};
-use crate::syntax::token::lex;
+use crate::syntax::token::lex_part;
 use crate::syntax::{File, literal};
 
 /// Adds the nodes without their members. Every gate is the attacker's until its members say otherwise.
@@ -106,7 +106,8 @@ fn read_threshold(
     children: Option<usize>,
     report: &mut Reporter,
 ) -> u32 {
-    let span = last_token(file, operator);
+    let number = lex_part(&file.source, operator).last();
+    let span = number.map_or(operator, |number| number.span);
     let message = match (counting_number(file.text(span)), children) {
         (None, _) => "a threshold is a whole number, from 1 up".to_owned(),
         (Some(threshold), Some(children)) if threshold > children as f64 => {
@@ -124,15 +125,6 @@ fn read_threshold(
         }
     });
     1
-}
-
-fn last_token(file: &File, span: Span) -> Span {
-    let last = lex(file.text(span)).last();
-    let offset = last.map_or(0, |lexeme| lexeme.span.start);
-    Span {
-        start: span.start + offset,
-        end: span.end,
-    }
 }
 
 /// The number that `text` spells, if it is one of 1, 2, 3 and so on.

@@ -1,61 +1,43 @@
 //! Declares the profiles, and checks that none builds on itself.
 
 use super::clauses::Binder;
+use super::items;
 use super::names::duplicate;
 use super::reporter::Reporter;
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::model::{Clauses, Graph, Model, Profile, ProfileId};
-use crate::syntax::File;
-use crate::syntax::ast::{Clause, ItemKind};
-
-/// A profile's clauses as they are written.
-struct Body<'a> {
-    profile: ProfileId,
-    file: &'a File,
-    clauses: &'a [Clause],
-}
+use crate::model::{Clauses, Graph, Model, Profile};
+use crate::syntax::ast::ItemKind;
 
 pub(super) fn declare(model: &mut Model, report: &mut Reporter) {
     // All the names come first, since a profile may build on a later one.
     let mut bodies = Vec::new();
-    for file in &model.files {
-        for item in &file.tree.items {
-            let ItemKind::Profile {
-                name: span,
-                label,
-                clauses,
-            } = &item.kind
-            else {
-                continue;
-            };
-            let name = file.name(*span).into_owned();
-            if let Some(first) = model.profile(&name) {
-                let first = model.profiles[first].place.clone();
-                report.error(file, *span, |place| duplicate("profile", first, place));
-                continue;
-            }
-            let profile = model.profiles.push(Profile {
-                name: name.clone(),
-                label: label.map(|label| file.string(label).into_owned()),
-                description: file.description(item.span.start),
-                place: file.at(*span),
-                clauses: Clauses::default(),
-            });
-            model.profile_names.insert(name, profile);
-            bodies.push(Body {
-                profile,
-                file,
-                clauses,
-            });
+    for (file, item) in items(&model.files) {
+        let ItemKind::Profile {
+            name: span,
+            label,
+            clauses,
+        } = &item.kind
+        else {
+            continue;
+        };
+        let name = file.name(*span).into_owned();
+        if let Some(first) = model.profile(&name) {
+            let first = model.profiles[first].place.clone();
+            report.error(file, *span, |place| duplicate("profile", first, place));
+            continue;
         }
+        let profile = model.profiles.push(Profile {
+            name: name.clone(),
+            label: label.map(|label| file.string(label).into_owned()),
+            description: file.description(item.span.start),
+            place: file.at(*span),
+            clauses: Clauses::default(),
+        });
+        model.profile_names.insert(name, profile);
+        bodies.push((profile, file, clauses));
     }
-    for Body {
-        profile,
-        file,
-        clauses,
-    } in bodies
-    {
+    for (profile, file, clauses) in bodies {
         let (clauses, problems) = Binder { model, file }.clauses(clauses);
         for problem in problems {
             report.forward(file, problem);

@@ -122,10 +122,7 @@ fn word_before(file: &File, members: &[Member], position: usize) -> Option<Span>
 }
 
 fn has_only_spaces_between(file: &File, word: Span, next: &Member) -> bool {
-    let gap = Span {
-        start: word.end,
-        end: next.start,
-    };
+    let gap = Span::between(word.end, next.start);
     file.text(gap).chars().all(|c| c == ' ' || c == '\t')
 }
 

@@ -85,9 +85,11 @@ impl<'a> Excerpt<'a> {
         }
 
         let copied = self.copy_clipped(line, &marked);
+        // The first character that is shown from `byte` on.
+        let character_at = |byte: usize| copied[copied.partition_point(|&(own, _)| own < byte)].1;
         for (label, bytes) in labels.iter().zip(marked) {
-            let start = copied.character_at(bytes.start);
-            let end = copied.character_at(bytes.end).max(start + 1);
+            let start = character_at(bytes.start);
+            let end = character_at(bytes.end).max(start + 1);
             self.underlines.push(Underline {
                 label,
                 characters: start..end,
@@ -98,12 +100,13 @@ impl<'a> Excerpt<'a> {
     }
 
     /// Appends `line`, with an ellipsis for each part of a long one that is far from all of `marked`.
-    fn copy_clipped(&mut self, line: &str, marked: &[Range<usize>]) -> CopiedLine {
+    /// Returns the byte offset in `line` and the character offset in the excerpt of each copied character, and of the end.
+    fn copy_clipped(&mut self, line: &str, marked: &[Range<usize>]) -> Vec<(usize, usize)> {
         let mut shown = Vec::new();
         let mut character = self.text.chars().count();
         for (byte, c) in line.char_indices() {
             if line.len() <= LONGEST_LINE || marked.iter().any(|mark| is_near(byte, mark)) {
-                shown.push(CopiedCharacter { byte, character });
+                shown.push((byte, character));
                 let is_safe = c == '\t' || !is_unprintable(c);
                 self.text.push(if is_safe { c } else { '\u{fffd}' });
                 character += 1;
@@ -112,34 +115,11 @@ impl<'a> Excerpt<'a> {
                 character += 1;
             }
         }
-        CopiedLine {
-            shown,
-            end: character,
-        }
+        shown.push((usize::MAX, character));
+        shown
     }
 }
 
 fn is_near(byte: usize, mark: &Range<usize>) -> bool {
     byte + CONTEXT >= mark.start && byte < mark.end + CONTEXT
-}
-
-/// Where the bytes of a line went in an excerpt, which is counted in characters.
-struct CopiedLine {
-    shown: Vec<CopiedCharacter>,
-    end: usize,
-}
-
-struct CopiedCharacter {
-    byte: usize,
-    character: usize,
-}
-
-impl CopiedLine {
-    /// The first character that is shown from `byte` on.
-    fn character_at(&self, byte: usize) -> usize {
-        let index = self.shown.partition_point(|shown| shown.byte < byte);
-        self.shown
-            .get(index)
-            .map_or(self.end, |shown| shown.character)
-    }
 }

@@ -51,6 +51,11 @@ impl Sink {
         self.add(Severity::Warning, build);
     }
 
+    /// The value of `result`. An error is reported instead.
+    pub fn ok<T>(&mut self, result: Result<T, Diagnostic>) -> Option<T> {
+        result.map_err(|error| self.push(error)).ok()
+    }
+
     pub fn has_errors(&self) -> bool {
         self.errors > 0
     }

@@ -16,24 +16,19 @@ pub(crate) struct Span {
 impl Span {
     /// Offsets fit, because files past the size limit are refused before they are read.
     pub fn new(start: usize, end: usize) -> Span {
-        Span {
-            start: start as u32,
-            end: end as u32,
-        }
+        Span::between(start as u32, end as u32)
+    }
+
+    pub fn between(start: u32, end: u32) -> Span {
+        Span { start, end }
     }
 
     pub fn point(offset: u32) -> Span {
-        Span {
-            start: offset,
-            end: offset,
-        }
+        Span::between(offset, offset)
     }
 
     pub fn to(self, other: Span) -> Span {
-        Span {
-            start: self.start,
-            end: other.end,
-        }
+        Span::between(self.start, other.end)
     }
 
     pub fn range(self) -> Range<usize> {
@@ -118,6 +113,11 @@ impl Source {
         &self.text
     }
 
+    /// The span of the whole text.
+    pub fn whole(&self) -> Span {
+        Span::new(0, self.text.len())
+    }
+
     pub fn slice(&self, span: Span) -> &str {
         self.text.get(span.range()).unwrap_or_default()
     }
@@ -160,10 +160,10 @@ impl Source {
 
     /// The text of the line that holds `offset`, up to there.
     pub fn line_before(&self, offset: u32) -> &str {
-        self.slice(Span {
-            start: self.line_starts()[self.line_of(offset)],
-            end: offset,
-        })
+        self.slice(Span::between(
+            self.line_starts()[self.line_of(offset)],
+            offset,
+        ))
     }
 
     /// How many characters stand before `offset` on its line.

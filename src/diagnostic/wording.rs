@@ -1,6 +1,7 @@
 //! Small pieces of English that messages share.
 
 pub use super::spelling::{closest, likeliest};
+use super::{Code, Diagnostic, Place};
 
 /// The first `most` characters of `text`, with an ellipsis if it goes on.
 pub fn clipped(text: &str, most: usize) -> String {
@@ -72,4 +73,11 @@ pub fn reason(error: &std::io::Error) -> String {
         Some(initial) => format!("{}{}", initial.to_lowercase(), rest.as_str()),
         None => String::new(),
     }
+}
+
+/// The error for something that may appear only once.
+pub(crate) fn twice(message: String, first: Place, again: Place) -> Diagnostic {
+    Diagnostic::error(Code::DuplicateName, message)
+        .also(first, "first here")
+        .at(again, "again here")
 }

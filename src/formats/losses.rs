@@ -6,13 +6,8 @@ use crate::diagnostic::{Code, Diagnostic, Place, Sink};
 use crate::domain::{Datum, Domain, Purpose};
 use crate::model::{AttributeId, Model, NodeId};
 
-/// An attribute that is exported.
-#[derive(Clone, Copy)]
-pub(super) struct Kept<'a> {
-    pub attribute: AttributeId,
-    /// The name that it will have when it is read back.
-    pub name: &'a str,
-}
+/// An attribute that is exported, and the name that it will have when it is read back.
+pub(super) type Kept<'a> = (AttributeId, &'a str);
 
 pub(super) struct Losses<'a> {
     pub model: &'a Model,
@@ -103,9 +98,7 @@ impl<'a> Losses<'a> {
         self.warn_at_nodes("has no tags", "its tags are left out", nodes, has_tags);
 
         let has_range = |node: NodeId| {
-            let mut ranges = kept
-                .iter()
-                .filter_map(|kept| model.range(kept.attribute, node));
+            let mut ranges = kept.iter().filter_map(|&(id, _)| model.range(id, node));
             ranges.any(|range| range.if_wide().is_some())
         };
         let label = "its likely value is written, or else the end that is worse for the defender";
@@ -123,10 +116,10 @@ impl<'a> Losses<'a> {
 
     fn warn_if_lost_or_renamed(&mut self, attribute: AttributeId, kept: &[Kept]) {
         let name = &self.model.attributes[attribute].name;
-        match kept.iter().find(|kept| kept.attribute == attribute) {
-            Some(kept) if kept.name != name => {
+        match kept.iter().find(|&&(id, _)| id == attribute) {
+            Some((_, new_name)) if new_name != name => {
                 let message = format!("has its own name for {}", quoted(name));
-                let label = format!("written as `{}`", kept.name);
+                let label = format!("written as `{new_name}`");
                 self.warn_at_attribute(&message, &label, attribute);
             }
             None if !self.withheld.contains(&attribute) => {
@@ -139,8 +132,8 @@ impl<'a> Losses<'a> {
 
     pub fn warn_of_units(&mut self, kept: &[Kept]) {
         let mut places = Vec::new();
-        for kept in kept {
-            let attribute = &self.model.attributes[kept.attribute];
+        for &(id, _) in kept {
+            let attribute = &self.model.attributes[id];
             if attribute.unit.is_some() {
                 places.push(attribute.place.clone());
             }

@@ -68,13 +68,7 @@ fn read_xml(
     repeats: Repeats,
     sink: &mut Sink,
 ) -> Option<Draft> {
-    let document = match Document::parse(source) {
-        Ok(document) => document,
-        Err(problem) => {
-            sink.push(problem);
-            return None;
-        }
-    };
+    let document = sink.ok(Document::parse(source))?;
     let root = document.root();
     if root.is("opsa-mef") {
         return open_psa::read(document, more, files, sink);
@@ -103,6 +97,13 @@ fn unread(name: &str, place: Place) -> Diagnostic {
     )
     .at(place, "unknown format")
     .with_help(WHAT_IS_READ)
+}
+
+/// The error for something that can be neither read nor left out.
+fn inexpressible(what: &str, place: Place) -> Diagnostic {
+    let message = format!("an attack tree cannot express {what}");
+    Diagnostic::error(Code::Unsupported, message)
+        .at(place, "leaving this out would change the answers")
 }
 
 /// Whether there are no `more` files. If there are, that is an error.

@@ -8,7 +8,7 @@ use gen_lsp_types::{
 use serde_json::{Value, json};
 
 use super::client::Client;
-use super::diagnostics::{Located, convert};
+use super::diagnostics::convert;
 use super::position::range;
 use super::workspace::{View, Workspace};
 use crate::completion::{Category, MOST_NODES, Typing, complete};
@@ -69,7 +69,7 @@ pub(super) fn quick_fixes(workspace: &Workspace, view: &View, selection: Span) -
         if label.place.span.end < selection.start || selection.end < label.place.span.start {
             continue;
         }
-        let Some(Located { uri, diagnostic }) = convert(workspace, found) else {
+        let Some((uri, diagnostic)) = convert(workspace, found) else {
             continue;
         };
         for fix in found.fixes() {
@@ -98,6 +98,6 @@ pub(super) fn formatting(view: &View) -> Option<Vec<TextEdit>> {
     if new_text == source.text() {
         return Some(Vec::new());
     }
-    let range = range(source, Span::new(0, source.text().len()));
+    let range = range(source, source.whole());
     Some(vec![TextEdit { range, new_text }])
 }

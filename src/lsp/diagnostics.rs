@@ -31,7 +31,7 @@ impl Publisher {
         let roots = workspace.roots();
         let checked = roots.iter().flat_map(|root| &root.diagnostics);
         for found in checked.chain(more) {
-            let Some(Located { uri, diagnostic }) = convert(workspace, found) else {
+            let Some((uri, diagnostic)) = convert(workspace, found) else {
                 continue;
             };
             // Two models may import the same faulty file.
@@ -58,14 +58,8 @@ impl Publisher {
     }
 }
 
-/// A diagnostic in the protocol's form, and its file.
-pub(super) struct Located {
-    pub uri: Uri,
-    pub diagnostic: lsp::Diagnostic,
-}
-
-/// None if it is about no file that the editor could show.
-pub(super) fn convert(workspace: &Workspace, found: &Diagnostic) -> Option<Located> {
+/// The diagnostic's file and its form in the protocol, or None if the editor cannot show that file.
+pub(super) fn convert(workspace: &Workspace, found: &Diagnostic) -> Option<(Uri, lsp::Diagnostic)> {
     let primary = found.primary()?;
     let uri = workspace.uri(&primary.place.source)?;
     let severity = match found.severity() {
@@ -89,7 +83,7 @@ pub(super) fn convert(workspace: &Workspace, found: &Diagnostic) -> Option<Locat
     if has_related && workspace.client.shows_related_places {
         diagnostic.related_information = Some(related(workspace, found.labels()));
     }
-    Some(Located { uri, diagnostic })
+    Some((uri, diagnostic))
 }
 
 fn message(diagnostic: &Diagnostic, primary: &Label) -> String {

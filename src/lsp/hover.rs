@@ -13,7 +13,6 @@ use crate::domain::{BUILT_IN, Operator};
 use crate::model::{Clauses, Local, Model, NodeId, Origin, ScopeId};
 use crate::query::{Answer, Evaluator, Query};
 use crate::render::summary;
-use crate::syntax::token::lex;
 use crate::syntax::{File, ast};
 
 const LONGEST_EXCERPT: usize = 2000;
@@ -157,12 +156,8 @@ fn describe_built_in_domain(markup: Markup, name: &str) -> Option<String> {
 }
 
 fn operator_name(operator: &Operator) -> &'static str {
-    for name in Operator::NAMES {
-        if Operator::named(name).as_ref() == Some(operator) {
-            return name;
-        }
-    }
-    ""
+    let is_its_name = |name: &&str| Operator::named(name).as_ref() == Some(operator);
+    Operator::NAMES.into_iter().find(is_its_name).unwrap_or("")
 }
 
 /// The metrics of each gate whose hint lies in `wanted`.
@@ -203,12 +198,8 @@ fn hint_offset(file: &File, gate: &ast::Node) -> Option<u32> {
     {
         return Some(gate.span.end);
     }
-    let body = Span {
-        start: gate.heading_end(&file.tree),
-        end: gate.span.end,
-    };
-    let brace = lex(file.text(body)).find(|lexeme| !lexeme.token.is_comment())?;
-    Some(body.start + brace.span.end)
+    let body = Span::between(gate.heading_end(&file.tree), gate.span.end);
+    Some(file.first_token(body)?.span.end)
 }
 
 /// None if no query has an answer.

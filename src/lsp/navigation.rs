@@ -16,7 +16,7 @@ use super::workspace::{Analysis, View, Workspace};
 use crate::check::{Files, standard_file};
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Place, Source, Span};
-use crate::model::{Model, Sheet};
+use crate::model::Model;
 use crate::syntax::ast::ItemKind;
 use crate::syntax::{File, literal};
 
@@ -70,49 +70,35 @@ impl<'a> Symbol<'a> {
         declaration: Declaration,
     ) -> BTreeMap<Uri, Vec<Range>> {
         let mut by_file = BTreeMap::new();
-        for analysis in scope {
-            for file in &analysis.model.files {
-                let ranges = self.ranges_in(&analysis.model, file, declaration);
-                if !ranges.is_empty()
-                    && let Some(uri) = workspace.uri(&file.source)
-                {
-                    by_file.insert(uri, ranges);
-                }
+        let mut add = |source: &Source, mut spans: Vec<Span>| {
+            if !spans.is_empty()
+                && let Some(uri) = workspace.uri(source)
+            {
+                spans.sort_unstable();
+                by_file.insert(uri, spans.iter().map(|&span| range(source, span)).collect());
             }
-            for sheet in &analysis.model.sheets {
-                let ranges = self.ranges_in_sheet(&analysis.model, sheet);
-                if !ranges.is_empty()
-                    && let Some(uri) = workspace.uri(&sheet.source)
-                {
-                    by_file.insert(uri, ranges);
-                }
+        };
+        for Analysis { model, .. } in scope.iter().map(Arc::as_ref) {
+            for file in &model.files {
+                add(&file.source, self.spans_in(model, file, declaration));
+            }
+            for sheet in &model.sheets {
+                let spans = occurrences_in_sheet(model, sheet, &self.namespace, &self.name);
+                add(&sheet.source, spans);
             }
         }
         by_file
     }
 
-    fn ranges_in_sheet(&self, model: &Model, sheet: &Sheet) -> Vec<Range> {
-        let found = occurrences_in_sheet(model, sheet, &self.namespace, &self.name);
-        let mut ranges: Vec<Range> = found
-            .into_iter()
-            .map(|span| range(&sheet.source, span))
-            .collect();
-        ranges.sort_unstable();
-        ranges
-    }
-
-    fn ranges_in(&self, model: &Model, file: &File, declaration: Declaration) -> Vec<Range> {
-        let mut ranges = Vec::new();
-        for found in occurrences(model, file) {
-            if found.is_declaration && declaration == Declaration::Excluded {
-                continue;
-            }
-            if found.namespace == self.namespace && file.name(found.span) == self.name {
-                ranges.push(range(&file.source, found.span));
-            }
+    fn spans_in(&self, model: &Model, file: &File, declaration: Declaration) -> Vec<Span> {
+        let mut found = occurrences(model, file);
+        found.retain(|found| {
+            found.namespace == self.namespace && file.name(found.span) == self.name
+        });
+        if declaration == Declaration::Excluded {
+            found.retain(|found| !found.is_declaration);
         }
-        ranges.sort_unstable();
-        ranges
+        found.iter().map(|found| found.span).collect()
     }
 }
 

@@ -10,7 +10,7 @@ use super::workspace::View;
 use crate::diagnostic::Span;
 use crate::diagnostic::wording::{clipped, printable};
 use crate::syntax::File;
-use crate::syntax::ast::{Item, ItemKind, Node, NodeKind, Target};
+use crate::syntax::ast::{Item, ItemKind, Node, NodeKind, Target, Template};
 use crate::syntax::token::{Token, lex};
 
 /// Editors' JSON parsers recurse, so the outline stops here.
@@ -43,56 +43,45 @@ fn plain_symbol(file: &File, kind: SymbolKind, whole: Span, name: Span) -> Docum
 }
 
 fn item_symbol(file: &File, item: &Item) -> Option<DocumentSymbol> {
-    let named = |kind: SymbolKind, name: Span| plain_symbol(file, kind, item.span, name);
-    match item.kind {
+    let (kind, name, detail) = match item.kind {
         ItemKind::Attribute { name, domain, .. } => {
-            let mut symbol = named(SymbolKind::Property, name);
-            symbol.detail = Some(file.text(domain).to_owned());
-            Some(symbol)
+            (SymbolKind::Property, name, Some(file.text(domain).into()))
         }
         ItemKind::Derived {
             name, expression, ..
         } => {
-            let mut symbol = named(SymbolKind::Property, name);
-            symbol.detail = Some(format!(
-                "= {}",
-                printable(&clipped(file.text(expression.span), 100))
-            ));
-            Some(symbol)
+            let formula = printable(&clipped(file.text(expression.span), 100));
+            (SymbolKind::Property, name, Some(format!("= {formula}")))
         }
         ItemKind::Impact { name, scale, .. } => {
-            let mut symbol = named(SymbolKind::Property, name);
-            symbol.detail = Some(format!("impact: {}", file.text(scale)));
-            Some(symbol)
+            let detail = format!("impact: {}", file.text(scale));
+            (SymbolKind::Property, name, Some(detail))
         }
         ItemKind::Matrix {
             impact_scale,
             likelihood_scale,
             ..
         } => {
-            let mut symbol = named(SymbolKind::Array, impact_scale.to(likelihood_scale));
-            symbol.detail = Some("matrix".to_owned());
-            Some(symbol)
+            let scales = impact_scale.to(likelihood_scale);
+            (SymbolKind::Array, scales, Some("matrix".into()))
         }
         ItemKind::Goal { name, harms } if !harms.range().is_empty() => {
-            let mut symbol = named(SymbolKind::Constant, name);
-            symbol.detail = Some("goal".to_owned());
-            Some(symbol)
+            (SymbolKind::Constant, name, Some("goal".into()))
         }
         ItemKind::Profile { name, label, .. } => {
-            let mut symbol = named(SymbolKind::Namespace, name);
-            symbol.detail = label.map(|label| file.string(label).into_owned());
-            Some(symbol)
+            let label = label.map(|label| file.string(label).into_owned());
+            (SymbolKind::Namespace, name, label)
         }
-        ItemKind::Template(ref template) => {
-            let mut symbol = named(SymbolKind::Constructor, template.name);
-            symbol.detail = Some("template".to_owned());
-            Some(symbol)
+        ItemKind::Template(Template { name, .. }) => {
+            (SymbolKind::Constructor, name, Some("template".into()))
         }
-        ItemKind::Domain { name, .. } => Some(named(SymbolKind::Enum, name)),
-        ItemKind::Assert(_) => Some(named(SymbolKind::Boolean, item.span)),
-        ItemKind::Goal { .. } | ItemKind::Planned(_) | ItemKind::Import(_) => None,
-    }
+        ItemKind::Domain { name, .. } => (SymbolKind::Enum, name, None),
+        ItemKind::Assert(_) => (SymbolKind::Boolean, item.span, None),
+        ItemKind::Goal { .. } | ItemKind::Planned(_) | ItemKind::Import(_) => return None,
+    };
+    let mut symbol = plain_symbol(file, kind, item.span, name);
+    symbol.detail = detail;
+    Some(symbol)
 }
 
 fn node_symbol(view: &View, node: &Node, depth: usize) -> DocumentSymbol {

@@ -39,8 +39,5 @@ pub(super) fn offset(source: &Source, position: Position) -> u32 {
 
 pub(super) fn span(source: &Source, range: Range) -> Span {
     let start = offset(source, range.start);
-    Span {
-        start,
-        end: offset(source, range.end).max(start),
-    }
+    Span::between(start, offset(source, range.end).max(start))
 }

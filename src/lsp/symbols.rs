@@ -6,8 +6,8 @@ use crate::domain::Operator;
 use crate::model::{Model, Sheet};
 use crate::syntax::File;
 use crate::syntax::ast::{
-    Call, Carrier, Clause, ClauseKind, Entry, Item, ItemKind, MatrixRow, Node, NodeKind, Operation,
-    Rule, Run, Setting, Target, Value, ValueKind,
+    Call, Carrier, Clause, ClauseKind, Entry, Item, ItemKind, MatrixRow, Node, NodeKind, Rule, Run,
+    Setting, Target, Value, ValueKind,
 };
 
 #[derive(Debug, Clone)]
@@ -57,10 +57,8 @@ pub(super) fn occurrences_in_sheet(
     name: &str,
 ) -> Vec<Span> {
     let within = |cell: Span, offset: usize| {
-        Span::new(
-            cell.start as usize + offset,
-            cell.start as usize + offset + name.len(),
-        )
+        let start = cell.start as usize + offset;
+        Span::new(start, start + name.len())
     };
     let mut found = Vec::new();
     for &(heading, attribute) in &sheet.columns {
@@ -230,7 +228,7 @@ impl<'a> Finder<'a> {
                 if let Some(scale) = scale {
                     self.used(Namespace::Domain, *scale);
                 }
-                for operand in self.named_operands(expression.operations) {
+                for operand in self.file.tree.named_operands(expression.operations) {
                     self.used(Namespace::Attribute, operand);
                 }
             }
@@ -281,18 +279,6 @@ impl<'a> Finder<'a> {
         }
     }
 
-    fn named_operands(&self, operations: Run) -> Vec<Span> {
-        let mut names = Vec::new();
-        for operation in &self.file.tree.operations[operations.range()] {
-            if let Operation::Literal(value) = operation
-                && value.kind == ValueKind::Name
-            {
-                names.push(value.span);
-            }
-        }
-        names
-    }
-
     fn domain(&mut self, name: Span, carrier: &Carrier, rules: &[Rule]) {
         self.declared(Namespace::Domain, name);
         for level in carrier.levels.iter().flatten() {
@@ -300,7 +286,7 @@ impl<'a> Finder<'a> {
         }
         for rule in rules {
             let is_one_word = rule.operations.range().len() == 1;
-            for operand in self.named_operands(rule.operations) {
+            for operand in self.file.tree.named_operands(rule.operations) {
                 let word = self.file.text(operand);
                 let is_operator = is_one_word && Operator::named(word).is_some();
                 if !is_operator && !matches!(word, "x" | "y") {

@@ -26,10 +26,7 @@ impl Refusal {
 
 impl From<String> for Refusal {
     fn from(reason: String) -> Refusal {
-        Refusal {
-            code: ErrorCode::RequestFailed,
-            reason,
-        }
+        Refusal::new(ErrorCode::RequestFailed, reason)
     }
 }
 

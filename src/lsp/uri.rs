@@ -122,30 +122,16 @@ impl<'a> Parts<'a> {
             return None;
         }
         let rest = rest.split(['?', '#']).next()?;
-        let Some(rest) = rest.strip_prefix("//") else {
-            return Some(Parts {
-                scheme,
-                host: "",
-                path: rest,
-            });
+        let (host, path) = match rest.strip_prefix("//") {
+            Some(rest) => match rest.split_at(rest.find('/').unwrap_or(rest.len())) {
+                (host, path) if host.eq_ignore_ascii_case("localhost") => ("", path),
+                // `file://C:/a.atl` lacks a slash.
+                (host, _) if is_drive(host) => ("", rest),
+                host_and_path => host_and_path,
+            },
+            None => ("", rest),
         };
-        let (host, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
-        if host.eq_ignore_ascii_case("localhost") {
-            Some(Parts {
-                scheme,
-                host: "",
-                path,
-            })
-        } else if is_drive(host) {
-            // `file://C:/a.atl` lacks a slash.
-            Some(Parts {
-                scheme,
-                host: "",
-                path: rest,
-            })
-        } else {
-            Some(Parts { scheme, host, path })
-        }
+        Some(Parts { scheme, host, path })
     }
 
     fn is_file(&self) -> bool {

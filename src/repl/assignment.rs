@@ -11,7 +11,7 @@ use crate::domain::ValueRange;
 use crate::engine::Limits;
 use crate::model::{ImpactId, Model, NodeId, Override};
 use crate::syntax::ast::{self, Clause, ClauseKind, ItemKind, Setting};
-use crate::syntax::token::{Token, lex};
+use crate::syntax::token::Token;
 use crate::syntax::{File, parse_assignment};
 
 /// The document with the value that `text` gives.
@@ -92,10 +92,9 @@ impl Assignment<'_> {
         if let Some(last) = entries.last() {
             return self.spliced(Span::point(last.value.span.end), &format!(", {entry}"));
         }
-        let next = lex(self.model.root().text(rest)).find(|lexeme| !lexeme.token.is_comment());
-        match next {
+        match self.model.root().first_token(rest) {
             Some(bracket) if bracket.token == Token::OpenBracket => {
-                self.spliced(Span::point(rest.start + bracket.span.end), &entry)
+                self.spliced(Span::point(bracket.span.end), &entry)
             }
             _ => self.spliced(Span::point(rest.start), &format!(" [{entry}]")),
         }
@@ -115,21 +114,11 @@ impl Assignment<'_> {
                 && self.model.node(&file.name(name)) == Some(self.node)
             {
                 let entries = &file.tree.entries[harms.range()];
-                return Ok(
-                    match entries
-                        .iter()
-                        .find(|entry| file.name(entry.name) == declared.name)
-                    {
-                        Some(old) => self.spliced(old.value.span, self.value()),
-                        None => self.with_entry(
-                            entries,
-                            Span {
-                                start: name.end,
-                                end: item.span.end,
-                            },
-                        ),
-                    },
-                );
+                let is_old = |entry: &&ast::Entry| file.name(entry.name) == declared.name;
+                return Ok(match entries.iter().find(is_old) {
+                    Some(old) => self.spliced(old.value.span, self.value()),
+                    None => self.with_entry(entries, Span::between(name.end, item.span.end)),
+                });
             }
         }
         let newline = file.source.newline();
@@ -153,10 +142,7 @@ impl Assignment<'_> {
             Some(old) => self.spliced(old.span, self.value()),
             None => self.with_entry(
                 file.tree.entries_of(syntax),
-                Span {
-                    start: syntax.heading_end(&file.tree),
-                    end: syntax.span.end,
-                },
+                Span::between(syntax.heading_end(&file.tree), syntax.span.end),
             ),
         })
     }

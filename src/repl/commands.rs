@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::inspect::words;
-use super::session::{Assumption, Flow, Mode, Outcome, Session, typed};
+use super::session::{Assumption, Mode, Outcome, Session, typed};
 use super::usage::{Command, USAGES, Usage, help};
 use crate::check::unknown;
 use crate::diagnostic::wording::{counted, printable, quoted};
@@ -57,7 +57,7 @@ impl Session {
                 self.assumptions.clear();
             }
             Command::Undo => write!(out, "{}", self.undo()?)?,
-            Command::Quit => self.flow = Flow::Quit,
+            Command::Quit => self.has_quit = true,
         }
         Ok(Vec::new())
     }

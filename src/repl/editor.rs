@@ -9,7 +9,7 @@ use rustyline::{ColorMode, CompletionType, Config, Editor};
 
 use super::assistant::Assistant;
 use super::entry::{Entry, is_complete};
-use super::session::{Flow, Session};
+use super::session::Session;
 use super::usage::Command;
 use crate::diagnostic::wording::printable;
 use crate::disk::catch_ctrl_c;
@@ -25,7 +25,7 @@ pub(super) fn run(
     let mut editor = LineEditor::new(session.style).map_err(io::Error::other)?;
     catch_ctrl_c(session.evaluator.monitor.interrupt.clone());
     greet(&session.document.model, out)?;
-    while session.flow == Flow::Continue {
+    while !session.has_quit {
         let Some(entry) = editor.read_entry(session, console)? else {
             continue;
         };

@@ -117,9 +117,7 @@ impl Session {
 
         let heading = printable(&summary::heading(model, node));
         let mut text = format!("{}\n", self.style.strong(&heading));
-        for line in model.description(node).unwrap_or_default().lines() {
-            text += &format!("  {}\n", printable(line));
-        }
+        text += &indented("  ", &model.description(node).unwrap_or_default());
         text += &summary::aligned(facts);
         Ok(text)
     }
@@ -166,19 +164,15 @@ fn name(word: &Place) -> String {
 }
 
 fn node(model: &Model, word: &Place) -> Result<NodeId, Diagnostic> {
-    if let Some(node) = model.node(&name(word)) {
-        return Ok(node);
-    }
     let names = model.ids().filter_map(|node| model.name(node));
-    Err(unknown("node", word.clone(), names))
+    let found = model.node(&name(word));
+    found.ok_or_else(|| unknown("node", word.clone(), names))
 }
 
 fn attribute(model: &Model, word: &Place) -> Result<AttributeId, Diagnostic> {
-    if let Some(attribute) = model.attribute(&name(word)) {
-        return Ok(attribute);
-    }
     let names = model.attributes.iter().map(|attribute| &attribute.name);
-    Err(unknown("attribute", word.clone(), names))
+    let found = model.attribute(&name(word));
+    found.ok_or_else(|| unknown("attribute", word.clone(), names))
 }
 
 /// The attribute or impact that `word` names, as it is declared. A node of that name comes first.
@@ -201,18 +195,13 @@ fn declaration_other_than_node(model: &Model, word: &Place) -> Option<String> {
         }
     };
     let (file, item) = model.item_at(place)?;
-    let mut text = String::new();
-    for line in file.text(item.span).lines() {
-        text += &format!("{}\n", printable(line));
-    }
-    for line in file
-        .description(item.span.start)
-        .unwrap_or_default()
-        .lines()
-    {
-        text += &format!("  {}\n", printable(line));
-    }
-    Some(text)
+    let description = file.description(item.span.start).unwrap_or_default();
+    Some(indented("", file.text(item.span)) + &indented("  ", &description))
+}
+
+fn indented(margin: &str, text: &str) -> String {
+    let line = |line| format!("{margin}{}\n", printable(line));
+    text.lines().map(line).collect()
 }
 
 fn names_only_an_attribute(model: &Model, word: &Place) -> bool {

@@ -14,7 +14,7 @@ mod usage;
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::path::Path;
 
-use self::session::{Flow, Mode, Session};
+use self::session::{Mode, Session};
 use crate::diagnostic::Source;
 use crate::formats::Reading;
 use crate::query::Evaluator;
@@ -71,7 +71,7 @@ fn run_script(session: &mut Session, out: &mut dyn Write, console: &mut Console)
         if has_ended || entry::is_complete(&entry) || entry.len() as u64 >= LONGEST_LINE {
             console.report(session.enter(&entry, out)?);
             entry.clear();
-            if has_ended || session.flow == Flow::Quit {
+            if has_ended || session.has_quit {
                 return Ok(());
             }
         }

@@ -20,12 +20,6 @@ use crate::syntax::{File, parse, parse_clauses};
 use crate::terminal::Progress;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Flow {
-    Continue,
-    Quit,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
     /// A person is there, and is asked before work is lost.
     Interactive,
@@ -94,8 +88,7 @@ pub(super) struct Session {
     pub assumptions: Vec<Assumption>,
     pub evaluator: Evaluator,
     pub style: Style,
-    /// Whether to read another entry.
-    pub flow: Flow,
+    pub has_quit: bool,
     pub mode: Mode,
     /// The command that the last entry was asked to repeat.
     pub unconfirmed: Option<String>,
@@ -116,7 +109,7 @@ impl Session {
             assumptions: Vec::new(),
             evaluator,
             style,
-            flow: Flow::Continue,
+            has_quit: false,
             mode,
             unconfirmed: None,
             checkpoints: Vec::new(),

@@ -538,12 +538,9 @@ impl Tree {
     }
 
     pub fn assertions(&self) -> impl Iterator<Item = (Span, &Assertion)> {
-        self.items.iter().filter_map(|item| {
-            if let ItemKind::Assert(assertion) = &item.kind {
-                Some((item.span, &**assertion))
-            } else {
-                None
-            }
+        self.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Assert(assertion) => Some((item.span, &**assertion)),
+            _ => None,
         })
     }
 
@@ -605,6 +602,15 @@ impl Tree {
             .into_iter()
             .flat_map(|part| self.names_in(part))
             .collect()
+    }
+
+    /// The names among the operands of an expression.
+    pub fn named_operands(&self, operations: Run) -> impl Iterator<Item = Span> {
+        let operations = self.operations[operations.range()].iter();
+        operations.filter_map(|operation| match operation {
+            Operation::Literal(value) if value.kind == ValueKind::Name => Some(value.span),
+            _ => None,
+        })
     }
 
     /// The part to underline when speaking of a member.

@@ -117,9 +117,14 @@ impl TokenContext {
         self.bracket().is_some_and(|open| open.is_in_values)
     }
 
+    /// Anywhere in the declaration of a domain.
+    pub fn in_domain(&self) -> bool {
+        self.declaration == Some(Token::Domain)
+    }
+
     /// In the braces of a domain.
     fn in_rules(&self) -> bool {
-        self.declaration == Some(Token::Domain) && self.block() == Some(Token::Domain)
+        self.in_domain() && self.block() == Some(Token::Domain)
     }
 
     /// In the braces of a defence.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::ast::Tree;
 use super::literal;
-use super::token::{Token, lex};
+use super::token::{Lexeme, Token, lex, lex_part};
 use crate::diagnostic::{Place, Source, Span};
 
 /// A parsed text.
@@ -56,16 +56,13 @@ impl File {
 
     /// The names that a path is made of.
     pub fn segments(&self, path: Span) -> Vec<Span> {
-        let mut segments = Vec::new();
-        for lexeme in lex(self.text(path)) {
-            if lexeme.token == Token::Name {
-                segments.push(Span {
-                    start: path.start + lexeme.span.start,
-                    end: path.start + lexeme.span.end,
-                });
-            }
-        }
-        segments
+        let names = lex_part(&self.source, path).filter(|lexeme| lexeme.token == Token::Name);
+        names.map(|name| name.span).collect()
+    }
+
+    /// The first token in `part` that is not a comment.
+    pub fn first_token(&self, part: Span) -> Option<Lexeme> {
+        lex_part(&self.source, part).find(|lexeme| !lexeme.token.is_comment())
     }
 
     /// A text on one line, without its comments.

@@ -194,10 +194,9 @@ impl<'a> Printer<'a> {
     }
 
     fn breaks_before(&self, lexeme: Lexeme) -> usize {
-        let gap = self.source.slice(Span {
-            start: self.gap.start,
-            end: lexeme.span.start,
-        });
+        let gap = self
+            .source
+            .slice(Span::between(self.gap.start, lexeme.span.start));
         gap.matches('\n').count() + gap.matches('\r').count() - gap.matches("\r\n").count()
     }
 

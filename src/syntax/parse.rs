@@ -126,15 +126,9 @@ fn parse_with_recovery(source: Arc<Source>, sink: &mut Sink) -> File {
     });
     let outcome = run_parser(Token::StartOfFile, &mut stream, &mut tree, &recoveries);
 
-    for recovery in recoveries.into_inner() {
-        expected::report(
-            &recovery.error,
-            &balanced.tokens,
-            Input::File,
-            &mut reporter,
-        );
-    }
-    if let Err(error) = &outcome {
+    let recoveries = recoveries.into_inner();
+    let recovered = recoveries.iter().map(|recovery| &recovery.error);
+    for error in recovered.chain(outcome.as_ref().err()) {
         expected::report(error, &balanced.tokens, Input::File, &mut reporter);
     }
     let broken_lines = reporter.into_broken_lines();

@@ -35,10 +35,7 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn on_one_line(&self, first: Lexeme, second: Lexeme) -> bool {
-        let gap = Span {
-            start: first.span.end,
-            end: second.span.start,
-        };
+        let gap = Span::between(first.span.end, second.span.start);
         !self.source.slice(gap).contains(['\n', '\r'])
     }
 

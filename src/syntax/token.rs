@@ -2,7 +2,7 @@
 
 use logos::{Lexer, Logos};
 
-use crate::diagnostic::Span;
+use crate::diagnostic::{Source, Span};
 
 /// How far the partner of a wrong quote is looked for, which keeps lexing linear.
 const LONGEST_WRONGLY_QUOTED: usize = 500;
@@ -303,6 +303,14 @@ pub(crate) fn lex(text: &str) -> impl Iterator<Item = Lexeme> {
             token,
             span: Span::new(range.start, range.end),
         }
+    })
+}
+
+/// The tokens in `part` of a file, comments included, with their spans in the whole file.
+pub(crate) fn lex_part(source: &Source, part: Span) -> impl Iterator<Item = Lexeme> {
+    lex(source.slice(part)).map(move |Lexeme { token, span }| {
+        let span = Span::between(part.start + span.start, part.start + span.end);
+        Lexeme { token, span }
     })
 }
 

@@ -16,7 +16,7 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::domain::{Carrier, Domain, Preference};
 use crate::model::{AttributeId, Derivation, Graph, Model};
 use crate::syntax::File;
-use crate::syntax::ast::{Expression, Operation, ValueKind};
+use crate::syntax::ast::Expression;
 use compile::Compiler;
 
 /// Each holds a copy of all the others that it uses.
@@ -80,12 +80,8 @@ fn graph_of_uses(
         let mut used = Vec::new();
         if let Some(written) = written {
             let file = &model.files[written.file];
-            for operation in &file.tree.operations[written.expression.operations.range()] {
-                if let Operation::Literal(value) = operation
-                    && value.kind == ValueKind::Name
-                {
-                    used.extend(by_name.get(&*file.name(value.span)).copied());
-                }
+            for name in file.tree.named_operands(written.expression.operations) {
+                used.extend(by_name.get(&*file.name(name)).copied());
             }
         }
         uses.push(used);

@@ -7,6 +7,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::attributes::{AttributesByName, report_given_twice};
 use super::fixings::{defences_within, named_nodes};
+use super::items;
 use super::names::unknown_attribute;
 use super::reporter::Reporter;
 use super::templates::{blame_name, blame_value};
@@ -197,16 +198,14 @@ fn steps_of(model: &Model, word: &str, place: Place) -> Result<Vec<NodeId>, Diag
 
 fn planned(model: &Model, report: &mut Reporter) -> Vec<NodeId> {
     let mut nodes = Vec::new();
-    for file in &model.files {
-        for item in &file.tree.items {
-            let ItemKind::Planned(targets) = &item.kind else {
-                continue;
-            };
-            for &target in targets {
-                match defenders_nodes(model, file, target) {
-                    Ok(found) => nodes.extend(found),
-                    Err(problem) => report.forward(file, problem),
-                }
+    for (file, item) in items(&model.files) {
+        let ItemKind::Planned(targets) = &item.kind else {
+            continue;
+        };
+        for &target in targets {
+            match defenders_nodes(model, file, target) {
+                Ok(found) => nodes.extend(found),
+                Err(problem) => report.forward(file, problem),
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::attributes::blank;
 use crate::diagnostic::{Source, Span};
 use crate::domain::{Datum, Domain};
 use crate::model::Attribute;
@@ -38,20 +39,11 @@ pub(super) fn steps() -> Attribute {
         format!("attribute {STEPS}: min_cost [default = 1]"),
     );
     let start = "attribute ".len();
+    let place = source.at(Span::new(start, start + STEPS.len()));
     Attribute {
-        name: STEPS.to_owned(),
-        place: source.at(Span::new(start, start + STEPS.len())),
         description: Some("How many steps an attack has.".to_owned()),
-        domain: Arc::new(Domain::least_sum()),
-        is_broken: false,
-        unit: None,
         default: Some(Datum::Number(1.0)),
-        default_range: None,
-        values: Vec::new(),
-        ranges: Vec::new(),
-        effects: Vec::new(),
-        effects_by_step: Default::default(),
-        derivation: None,
         is_built_in: true,
+        ..blank(STEPS, place, Arc::new(Domain::least_sum()))
     }
 }

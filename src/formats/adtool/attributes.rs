@@ -190,12 +190,7 @@ impl Attributes {
             self.declare_by_use(key, parameter, sink);
         }
         let attribute = self.by_key.get(key).copied().flatten();
-        let written = Written {
-            key,
-            text: &text,
-            element: parameter,
-        };
-        self.give(attribute, written, node, sink);
+        self.give(attribute, (key, &text), parameter, node, sink);
     }
 
     /// Gives a node the value in an `<?atl ...?>` instruction, if that holds one.
@@ -206,23 +201,18 @@ impl Attributes {
         let attribute = self
             .declared
             .position(|declared| declared.attribute.name == key);
-        let written = Written {
-            key,
-            text,
-            element: hint,
-        };
-        self.give(attribute, written, node, sink);
+        self.give(attribute, (key, text), hint, node, sink);
     }
 
-    /// A value without an attribute becomes a comment.
+    /// Gives a node the value that `element` writes as `key = text`. Without an attribute, it becomes a comment.
     fn give(
         &self,
         attribute: Option<DraftAttributeId>,
-        written: Written,
+        (key, text): (&str, &str),
+        element: Element,
         node: &mut Occurrence,
         sink: &mut Sink,
     ) {
-        let Written { key, text, element } = written;
         let Some(attribute) = attribute else {
             node.comments.push(format!("{key} = {text}"));
             return;
@@ -242,14 +232,6 @@ impl Attributes {
             }),
         }
     }
-}
-
-/// A value as the file has it.
-struct Written<'a> {
-    /// What the file calls the attribute.
-    key: &'a str,
-    text: &'a str,
-    element: Element<'a>,
 }
 
 /// Says where an attribute's metric is not the number that ADTool shows.

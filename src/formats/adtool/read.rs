@@ -63,12 +63,6 @@ enum Topic {
     OrderInAdtree,
 }
 
-/// A `node` element that has not been read yet.
-struct Waiting<'a> {
-    element: Element<'a>,
-    parent: Option<OccurrenceId>,
-}
-
 struct Reader<'a> {
     kind: TreeKind,
     attributes: Attributes,
@@ -100,11 +94,8 @@ impl Reader<'_> {
     /// The nodes from `top` down, in document order.
     fn tree(&mut self, top: Element) -> IndexVec<OccurrenceId, Occurrence> {
         let mut occurrences: IndexVec<OccurrenceId, Occurrence> = IndexVec::new();
-        let mut waiting = vec![Waiting {
-            element: top,
-            parent: None,
-        }];
-        while let Some(Waiting { element, parent }) = waiting.pop() {
+        let mut waiting = vec![(top, None)];
+        while let Some((element, parent)) = waiting.pop() {
             let role = self.role(element, parent);
             let position = match parent {
                 Some(parent) => Position::below(parent, occurrences[parent].position.side, role),
@@ -114,10 +105,7 @@ impl Reader<'_> {
 
             let first_member = waiting.len();
             for element in element.children().filter(|child| child.is("node")) {
-                waiting.push(Waiting {
-                    element,
-                    parent: Some(id),
-                });
+                waiting.push((element, Some(id)));
             }
             waiting[first_member..].reverse();
         }
@@ -125,13 +113,8 @@ impl Reader<'_> {
     }
 
     fn role(&mut self, node: Element, parent: Option<OccurrenceId>) -> Role {
-        match role(node) {
-            Ok(Role::Counter) => {}
-            Ok(Role::Child) => return Role::Child,
-            Err(problem) => {
-                self.sink.push(problem);
-                return Role::Child;
-            }
+        if self.sink.ok(role(node)) != Some(Role::Counter) {
+            return Role::Child;
         }
         if parent.is_none() {
             tree::warn_of_defender_at_root(node.place(), self.sink);

@@ -61,13 +61,7 @@ pub(in crate::formats) fn read_term(
     repeats: Repeats,
     sink: &mut Sink,
 ) -> Option<Draft> {
-    let occurrences = match parse(source) {
-        Ok(occurrences) => occurrences,
-        Err(problem) => {
-            sink.push(problem);
-            return None;
-        }
-    };
+    let occurrences = sink.ok(parse(source))?;
     let outermost = source
         .text()
         .trim_start()

@@ -10,7 +10,7 @@ use super::tree::LeafIdentity;
 use super::{TreeKind, write_xml};
 use crate::diagnostic::{Code, Diagnostic, Sink};
 use crate::domain::Purpose;
-use crate::formats::losses::{Kept, Losses};
+use crate::formats::losses::Losses;
 use crate::formats::xml::escape;
 use crate::model::{Kind, Model, NodeId};
 
@@ -32,17 +32,19 @@ pub(crate) fn write(model: &Model, goal: NodeId, sink: &mut Sink) -> Option<Stri
     let steps = model.below_of_kind(goal, Kind::Step);
     let mut losses = Losses::new(model, "ADTool", sink);
     let mut columns = Vec::new();
+    let mut kept = Vec::new();
     for (attribute, declared) in model.declared_attributes() {
         let is_price = declared.domain.purpose == Purpose::Price;
         if let Some(column) = Column::new(model, attribute, &steps, &structure)
             && (is_price || losses.require_values(attribute, &steps))
         {
             columns.push(column);
+            kept.push((attribute, declared.name.as_str()));
         }
     }
     let labels = labels(&mut losses, &nodes);
     let kind = structure.tree_kind();
-    losses.warn_of_extras(&nodes, &kept(model, &columns));
+    losses.warn_of_extras(&nodes, &kept);
     losses.warn_of_control_characters(&nodes);
     warn_of_gates(&mut losses, &nodes, kind);
     warn_of_hidden_values(&mut losses, &nodes, &columns);
@@ -98,15 +100,6 @@ fn labels(losses: &mut Losses, nodes: &[NodeId]) -> IndexVec<NodeId, String> {
         changed,
     );
     labels
-}
-
-fn kept<'a>(model: &'a Model, columns: &[Column]) -> Vec<Kept<'a>> {
-    let mut kept = Vec::new();
-    for &Column { attribute, .. } in columns {
-        let name = &model.attributes[attribute].name;
-        kept.push(Kept { attribute, name });
-    }
-    kept
 }
 
 fn warn_of_gates(losses: &mut Losses, nodes: &[NodeId], kind: TreeKind) {

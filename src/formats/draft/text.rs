@@ -59,29 +59,27 @@ impl Position {
     }
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct NodeStart {
-    position: Position,
-    node: DraftNodeId,
-}
-
 /// The node that a comment goes with; none if it comes before every node of its file. `starts` is sorted.
-fn commented_node(draft: &Draft, starts: &[NodeStart], comment: &Place) -> Option<DraftNodeId> {
+fn commented_node(
+    draft: &Draft,
+    starts: &[(Position, DraftNodeId)],
+    comment: &Place,
+) -> Option<DraftNodeId> {
     let position = Position::of(comment);
-    let is_in_file = |start: &&NodeStart| start.position.file == position.file;
-    let split = starts.partition_point(|start| start.position < position);
-    let previous = starts[..split].last().filter(is_in_file)?;
-    let Some(next) = starts.get(split).filter(is_in_file) else {
-        return Some(previous.node);
+    let is_in_file = |(start, _): &&(Position, DraftNodeId)| start.file == position.file;
+    let split = starts.partition_point(|&(start, _)| start < position);
+    let &(_, previous) = starts[..split].last().filter(is_in_file)?;
+    let Some(&(next_start, next)) = starts.get(split).filter(is_in_file) else {
+        return Some(previous);
     };
-    let previous_end = draft.nodes[previous.node].end;
+    let previous_end = draft.nodes[previous].end;
     let source = &comment.source;
     let is_below_previous = source.line_of(position.offset) > source.line_of(previous_end);
-    let is_next_nested = next.position.offset < previous_end;
+    let is_next_nested = next_start.offset < previous_end;
     if is_below_previous || is_next_nested {
-        Some(next.node)
+        Some(next)
     } else {
-        Some(previous.node)
+        Some(previous)
     }
 }
 
@@ -153,8 +151,7 @@ impl<'a> Writer<'a> {
         }
         let mut starts = Vec::with_capacity(draft.nodes.len());
         for (node, Node { place, .. }) in draft.nodes.iter_enumerated() {
-            let position = Position::of(place);
-            starts.push(NodeStart { position, node });
+            starts.push((Position::of(place), node));
         }
         starts.sort_unstable();
         for comment in &draft.comments {

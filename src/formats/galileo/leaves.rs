@@ -8,6 +8,7 @@ use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic, Place, Severity, Sink};
 use crate::domain::Distribution;
 use crate::formats::draft::{Attribute, Draft, DraftNodeId, Value};
+use crate::formats::inexpressible;
 
 /// Gives the leaves of `draft` their values, and declares the attributes.
 pub(super) fn add_values(leaves: &[Leaf], draft: &mut Draft, sink: &mut Sink) {
@@ -103,9 +104,7 @@ impl LeafReader<'_> {
     fn keep_as_comment(&mut self, node: DraftNodeId, setting: &Setting) -> Result<(), Diagnostic> {
         let Setting { key, place, .. } = setting;
         if setting.is_inexpressible() {
-            let message = format!("an attack tree cannot express {}", quoted(key));
-            let problem = Diagnostic::error(Code::Unsupported, message);
-            return Err(problem.at(place.clone(), "leaving this out would change the answers"));
+            return Err(inexpressible(&quoted(key), place.clone()));
         }
         let written = place.source.slice(place.span);
         self.draft.nodes[node].description.push(written.to_owned());

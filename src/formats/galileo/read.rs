@@ -10,7 +10,7 @@ use super::gates::{self, is_gate_with_equals, is_gate_word};
 use super::leaves::add_values;
 use super::settings::{Leaf, Setting};
 use super::tokens::Token::{self, Equals, Word};
-use crate::diagnostic::wording::quoted;
+use crate::diagnostic::wording::{quoted, twice};
 use crate::diagnostic::{Code, Diagnostic, Sink, Source, Span};
 use crate::formats::draft::{Comment, Draft, DraftNodeId, Node, OtherTop};
 use crate::model::Kind;
@@ -230,9 +230,11 @@ impl<'a> Reader<'a> {
         let id = self.node(name);
         if self.is_defined[id] {
             let message = format!("{} is defined twice", quoted(self.word(name)));
-            return Err(Diagnostic::error(Code::DuplicateName, message)
-                .also(self.draft.nodes[id].place.clone(), "first here")
-                .at(self.source.at(name), "again here"));
+            return Err(twice(
+                message,
+                self.draft.nodes[id].place.clone(),
+                self.source.at(name),
+            ));
         }
         self.is_defined[id] = true;
         let node = &mut self.draft.nodes[id];
@@ -251,9 +253,7 @@ impl<'a> Reader<'a> {
 
     fn given_twice(&self, first: Span, again: Span) -> Diagnostic {
         let message = format!("{} is given twice", quoted(self.word(again)));
-        Diagnostic::error(Code::DuplicateName, message)
-            .also(self.source.at(first), "first here")
-            .at(self.source.at(again), "again here")
+        twice(message, self.source.at(first), self.source.at(again))
     }
 
     fn finish(mut self) -> Option<Draft> {

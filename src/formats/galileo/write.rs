@@ -6,7 +6,7 @@ use super::Property;
 use crate::diagnostic::wording::printable;
 use crate::diagnostic::{Code, Diagnostic, Sink};
 use crate::domain::{Chance, Datum, Distribution, RandomTime};
-use crate::formats::losses::{Kept, Losses, attribute_to_export};
+use crate::formats::losses::{Losses, attribute_to_export};
 use crate::formats::naming::identifiers;
 use crate::model::{AttributeId, Kind, Model, NodeId};
 use crate::syntax::literal::write_number;
@@ -115,10 +115,7 @@ fn warn_of_losses(losses: &mut Losses, nodes: &[NodeId], columns: &[Column]) {
     let model = losses.model;
     let mut kept = Vec::new();
     for column in columns {
-        kept.push(Kept {
-            attribute: column.attribute,
-            name: column.property.name(),
-        });
+        kept.push((column.attribute, column.property.name()));
     }
     losses.warn_of_extras(nodes, &kept);
     losses.warn_of_units(&kept);

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::wording::{closest, quoted};
+use crate::diagnostic::wording::{closest, quoted, twice};
 use crate::diagnostic::{Code, Diagnostic, Sink};
+use crate::formats::inexpressible;
 use crate::formats::xml::{Document, Element};
 use crate::syntax::literal;
 
@@ -93,11 +94,6 @@ struct Context {
     depth: usize,
 }
 
-struct Substitution<'a> {
-    element: Element<'a>,
-    scope: ScopeId,
-}
-
 #[derive(Default)]
 pub(super) struct Definitions<'a> {
     pub all: IndexVec<DefinitionId, Definition<'a>>,
@@ -105,21 +101,13 @@ pub(super) struct Definitions<'a> {
     scopes: IndexVec<ScopeId, String>,
     by_key: FxHashMap<Key<'a>, DefinitionId>,
     pub container_labels: Vec<Element<'a>>,
-    substitutions: Vec<Substitution<'a>>,
+    substitutions: Vec<(Element<'a>, ScopeId)>,
 }
 
 /// Whether two elements are copies of one, as they are when a file is included twice.
 fn is_same_text(first: Element, second: Element) -> bool {
-    let first = first.place();
-    let second = second.place();
+    let (first, second) = (first.place(), second.place());
     Arc::ptr_eq(&first.source, &second.source) && first.span == second.span
-}
-
-/// The error for something that cannot be read, and cannot be left out.
-pub(super) fn inexpressible(what: &str, element: Element) -> Diagnostic {
-    let message = format!("an attack tree cannot express {what}");
-    Diagnostic::error(Code::Unsupported, message)
-        .at(element.place(), "leaving this out would change the answers")
 }
 
 impl<'a> Definitions<'a> {
@@ -149,10 +137,9 @@ impl<'a> Definitions<'a> {
         } else if element.is("define-CCF-group") {
             self.visit_common_cause_group(element, context, sink);
         } else if element.is("define-substitution") {
-            let scope = context.scope;
-            self.substitutions.push(Substitution { element, scope });
+            self.substitutions.push((element, context.scope));
         } else if element.is("define-alignment") {
-            sink.error(|| inexpressible(&quoted(element.name()), element));
+            sink.error(|| inexpressible(&quoted(element.name()), element.place()));
         } else {
             sink.warning(|| {
                 let message = format!("{} is no part of a fault tree", quoted(element.name()));
@@ -222,7 +209,8 @@ impl<'a> Definitions<'a> {
             Entry::Occupied(entry) => {
                 let first = self.all[*entry.get()].element;
                 if !is_same_text(first, element) {
-                    sink.error(|| defined_twice(&name, first, element));
+                    let message = format!("{} is defined twice", quoted(&name));
+                    sink.error(|| twice(message, first.place(), element.place()));
                 }
             }
         }
@@ -264,12 +252,12 @@ impl<'a> Definitions<'a> {
     /// Each event that a substitution speaks of, with that substitution.
     pub fn substituted(&self) -> FxHashMap<DefinitionId, Element<'a>> {
         let mut events = FxHashMap::default();
-        for substitution in &self.substitutions {
-            for part in substitution.element.subtree() {
+        for &(substitution, scope) in &self.substitutions {
+            for part in substitution.subtree() {
                 if part.is_one_of(&["basic-event", "event"])
-                    && let Some(event) = self.resolve_in(part, substitution.scope)
+                    && let Some(event) = self.resolve_in(part, scope)
                 {
-                    events.insert(event, substitution.element);
+                    events.insert(event, substitution);
                 }
             }
         }
@@ -289,11 +277,4 @@ impl<'a> Definitions<'a> {
             .at(reference.place(), "not defined")
             .with_help(help)
     }
-}
-
-fn defined_twice(name: &str, first: Element, again: Element) -> Diagnostic {
-    let message = format!("{} is defined twice", quoted(name));
-    Diagnostic::error(Code::DuplicateName, message)
-        .also(first.place(), "first here")
-        .at(again.place(), "again here")
 }

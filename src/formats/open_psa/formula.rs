@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::definitions::{Definition, DefinitionId, Definitions, Sort, inexpressible};
+use super::definitions::{Definition, DefinitionId, Definitions, Sort};
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic, Sink};
+use crate::formats::inexpressible;
 use crate::formats::xml::Element;
 use crate::model::{Graph, Kind};
 
@@ -67,8 +68,10 @@ pub(super) enum Obstacle<'a> {
 impl Obstacle<'_> {
     pub fn report(&self, definitions: &Definitions) -> Diagnostic {
         match *self {
-            Obstacle::CommonCause(member) => inexpressible("a common-cause group", member),
-            Obstacle::Substitution(substitution) => inexpressible("a substitution", substitution),
+            Obstacle::CommonCause(member) => inexpressible("a common-cause group", member.place()),
+            Obstacle::Substitution(substitution) => {
+                inexpressible("a substitution", substitution.place())
+            }
             Obstacle::Connective { formula, gate } => {
                 let gate = quoted(&definitions.all[gate].name);
                 let connective = quoted(formula.name().to_lowercase());

@@ -25,10 +25,7 @@ pub(super) fn documents(
 ) -> Vec<Document> {
     let mut documents = vec![first];
     for source in more {
-        match Document::parse(source) {
-            Ok(document) => documents.push(document),
-            Err(problem) => sink.push(problem),
-        }
+        documents.extend(sink.ok(Document::parse(source)));
     }
     if !documents.iter().any(has_include) {
         return documents;

@@ -4,7 +4,7 @@
 use super::operators::happened;
 
 /// The chance of each state.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct State {
     working: f64,
     /// Unnoticed, so far.
@@ -156,11 +156,7 @@ impl PeriodicTest {
 
 impl State {
     fn after(self, transition: Transition) -> State {
-        let mut next = State {
-            working: 0.0,
-            failed: 0.0,
-            under_repair: 0.0,
-        };
+        let mut next = State::default();
         next.add(self.working, transition.from_working);
         next.add(self.failed, transition.from_failed);
         next.add(self.under_repair, transition.from_repair);

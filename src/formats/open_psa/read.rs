@@ -5,7 +5,7 @@ use std::sync::Arc;
 use index_vec::{IndexVec, index_vec};
 
 use super::definitions::{Definition, DefinitionId, Definitions, Sort};
-use super::expression::Calculator;
+use super::expression::{Calculator, Chance};
 use super::formula::{Formulas, Shape, VertexId};
 use super::include::documents;
 use crate::check::Files;
@@ -83,13 +83,6 @@ fn tops(definitions: &Definitions, formulas: &Formulas) -> Vec<DefinitionId> {
     tops
 }
 
-/// A step that has a probability.
-struct Event {
-    node: DraftNodeId,
-    probability: f64,
-    duration: Option<Value>,
-}
-
 struct Reader<'a> {
     definitions: &'a Definitions<'a>,
     formulas: &'a Formulas<'a>,
@@ -99,7 +92,8 @@ struct Reader<'a> {
     draft: Draft,
     /// The draft's node for each vertex that has one.
     node_of: IndexVec<VertexId, DraftNodeId>,
-    events: Vec<Event>,
+    /// The steps that have a probability.
+    events: Vec<(DraftNodeId, Chance)>,
     sink: &'a mut Sink,
 }
 
@@ -177,11 +171,7 @@ impl<'a> Reader<'a> {
             .calculator
             .chance(expression, self.formulas.vertices[event].owner)
         {
-            Ok(chance) => self.events.push(Event {
-                node: self.node_of[event],
-                probability: chance.probability,
-                duration: chance.duration,
-            }),
+            Ok(chance) => self.events.push((self.node_of[event], chance)),
             Err(problem) if self.is_needed[event] => self.sink.push(problem),
             Err(problem) => self.sink.push(without_probability(problem)),
         }
@@ -217,11 +207,14 @@ impl<'a> Reader<'a> {
             .draft
             .add(leaf(Kind::Step, if value { "always" } else { "never" }));
         let probability = f64::from(value);
-        self.events.push(Event {
-            node: step,
-            probability,
-            duration: Some(Value::Chance(probability)),
-        });
+        let duration = Some(Value::Chance(probability));
+        self.events.push((
+            step,
+            Chance {
+                probability,
+                duration,
+            },
+        ));
         let mut gate = defined_node(Kind::And, definition);
         gate.children.push(step);
         let label = if value {
@@ -261,22 +254,26 @@ impl<'a> Reader<'a> {
         }
         let attribute = Attribute::built_in("prob", "max_probability", root.clone());
         let attribute = self.draft.attributes.push(attribute);
-        for event in &self.events {
-            self.draft.nodes[event.node].assign(attribute, Value::Number(event.probability));
+        for (node, chance) in &self.events {
+            self.draft.nodes[*node].assign(attribute, Value::Number(chance.probability));
         }
     }
 
     fn assign_durations(&mut self, root: &Place) {
-        if self.events.iter().all(|event| event.duration.is_none()) {
+        if self
+            .events
+            .iter()
+            .all(|(_, chance)| chance.duration.is_none())
+        {
             return;
         }
         let attribute = self.draft.attributes.push(Attribute {
             unit: Some("h".to_owned()),
             ..Attribute::built_in("duration", "duration", root.clone())
         });
-        for event in &self.events {
-            if let Some(duration) = event.duration {
-                self.draft.nodes[event.node].assign(attribute, duration);
+        for (node, chance) in &self.events {
+            if let Some(duration) = chance.duration {
+                self.draft.nodes[*node].assign(attribute, duration);
             }
         }
     }

@@ -66,14 +66,8 @@ impl Column {
 
     fn kept(self) -> Kept<'static> {
         match self {
-            Column::Probability(attribute) => Kept {
-                attribute,
-                name: "prob",
-            },
-            Column::Duration(attribute) => Kept {
-                attribute,
-                name: "duration",
-            },
+            Column::Probability(attribute) => (attribute, "prob"),
+            Column::Duration(attribute) => (attribute, "duration"),
         }
     }
 }

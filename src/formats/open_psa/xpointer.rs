@@ -92,10 +92,8 @@ fn matching<'a>(mut siblings: Vec<Element<'a>>, step: &str) -> Option<Vec<Elemen
 fn satisfying<'a>(mut siblings: Vec<Element<'a>>, condition: &str) -> Option<Vec<Element<'a>>> {
     const QUOTES: [char; 2] = ['\'', '"'];
     if let Ok(position) = condition.parse::<usize>() {
-        return match siblings.get(position.checked_sub(1)?) {
-            Some(&chosen) => Some(vec![chosen]),
-            None => Some(Vec::new()),
-        };
+        let chosen = siblings.get(position.checked_sub(1)?);
+        return Some(Vec::from_iter(chosen.copied()));
     }
     let (attribute, literal) = condition.strip_prefix('@')?.split_once('=')?;
     let attribute = attribute.trim();

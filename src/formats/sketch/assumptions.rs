@@ -37,106 +37,49 @@ pub(super) struct Assumptions {
     pub lines_outside: Tally,
 }
 
-/// What is counted, and what is said of one and of several.
-struct Wording(&'static str, &'static str, &'static str);
-
 impl Assumptions {
     /// None if nothing was assumed.
     pub fn note(self, format: Format) -> Option<Diagnostic> {
-        let all = [
-            (
-                self.unmarked_gates,
-                Wording(
-                    "gate",
-                    "was not marked, and is read as `or`",
-                    "were not marked, and are read as `or`",
-                ),
-            ),
-            (
-                self.repeated_leaves,
-                Wording(
-                    "step",
-                    "has an earlier one's label, and is that step",
-                    "have an earlier one's label, and are that step",
-                ),
-            ),
-            (
-                self.planned_defences,
-                Wording(
-                    "defence",
-                    "is read as planned, not in place",
-                    "are read as planned, not in place",
-                ),
-            ),
-            (
-                self.values_on_gates,
-                Wording(
-                    "gate",
-                    "has a value, which stays in its label",
-                    "have values, which stay in their labels",
-                ),
-            ),
-            (
-                self.ellipses,
-                Wording(
-                    "node",
-                    "stands for what is not modelled, and was left out",
-                    "stand for what is not modelled, and were left out",
-                ),
-            ),
-            (
-                self.unordered_steps,
-                Wording(
-                    "step",
-                    "on a cycle has no order on the way round",
-                    "on cycles have no order on the way round",
-                ),
-            ),
-            (
-                self.dead_ends,
-                Wording("step", "leads to no goal", "lead to no goal"),
-            ),
-            (
-                self.remarks,
-                Wording(
-                    "remark",
-                    "is read as a description",
-                    "are read as descriptions",
-                ),
-            ),
-            (
-                self.lines_outside,
-                Wording(
-                    "line",
-                    "is outside the trees, and was left out",
-                    "are outside the trees, and were left out",
-                ),
-            ),
-        ];
         let mut sentences = Vec::new();
-        let mut firsts = Vec::new();
-        for (tally, Wording(noun, one, several)) in all {
-            let Some(first) = tally.first else {
-                continue;
-            };
-            sentences.push(format!(
-                "{} {}",
-                counted(tally.count, noun),
-                if tally.count == 1 { one } else { several }
-            ));
-            firsts.push((
-                first,
-                format!(
-                    "{} {noun} that {one}",
-                    if tally.count == 1 { "the" } else { "the first" }
-                ),
-            ));
-        }
+        let mut labels = Vec::new();
+        // The `_` in `action` becomes "3 gates" in the message, and "this gate" in the label.
+        let mut say = |tally: Tally, noun: &str, action: &str| {
+            if let Some(first) = tally.first {
+                sentences.push(action.replace('_', &counted(tally.count, noun)));
+                labels.push((first, action.replace('_', &format!("this {noun}"))));
+            }
+        };
+        say(self.unmarked_gates, "unmarked gate", "assumed `or` for _");
+        say(
+            self.repeated_leaves,
+            "step",
+            "merged _ with an earlier step of the same label",
+        );
+        say(
+            self.planned_defences,
+            "defence",
+            "treated _ as planned, not in place",
+        );
+        say(
+            self.values_on_gates,
+            "gate",
+            "kept the values of _ as label text",
+        );
+        say(self.ellipses, "`...` node", "left out _");
+        say(
+            self.unordered_steps,
+            "step",
+            "ignored the order of _ on a cycle",
+        );
+        say(self.dead_ends, "step", "found no path from _ to a goal");
+        say(self.remarks, "remark", "kept _ as description text");
+        say(self.lines_outside, "line", "left out _ outside the trees");
+
         let message = format!("read as {}: {}", format.name(), sentences.join("; "));
-        let mut firsts = firsts.into_iter();
-        let (place, label) = firsts.next()?;
+        let mut labels = labels.into_iter();
+        let (place, label) = labels.next()?;
         let mut note = Diagnostic::new(Severity::Note, Code::Conversion, message).at(place, label);
-        for (place, label) in firsts {
+        for (place, label) in labels {
             note = note.also(place, label);
         }
         Some(note)

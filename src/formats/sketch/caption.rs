@@ -1,6 +1,6 @@
 //! What a label says about its node: which gate it is, and whether it is a defence.
 
-use super::inline::{is_dash, one_line};
+use super::inline::{is_dash, one_line, split_word};
 use super::keywords;
 use crate::model::Kind;
 
@@ -93,10 +93,7 @@ fn only_mark(text: &str) -> Option<Kind> {
 
 /// The first word, and what follows it. A hyphen joins words, as in `OR-tools`.
 fn first_word(text: &str) -> (&str, &str) {
-    let (word, rest) = text.split_at(
-        text.find(|c: char| !c.is_alphanumeric())
-            .unwrap_or(text.len()),
-    );
+    let (word, rest) = split_word(text);
     let mut after = rest.chars();
     match (after.next(), after.next()) {
         (Some(joint), Some(next))

@@ -103,15 +103,6 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn refuse(&mut self, id: ItemId, message: &str, label: &str, help: &str) {
-        let place = &self.sketch.items[id].place;
-        self.sketch.sink.error(|| {
-            Diagnostic::error(Code::Ambiguous, message)
-                .at(place.clone(), label)
-                .with_help(help)
-        });
-    }
-
     fn members(&self, id: ItemId) -> Members {
         let mut members = Members::default();
         for link in &self.sketch.items[id].links {
@@ -128,7 +119,7 @@ impl Builder<'_> {
         let members = self.members(id);
         let item = &self.sketch.items[id];
         if let Some(doubt) = item.caption.doubt {
-            self.refuse(
+            self.sketch.refuse(
                 id,
                 "the gate of this node is not known",
                 doubt,
@@ -150,7 +141,7 @@ impl Builder<'_> {
             }
             Role::Ellipsis | Role::Spent => {
                 let help = "give it a label, or join its parts to its parent";
-                self.refuse(
+                self.sketch.refuse(
                     id,
                     "a node that is not modelled has parts",
                     "leaving this out would lose them",
@@ -220,7 +211,7 @@ impl Builder<'_> {
         if !has_unmodelled_part && item.caption.mark.is_some_and(|mark| mark != Kind::Or) {
             let help = "put the steps that are all needed below one line with the mark; \
                 or, if the mark joins a line to its next sibling, give `--marks siblings`";
-            self.refuse(
+            self.sketch.refuse(
                 id,
                 "this mark has no children to govern",
                 "a leaf, marked as if to join its siblings",
@@ -310,7 +301,7 @@ impl Builder<'_> {
             && mark.is_some()
         {
             let help = "give all of its edges one mark, or draw a node `AND` above the parts that are all needed";
-            self.refuse(
+            self.sketch.refuse(
                 id,
                 "the marks of this node and its edges differ",
                 "its gate could be either",
@@ -341,7 +332,7 @@ impl Builder<'_> {
             .find(is_marked_leaf)
         {
             let help = "remove one of the marks; or, if marks join siblings in this file, give `--marks siblings`";
-            self.refuse(
+            self.sketch.refuse(
                 leaf,
                 "this leaf is marked `OR`, but its parent needs more than one child",
                 "it could be an alternative, or be needed",

@@ -6,7 +6,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::caption::Role;
 use super::diagram::{BoxId, Chart};
 use super::{ItemId, Link, Sketch};
-use crate::diagnostic::{Code, Diagnostic};
 use crate::model::Kind;
 
 pub(super) fn apply(sketch: &mut Sketch, chart: &Chart, items: &IndexVec<BoxId, ItemId>) {
@@ -47,15 +46,6 @@ impl Grouper<'_, '_> {
         self.parents.get(&item).map_or(&[], Vec::as_slice)
     }
 
-    fn refuse(&mut self, frame: ItemId, message: &str, label: &str, help: &str) {
-        let place = self.sketch.items[frame].place.clone();
-        self.sketch.sink.error(|| {
-            Diagnostic::error(Code::Ambiguous, message)
-                .at(place, label)
-                .with_help(help)
-        });
-    }
-
     /// Returns what the frame stands for.
     fn group(&mut self, frame: ItemId, members: Vec<ItemId>) -> Vec<ItemId> {
         let own = &self.sketch.items[frame];
@@ -65,7 +55,7 @@ impl Grouper<'_, '_> {
         );
         if !own.links.is_empty() {
             let help = "start the edge at a node within it";
-            self.refuse(
+            self.sketch.refuse(
                 frame,
                 "a subgraph has a part outside it",
                 "that could be a part of any of its nodes, or of all",
@@ -154,21 +144,16 @@ impl Grouper<'_, '_> {
             let gate = self.sketch.add(caption, place.clone());
             self.sketch.items[gate].id = id;
             self.sketch.items[gate].links = siblings;
-            self.sketch.items[parent].links.insert(
-                position,
-                Link {
-                    to: gate,
-                    place,
-                    mark: None,
-                },
-            );
+            self.sketch.items[parent]
+                .links
+                .insert(position, Link::new(gate, place));
             self.parents.insert(gate, vec![parent]);
             gates.push(gate);
         }
         let is_or = self.sketch.items[frame].caption.mark == Some(Kind::Or);
         if !is_or && members.len() > 1 && (gates.is_empty() || has_stray) {
             let help = "draw an edge from one parent to each node that the mark is about, or to the subgraph";
-            self.refuse(
+            self.sketch.refuse(
                 frame,
                 "this subgraph has a mark, but its nodes are not siblings",
                 "it is not clear what this joins",

@@ -53,6 +53,12 @@ pub(super) fn one_line(text: &str) -> String {
         .join(" ")
 }
 
+/// The letters and digits that `text` starts with, and the rest.
+pub(super) fn split_word(text: &str) -> (&str, &str) {
+    let end = text.find(|c: char| !c.is_alphanumeric());
+    text.split_at(end.unwrap_or(text.len()))
+}
+
 pub(super) fn is_dash(c: char) -> bool {
     matches!(c, '-' | '‐' | '‑' | '‒' | '–' | '—' | '−')
 }

@@ -1,6 +1,6 @@
 //! The words by which a label says that it is a defence, a remark or a placeholder, or that it does not apply.
 
-use super::inline::is_dash;
+use super::inline::{is_dash, split_word};
 
 const DEFENCES: &str = "mitigation|control|defence|defense|countermeasure|counter-measure|prevention|detection|\
     protection|safeguard|remediation|recommendation|fix|mitigated by|prevented by|detected by|blocked by|countered by";
@@ -93,10 +93,7 @@ pub(super) fn is_remark(text: &str) -> bool {
 /// Whether it is `TODO`, `TBD: ask the vendor` or the like.
 pub(super) fn is_placeholder(text: &str) -> bool {
     let text = text.trim_start_matches(|c: char| !c.is_alphanumeric());
-    let (word, rest) = text.split_at(
-        text.find(|c: char| !c.is_alphanumeric())
-            .unwrap_or(text.len()),
-    );
+    let (word, rest) = split_word(text);
     let is_set_apart =
         !rest.trim_start().starts_with(char::is_alphanumeric) && !rest.starts_with('-');
     is_set_apart && matches!(&*word.to_uppercase(), "TODO" | "TBD" | "FIXME")

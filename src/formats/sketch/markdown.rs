@@ -92,7 +92,7 @@ fn pieces(source: &Source) -> Vec<Piece<'_>> {
     let mut pieces: Vec<Piece> = Vec::new();
     let mut blocks = blocks(source).into_iter().peekable();
     let (mut position, mut follows_blank) = (0, true);
-    for line in lines(source, Span::new(0, source.text().len())) {
+    for line in lines(source, source.whole()) {
         if line.start < position {
             continue;
         }
@@ -166,13 +166,7 @@ fn blocks(source: &Source) -> Vec<(Range<usize>, Block)> {
                     .unwrap_or_default()
                     .trim_matches(['{', '}', '.'])
                     .to_lowercase();
-                Block::Fence(
-                    language,
-                    Span {
-                        start: first_line.end,
-                        end,
-                    },
-                )
+                Block::Fence(language, Span::between(first_line.end, end))
             }
             Tag::Table(_) => Block::Table,
             Tag::MetadataBlock(_) if range.start == 0 => Block::Comment,

@@ -69,6 +69,13 @@ struct Link {
     mark: Option<Kind>,
 }
 
+impl Link {
+    fn new(to: ItemId, place: Place) -> Link {
+        let mark = None;
+        Link { to, place, mark }
+    }
+}
+
 struct Sketch<'a> {
     source: &'a Arc<Source>,
     reading: Reading,
@@ -94,11 +101,7 @@ impl Sketch<'_> {
 
     fn link(&mut self, parent: ItemId, child: ItemId) {
         let place = self.items[child].place.clone();
-        self.items[parent].links.push(Link {
-            to: child,
-            place,
-            mark: None,
-        });
+        self.items[parent].links.push(Link::new(child, place));
     }
 
     fn warn_left_out(&mut self, place: Place, what: &str, help: &str) {
@@ -109,6 +112,16 @@ impl Sketch<'_> {
     fn warn_guess(&mut self, place: Place, message: &str, label: &str, help: &str) {
         self.sink.warning(|| {
             Diagnostic::warning(Code::Ambiguous, message)
+                .at(place, label)
+                .with_help(help)
+        });
+    }
+
+    /// Reports that an item could mean several things.
+    fn refuse(&mut self, item: ItemId, message: &str, label: &str, help: &str) {
+        let place = self.items[item].place.clone();
+        self.sink.error(|| {
+            Diagnostic::error(Code::Ambiguous, message)
                 .at(place, label)
                 .with_help(help)
         });
@@ -192,7 +205,7 @@ pub(super) fn read(
         assumptions: Assumptions::default(),
         sink,
     };
-    let whole = Span::new(0, source.text().len());
+    let whole = source.whole();
     let mut diagrams = Diagrams::default();
     match format {
         Format::Markdown => markdown::read(&mut sketch, &mut diagrams),

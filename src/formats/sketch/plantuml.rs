@@ -235,14 +235,12 @@ impl Reader {
     /// `"Label" as id`, `id as "Label"`, or one of the two.
     fn element(&mut self, is_cloud: bool, text: &str, span: Span) -> Result<(), Fault> {
         let (first, rest) = operand(text).ok_or("expected a label or an id")?;
-        let second = rest
-            .trim_start()
-            .strip_prefix("as ")
-            .and_then(|rest| operand(rest.trim_start()));
-        let (id, label) = match second {
-            Some((second, _)) if second.is_quoted => (first.text, second.text),
-            Some((second, _)) => (second.text, first.text),
-            None => (first.text, first.text),
+        let alias = rest.trim_start().strip_prefix("as ").unwrap_or_default();
+        let alias = alias.trim_start();
+        let (id, label) = match operand(alias) {
+            Some((second, _)) if alias.starts_with(QUOTES.map(|(open, _)| open)) => (first, second),
+            Some((second, _)) => (second, first),
+            None => (first, first),
         };
         if text.ends_with('[') {
             return Err("a label on several lines is not read; write `\\n` within quotes");
@@ -299,15 +297,10 @@ impl Reader {
         if drawn.starts_with('<') && drawn.ends_with('>') {
             return Err("this arrow runs both ways, so either end could be the goal");
         }
-        if drawn.contains("hidden")
-            || self
-                .notes
-                .iter()
-                .any(|note| note == left.text || note == right.text)
-        {
+        if drawn.contains("hidden") || self.notes.iter().any(|note| note == left || note == right) {
             return Ok(());
         }
-        let (mut from, mut to) = (self.member(left.text, span), self.member(right.text, span));
+        let (mut from, mut to) = (self.member(left, span), self.member(right, span));
         if drawn.starts_with('<') {
             std::mem::swap(&mut from, &mut to);
         }
@@ -322,24 +315,13 @@ impl Reader {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Operand<'a> {
-    text: &'a str,
-    is_quoted: bool,
-}
+const QUOTES: [(char, char); 4] = [('"', '"'), ('“', '”'), ('[', ']'), ('(', ')')];
 
 /// The id or the label that `text` starts with, and what follows.
-fn operand(text: &str) -> Option<(Operand<'_>, &str)> {
-    for (open, close) in [('"', '"'), ('“', '”'), ('[', ']'), ('(', ')')] {
+fn operand(text: &str) -> Option<(&str, &str)> {
+    for (open, close) in QUOTES {
         if let Some(inside) = text.strip_prefix(open) {
-            let (text, rest) = inside.split_once(close)?;
-            return Some((
-                Operand {
-                    text,
-                    is_quoted: true,
-                },
-                rest,
-            ));
+            return inside.split_once(close);
         }
     }
     let is_end = |&(offset, c): &(usize, char)| {
@@ -352,13 +334,7 @@ fn operand(text: &str) -> Option<(Operand<'_>, &str)> {
             .find(is_end)
             .map_or(text.len(), |(offset, _)| offset),
     );
-    (!id.is_empty()).then_some((
-        Operand {
-            text: id,
-            is_quoted: false,
-        },
-        rest,
-    ))
+    (!id.is_empty()).then_some((id, rest))
 }
 
 /// An arrow such as `-->`, `<..`, `-down->` or `-[#red]->`, and what follows.

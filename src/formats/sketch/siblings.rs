@@ -2,7 +2,6 @@
 
 use super::caption::{Caption, Role};
 use super::{ItemId, Link, Sketch};
-use crate::diagnostic::{Code, Diagnostic};
 use crate::formats::Marks;
 use crate::model::Kind;
 
@@ -92,11 +91,7 @@ impl Run {
         let place = first.place.clone();
         let gate = sketch.add(Caption::only(kind), place.clone());
         sketch.items[gate].links = self.links;
-        Some(Link {
-            to: gate,
-            place,
-            mark: None,
-        })
+        Some(Link::new(gate, place))
     }
 }
 
@@ -146,10 +141,6 @@ fn runs(sketch: &mut Sketch, children: Vec<Link>, joints: &[Option<Kind>]) -> Ve
 }
 
 fn refuse(sketch: &mut Sketch, item: ItemId, message: &str) {
-    let place = sketch.items[item].place.clone();
-    sketch.sink.error(|| {
-        Diagnostic::error(Code::Ambiguous, message)
-            .at(place, "this could mean several things")
-            .with_help("put the lines that are all needed below one line that is marked `AND`, and leave out `--marks siblings`")
-    });
+    let help = "put the lines that are all needed below one line that is marked `AND`, and leave out `--marks siblings`";
+    sketch.refuse(item, message, "this could mean several things", help);
 }

@@ -2,11 +2,7 @@
 
 use crate::diagnostic::{Source, Span};
 use crate::syntax::File;
-use crate::syntax::token::{is_description, lex};
-
-pub(super) fn between(start: u32, end: u32) -> Span {
-    Span { start, end }
-}
+use crate::syntax::token::{is_description, lex_part};
 
 /// The `///` lines of the declaration at `span`.
 pub(super) fn description_of(file: &File, span: Span) -> Vec<Span> {
@@ -24,22 +20,15 @@ pub(super) struct Comments<'a> {
 impl Comments<'_> {
     /// `span` starts and ends between tokens.
     pub fn within(source: &Source, span: Span) -> Comments<'_> {
-        let mut spans = Vec::new();
-        for lexeme in lex(source.slice(span)) {
-            if lexeme.token.is_comment() {
-                spans.push(between(
-                    span.start + lexeme.span.start,
-                    span.start + lexeme.span.end,
-                ));
-            }
-        }
+        let comments = lex_part(source, span).filter(|lexeme| lexeme.token.is_comment());
+        let spans = comments.map(|comment| comment.span).collect();
         Comments { source, spans }
     }
 
     /// `span`, with the comments that stand on lines of their own right above it.
     pub fn extend_upwards(&self, span: Span) -> Span {
         let source = self.source;
-        let is_blank = |start, end| source.slice(between(start, end)).trim().is_empty();
+        let is_blank = |start, end| source.slice(Span::between(start, end)).trim().is_empty();
         let count_before = self
             .spans
             .partition_point(|comment| comment.start < span.start);
@@ -60,7 +49,7 @@ impl Comments<'_> {
             .spans
             .partition_point(|comment| comment.start < span.end);
         let next = *self.spans.get(count_before)?;
-        let gap = self.source.slice(between(span.end, next.start));
+        let gap = self.source.slice(Span::between(span.end, next.start));
         let is_beside = gap.chars().all(|c| matches!(c, ' ' | '\t' | ','));
         (is_beside && !is_description(self.source.slice(next))).then_some(next)
     }

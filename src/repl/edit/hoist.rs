@@ -1,7 +1,7 @@
 //! Moves the named nodes that are declared inside a gate to the top level, so that they outlive it.
 
 use super::buffer::Buffer;
-use super::comments::{Comments, between, description_of};
+use super::comments::{Comments, description_of};
 use crate::diagnostic::{Source, Span};
 use crate::syntax::File;
 use crate::syntax::ast::{Node, Target};
@@ -18,7 +18,7 @@ pub(super) fn hoist_members(buffer: &mut Buffer, gate: Node) {
     let mut copied = gate.span.start;
     let mut hoisted = Vec::new();
     for member in members {
-        kept += source.slice(between(copied, member.lead.start));
+        kept += source.slice(Span::between(copied, member.lead.start));
         kept += &member.reference(source);
         copied = member.end();
         let indentation = source.indentation(member.span.start);
@@ -26,7 +26,7 @@ pub(super) fn hoist_members(buffer: &mut Buffer, gate: Node) {
             hoisted.push(line.strip_prefix(indentation).unwrap_or(line).to_owned());
         }
     }
-    buffer.splice(between(gate.span.start, copied), &kept);
+    buffer.splice(Span::between(gate.span.start, copied), &kept);
     buffer.append(&hoisted.join("\n"));
 }
 
@@ -56,7 +56,9 @@ impl NamedMember {
         }
         text += source.slice(self.name);
         if let Some(comment) = self.trailing_comment {
-            text += source.slice(between(self.span.end, comment.start)).trim();
+            text += source
+                .slice(Span::between(self.span.end, comment.start))
+                .trim();
         }
         text
     }
@@ -92,7 +94,7 @@ fn named_members(file: &File, gate: Node) -> Vec<NamedMember> {
                 waiting.push(node);
                 continue;
             };
-            let mut lead = between(member.start, node.span.start);
+            let mut lead = Span::between(member.start, node.span.start);
             if let Some(first_line) = description_of(file, node.span).first() {
                 lead.start = lead.start.min(first_line.start);
             }

@@ -5,7 +5,7 @@ mod comments;
 mod hoist;
 
 use self::buffer::Buffer;
-use self::comments::{between, description_of};
+use self::comments::description_of;
 use self::hoist::hoist_members;
 use crate::diagnostic::{Source, Span};
 use crate::syntax::File;
@@ -176,7 +176,7 @@ fn with_old_descriptions(entry: &File, model: &File) -> String {
         if description.is_empty() {
             continue;
         }
-        text += source.slice(between(copied, member.start));
+        text += source.slice(Span::between(copied, member.start));
         copied = member.start;
         let mut line_break = format!("\n{}", source.indentation(member.start));
         let starts_line = source.line_before(member.start).trim().is_empty();
@@ -254,7 +254,7 @@ fn replace(buffer: &mut Buffer, old: Span, entry: &File, new: &Declaration) {
     let mut text = lines.join("\n");
     let source = &buffer.file.source;
     let line = source.line_span(source.line_of(old.end));
-    let rest_of_line = source.slice(between(old.end, line.end));
+    let rest_of_line = source.slice(Span::between(old.end, line.end));
     // A comment would swallow what follows on its line.
     if new.may_end_in_comment(entry) && !rest_of_line.trim().is_empty() {
         text.push('\n');

@@ -87,9 +87,7 @@ fn is_declared(repairer: &Repairer, word: Lexeme, next: Option<Token>) -> bool {
     use Token::{Attribute, Defence, Domain, Goal, Impact, Profile, Step};
     match repairer.previous_on_line(word) {
         Some(Step | Defence | Attribute | Domain | Profile | Goal | Impact) => true,
-        Some(token)
-            if token.is_operator() && !(repairer.context.declaration == Some(Token::Domain)) =>
-        {
+        Some(token) if token.is_operator() && !repairer.context.in_domain() => {
             matches!(next, Some(Token::OpenBrace | Token::String | Token::Tag))
         }
         _ => false,

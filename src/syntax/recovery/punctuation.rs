@@ -8,8 +8,8 @@ use crate::syntax::token::{Lexeme, Token};
 pub(super) fn colon_for_equals(repairer: &mut Repairer, colon: Lexeme) -> Option<Repair> {
     let previous = repairer.previous(0)?;
     let is_entry = repairer.context.in_values() && previous == Token::Name;
-    let is_rule = (repairer.context.declaration == Some(Token::Domain)) && previous.is_operator();
-    let is_level = (repairer.context.declaration == Some(Token::Domain))
+    let is_rule = repairer.context.in_domain() && previous.is_operator();
+    let is_level = repairer.context.in_domain()
         && previous == Token::Name
         && matches!(repairer.previous(1), Some(Token::OpenParen | Token::Comma));
     if !is_entry && !is_rule && !is_level {
@@ -41,7 +41,7 @@ pub(super) fn close_parenthesis(repairer: &mut Repairer) -> Option<Repair> {
 }
 
 fn follows_gate_heading(repairer: &Repairer) -> bool {
-    if (repairer.context.declaration == Some(Token::Domain)) || repairer.context.in_values() {
+    if repairer.context.in_domain() || repairer.context.in_values() {
         return false;
     }
     // The longest heading is `atleast 2 name "Label"`.
@@ -94,9 +94,7 @@ pub(super) fn comparison(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Rep
         return None;
     };
     let is_override = repairer.previous(1) == Some(Token::Dot);
-    let is_assignment = repairer.context.in_values()
-        || (repairer.context.declaration == Some(Token::Domain))
-        || is_override;
+    let is_assignment = repairer.context.in_values() || repairer.context.in_domain() || is_override;
     if is_assignment || !repairer.reporter.on_one_line(first, second) {
         return None;
     }

@@ -7,11 +7,7 @@ use crate::syntax::token::{Lexeme, Token};
 
 /// The first `length` bytes of a token.
 fn opening(lexeme: Lexeme, length: u32) -> Span {
-    let start = lexeme.span.start;
-    Span {
-        start,
-        end: start + length,
-    }
+    Span::between(lexeme.span.start, lexeme.span.start + length)
 }
 
 pub(super) fn hash_comment(repairer: &mut Repairer, comment: Lexeme) -> Repair {

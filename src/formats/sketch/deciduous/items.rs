@@ -74,12 +74,9 @@ pub(super) fn read(document: &Document, start: Place, sink: &mut Sink) -> Items 
     let reality = reader.items.push(Item::new(Sort::Reality, REALITY, start));
     reader.by_id.insert(REALITY, reality);
     let mut lists_of_causes = Vec::new();
-    for (key, list) in document
-        .values
-        .indices()
-        .take(1)
-        .flat_map(|root| document.entries(root, usize::MAX).unwrap_or_default())
-    {
+    let root = document.values.indices().next();
+    let lists = root.and_then(|root| document.entries(root, usize::MAX));
+    for (key, list) in lists.unwrap_or_default() {
         let sort = match document.text(key) {
             Some("facts") => Sort::Fact,
             Some("attacks") => Sort::Attack,
@@ -94,10 +91,8 @@ pub(super) fn read(document: &Document, start: Place, sink: &mut Sink) -> Items 
             }
         };
         for &value in reader.list(list, sink) {
-            match reader.declare(sort, value, sink) {
-                Ok(causes) => lists_of_causes.extend(causes),
-                Err(problem) => sink.push(problem),
-            }
+            let causes = reader.declare(sort, value, sink);
+            lists_of_causes.extend(sink.ok(causes).flatten());
         }
     }
     for (item, list) in lists_of_causes {
@@ -259,7 +254,7 @@ impl<'a> Reader<'a> {
         let is_mitigation = self.items[item].sort == Sort::Mitigation;
         let mut unimplemented = Vec::new();
         for &edge in edges {
-            let Ok(heading) = self.heading(edge).map_err(|problem| sink.push(problem)) else {
+            let Some(heading) = sink.ok(self.heading(edge)) else {
                 continue;
             };
             let description = self.description(&heading, sink);

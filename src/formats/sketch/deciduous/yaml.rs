@@ -36,7 +36,7 @@ pub(super) struct Document<'a> {
 
 /// With the same lines, but with plain spaces for other ones, and a hyphen for a dash that starts a line.
 fn tidied(source: &Source) -> String {
-    let lines = lines(source, Span::new(0, source.text().len()));
+    let lines = lines(source, source.whole());
     let tab = " ".repeat(tab_width(&lines));
     let mut text = String::new();
     for line in lines {
@@ -185,9 +185,7 @@ impl<'a> Document<'a> {
             .text(value)
             .and_then(|text| Some((head.find(text)?, text.len())));
         let (offset, length) = found.unwrap_or((0, head.len()));
-        self.source.at(Span::new(
-            line.start as usize + offset,
-            line.start as usize + offset + length,
-        ))
+        let start = line.start as usize + offset;
+        self.source.at(Span::new(start, start + length))
     }
 }

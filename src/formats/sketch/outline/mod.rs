@@ -70,7 +70,7 @@ pub(in crate::formats) fn is_outline(source: &Source) -> bool {
 
 /// Whether a text is nested by indentation alone, so that a line such as `# TODO` is a comment and not a heading.
 pub(in crate::formats) fn is_plain_outline(source: &Source) -> bool {
-    let lines = lines(source, Span::new(0, source.text().len()));
+    let lines = lines(source, source.whole());
     let is_markup = |&line: &Line| {
         is_item(line) || is_branch(line) || line.text.trim_start().starts_with(['`', '~'])
     };
@@ -79,7 +79,7 @@ pub(in crate::formats) fn is_plain_outline(source: &Source) -> bool {
 
 pub(super) fn read_file(sketch: &mut Sketch) {
     let source = sketch.source;
-    let lines = lines(source, Span::new(0, source.text().len()));
+    let lines = lines(source, source.whole());
     let outline = Outline::of(&lines, false);
     match outline.drawing() {
         Some(line) => sketch
@@ -256,10 +256,7 @@ impl Entry<'_> {
     /// Its first line, from its text on.
     fn span(&self) -> Span {
         let end = self.first.line.span().end;
-        Span {
-            start: end.saturating_sub(self.first.rest.len() as u32),
-            end,
-        }
+        Span::between(end.saturating_sub(self.first.rest.len() as u32), end)
     }
 }
 
@@ -332,12 +329,9 @@ fn join_tops(sketch: &mut Sketch, tops: Vec<Top>, title: Option<&Title>) {
             && own.caption.is_only_mark()
             && own.caption.mark != Some(Kind::Or)
         {
-            let place = own.place.clone();
-            sketch.sink.error(|| {
-                Diagnostic::error(Code::Ambiguous, "this mark is not below any goal")
-                    .at(place, "the trees around it would be separate goals")
-                    .with_help("indent the parts that are all needed below one line that is marked `(AND)`")
-            });
+            let label = "the trees around it would be separate goals";
+            let help = "indent the parts that are all needed below one line that is marked `(AND)`";
+            sketch.refuse(item, "this mark is not below any goal", label, help);
         } else if own.links.is_empty() {
             leave_out(sketch, item);
         }
