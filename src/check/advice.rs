@@ -1,4 +1,4 @@
-//! Help on a syntax error that takes the model to give, such as the unit that a value must be in.
+//! Improves the help of a syntax error with facts from the model, such as the unit of an attribute.
 
 use super::units::{is_same_unit, seconds_in};
 use crate::diagnostic::wording::{listed, quoted};
@@ -9,7 +9,7 @@ use crate::syntax::literal;
 
 /// `diagnostic`, with a better help if `model` allows one.
 pub(crate) fn advise(model: &Model, diagnostic: Diagnostic) -> Diagnostic {
-    let help = diagnostic.slip().and_then(|slip| help_for(model, slip));
+    let help = diagnostic.slip().and_then(|hint| help_for(model, hint));
     match help {
         Some(help) => diagnostic.with_help(help),
         None => diagnostic,
@@ -24,8 +24,8 @@ pub(crate) fn advise_all(model: &Model, diagnostics: Vec<Diagnostic>) -> Vec<Dia
         .collect()
 }
 
-fn help_for(model: &Model, slip: &SyntaxHint) -> Option<String> {
-    match slip {
+fn help_for(model: &Model, hint: &SyntaxHint) -> Option<String> {
+    match hint {
         SyntaxHint::Unit {
             attribute,
             number,
@@ -49,11 +49,10 @@ fn on_unit(attribute: &Attribute, number: Option<&str>, written_unit: &str) -> S
     };
     let Some(unit) = &attribute.unit else {
         return format!(
-            "{name} has no `unit`: work out {amount} on the scale of its other values, \
-             and write that number"
+            "{name} has no `unit`: convert {amount} to the unit of its other values, and write only the number"
         );
     };
-    let counted_in = format!("{name} is counted in {}", quoted(unit));
+    let counted_in = format!("{name} is measured in {}", quoted(unit));
     if is_same_unit(written_unit, unit) {
         let written_unit = quoted(written_unit);
         return format!("{counted_in} already, so leave out {written_unit}");
@@ -61,11 +60,10 @@ fn on_unit(attribute: &Attribute, number: Option<&str>, written_unit: &str) -> S
     if let Some(number) = number
         && let Some(converted) = convert_time(number, written_unit, unit)
     {
-        return format!("{counted_in}: for {amount} by the clock, write `{converted}`");
+        return format!("{counted_in}: for {amount} of clock time, write `{converted}`");
     }
     format!(
-        "{counted_in}, and atl converts no units: work out {amount} in that unit, \
-         and write that number"
+        "{counted_in}, and atl does not convert units: convert {amount} to that unit, and write only the number"
     )
 }
 
@@ -109,9 +107,7 @@ fn on_label(model: &Model, label: &str) -> Option<String> {
         return None;
     }
     let choice = listed(names, "or");
-    Some(format!(
-        "a name belongs here, without quotes: write {choice}"
-    ))
+    Some(format!("write the name without quotes: {choice}"))
 }
 
 fn on_arguments(model: &Model, name: &str, arguments: &[String]) -> Option<String> {
@@ -119,7 +115,5 @@ fn on_arguments(model: &Model, name: &str, arguments: &[String]) -> Option<Strin
         return None;
     }
     let call = quoted(format!("{name}({})", arguments.join(", ")));
-    Some(format!(
-        "a function's arguments stand in parentheses, as in {call}"
-    ))
+    Some(format!("put the arguments in parentheses, as in {call}"))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::derived::{self, Written};
+use super::derived::{self, DerivedSyntax};
 use super::known_domains::KnownDomains;
 use super::names::{duplicate, unknown, unknown_attribute};
 use super::ranges::read_range;
@@ -30,7 +30,7 @@ pub(super) fn declare(
     let mut by_name = AttributesByName::default();
     let mut derived = Vec::new();
     // Until its domain is known, an attribute is broken and has this one.
-    let stand_in = Arc::new(Domain::least_sum());
+    let placeholder = Arc::new(Domain::least_sum());
     for (file_index, file) in model.files.iter().enumerate() {
         for item in &file.tree.items {
             let (ItemKind::Attribute { name, options, .. }
@@ -47,7 +47,7 @@ pub(super) fn declare(
             let mut attribute = Attribute {
                 description: file.description(item.span.start),
                 is_broken: true,
-                ..blank(&file.name(name), file.at(name), stand_in.clone())
+                ..blank(&file.name(name), file.at(name), placeholder.clone())
             };
             let options = &file.tree.entries[options.range()];
             if let ItemKind::Derived {
@@ -55,7 +55,7 @@ pub(super) fn declare(
             } = item.kind
             {
                 refuse_default(file, options, report);
-                derived.push(Written {
+                derived.push(DerivedSyntax {
                     attribute: id,
                     file: file_index,
                     name,
@@ -107,7 +107,7 @@ fn refuse_default(file: &File, options: &[Entry], report: &mut Reporter) {
         .find(|entry| file.text(entry.name) == "default")
     {
         report.error(file, entry.name, |place| {
-            Diagnostic::error(Code::BadValue, "a derived attribute has no default")
+            Diagnostic::error(Code::BadValue, "a derived attribute cannot have a default")
                 .at(place, "steps have no values for this attribute")
                 .with_help("give defaults to the attributes that it is derived from")
         });
@@ -143,7 +143,7 @@ pub(super) fn read_unit(file: &File, value: Value, report: &mut Reporter) -> Opt
     if value.kind != ValueKind::String {
         report.error(file, value.span, |place| {
             let corrected = quoted(format!("unit = \"{}\"", file.text(value.span)));
-            Diagnostic::error(Code::BadValue, "a unit is a string")
+            Diagnostic::error(Code::BadValue, "a unit must be a string")
                 .at(place, "expected double quotes")
                 .with_help(format!("write {corrected}"))
         });
@@ -222,7 +222,7 @@ fn undeclared_attribute(model: &Model, place: Place) -> Diagnostic {
     let name = place.source.slice(place.span);
     if model.impacts.iter().any(|impact| impact.name == name) {
         let line = quoted(format!("goal NAME [{name} = VALUE]"));
-        let help = format!("this is an impact, whose values stand on `goal` lines, as in {line}");
+        let help = format!("this is an impact, so its values belong on `goal` lines, as in {line}");
         return diagnostic.without_fixes().with_help(help);
     }
     if !diagnostic.fixes().is_empty() {
@@ -231,7 +231,7 @@ fn undeclared_attribute(model: &Model, place: Place) -> Diagnostic {
     let declaration = quoted(format!("attribute {name}: DOMAIN"));
     let domains = listed(BUILT_IN.iter().map(|domain| quoted(domain.name)), "or");
     diagnostic.with_help(format!(
-        "declare it as {declaration}, with the domain that fits: {domains}"
+        "declare it as {declaration}, with one of these domains: {domains}"
     ))
 }
 
@@ -270,5 +270,5 @@ fn missing_values(model: &Model, step: NodeId, required: &[&Attribute]) -> Diagn
     let message = format!("{} has no value for {names}", model.mention(step));
     Diagnostic::warning(Code::MissingValue, message)
         .at(model.place(step), "a query that needs the value will fail")
-        .with_help("give the step a value, or the attribute a `default`")
+        .with_help("give the step a value, or give the attribute a `default`")
 }

@@ -76,7 +76,7 @@ impl Binder<'_> {
         let node = self.node(name)?;
         let place = self.file.at(name);
         if self.model.side(node) == Side::Defender {
-            let message = "`of` takes one of the attacker's nodes";
+            let message = "`of` needs one of the attacker's nodes";
             let label = format!("{} is the defender's", self.model.mention(node));
             return Err(Diagnostic::error(Code::WrongSide, message).at(place, label));
         }
@@ -204,7 +204,7 @@ fn limited_duration(attribute: &str, place: Place) -> Diagnostic {
     Diagnostic::error(Code::BadQuery, "`where` cannot limit a duration")
         .at(
             place,
-            "this is random, so an attack has no one value for it",
+            "this is random, so an attack has no single value for it",
         )
         .with_help(help)
 }

@@ -18,7 +18,7 @@ use crate::syntax::ast::{self, ItemKind, NodeKind, Rule};
 
 const CARRIERS: [&str; 4] = ["number", "probability", "bool", "levels"];
 
-/// Adds the sound domains to the model.
+/// Adds the valid domains to the model.
 pub(super) fn declare(model: &mut Model, report: &mut Reporter) -> KnownDomains {
     let mut declared: HashMap<String, Place> = HashMap::new();
     let mut faulty = Vec::new();
@@ -83,13 +83,13 @@ impl Declaration<'_> {
         let domain = self.read(sink)?;
         let properties = &domain.properties;
         if !properties.breaches.is_empty() {
-            for breach in &properties.breaches {
-                sink.push(self.broken_law(breach));
+            for violation in &properties.breaches {
+                sink.push(self.broken_law(violation));
             }
             return None;
         }
-        if let Some(breach) = &properties.not_semiring {
-            sink.push(self.not_semiring(breach));
+        if let Some(violation) = &properties.not_semiring {
+            sink.push(self.not_semiring(violation));
         }
         Some(domain)
     }
@@ -150,9 +150,9 @@ impl Declaration<'_> {
         if has_points && !matches!(operator, Operator::Min | Operator::Max) {
             let message = "a domain whose levels have points can use only `min` and `max`";
             return Err(Diagnostic::error(Code::DomainLaw, message)
-                .at(self.file.at(rule.span), "this would work on the ranks of the levels, not on their points")
+                .at(self.file.at(rule.span), "this would use the positions of the levels, not their points")
                 .with_help("to add up points over the steps, use an attribute of `min_cost`; \
-                            to add up those of several attributes, derive one, as in `attribute total = a + b`"));
+                            to add up the points of several attributes, derive one, as in `attribute total = a + b`"));
         }
         Ok(operator)
     }
@@ -170,9 +170,9 @@ impl Declaration<'_> {
     fn missing_rule(&self, connective: Connective) -> Diagnostic {
         let name = quoted(self.file.text(self.name));
         let keyword = connective.keyword();
-        let message = format!("{name} does not say what `{keyword}` does");
+        let message = format!("{name} does not define `{keyword}`");
         let help = format!(
-            "add `{keyword} =` and the operator that fits: \
+            "add `{keyword} =` followed by \
              `min`, `max`, `sum`, `product` or an expression"
         );
         Diagnostic::error(Code::DomainLaw, message)
@@ -183,44 +183,43 @@ impl Declaration<'_> {
             .with_help(help)
     }
 
-    fn broken_law(&self, breach: &Violation) -> Diagnostic {
-        let help = match breach.law {
+    fn broken_law(&self, violation: &Violation) -> Diagnostic {
+        let help = match violation.law {
             Law::DistributivityOver(_) => {
-                "without that law, an attack's value would depend on how its order is written down"
+                "otherwise the value of an attack would depend on how you nest its `sand` and `and` gates"
             }
             Law::Closure | Law::Commutativity | Law::Associativity => {
-                "an operator must stay in the carrier, \
-                 and give the same result in any order and grouping"
+                "an operator must give a valid value of the domain, and the same result in any order and grouping"
             }
         };
-        self.describe(Severity::Error, Code::DomainLaw, breach)
+        self.describe(Severity::Error, Code::DomainLaw, violation)
             .with_help(help)
     }
 
-    fn not_semiring(&self, breach: &Violation) -> Diagnostic {
-        let help = "this is no semiring, so its metric is found by listing every attack: \
-                    exact, but only for small models";
-        self.describe(Severity::Warning, Code::NotSemiring, breach)
+    fn not_semiring(&self, violation: &Violation) -> Diagnostic {
+        let help = "this domain is not a semiring, so atl must list every attack; that is exact, \
+            but works only for small models";
+        self.describe(Severity::Warning, Code::NotSemiring, violation)
             .with_help(help)
     }
 
-    fn describe(&self, severity: Severity, code: Code, breach: &Violation) -> Diagnostic {
+    fn describe(&self, severity: Severity, code: Code, violation: &Violation) -> Diagnostic {
         let Declaration { file, name, .. } = *self;
-        let message = format!("in {}, {breach}", quoted(file.text(name)));
+        let message = format!("in {}, {violation}", quoted(file.text(name)));
         let mut diagnostic = Diagnostic::new(severity, code, message);
-        let rule = self.rules_for(breach.connective).next();
+        let rule = self.rules_for(violation.connective).next();
         let span = rule.map_or(name, |rule| rule.span);
         if file.source.line_of(span.start) != file.source.line_of(name.start) {
             diagnostic = diagnostic.also(file.at(name), "in this domain");
         }
-        diagnostic.at(file.at(span), &breach.example)
+        diagnostic.at(file.at(span), &violation.example)
     }
 }
 
 fn read_carrier(file: &File, call: &ast::Carrier) -> Result<Carrier, Diagnostic> {
     let misuse = |message: &str, help: &str| {
         Diagnostic::error(Code::BadValue, message)
-            .at(file.at(call.span), "this carrier")
+            .at(file.at(call.span), "this value type")
             .with_help(help)
     };
     match (&*file.name(call.name), call.levels.as_deref()) {
@@ -232,10 +231,10 @@ fn read_carrier(file: &File, call: &ast::Carrier) -> Result<Carrier, Diagnostic>
             "remove the parentheses",
         )),
         ("levels", None | Some([])) => Err(misuse(
-            "`levels` needs its levels",
+            "`levels` needs a list of levels",
             "list them from low to high, as in `levels(low, high)`",
         )),
         ("levels", Some(levels)) => read_levels(file, call.name, levels),
-        _ => Err(unknown("carrier", file.at(call.name), CARRIERS)),
+        _ => Err(unknown("value type", file.at(call.name), CARRIERS)),
     }
 }

@@ -9,7 +9,7 @@ use crate::model::{Fixed, Kind, Model, NodeId, Side};
 use crate::syntax::File;
 use crate::syntax::ast::Fixing;
 
-/// The nodes that the name or tag at `target` fixes. A tag's nodes on the other side are passed over.
+/// The nodes that the name or tag at `target` fixes. A tag's nodes on the other side are skipped.
 pub(super) fn nodes(
     model: &Model,
     file: &File,
@@ -82,13 +82,13 @@ fn nodes_tagged(model: &Model, tag: &str) -> impl Iterator<Item = NodeId> {
 
 fn wrong_side(fixing: Fixing, word: &str, place: Place) -> Diagnostic {
     let side = side_of(fixing);
-    let message = format!("`{}` takes {} nodes", fixing.keyword(), side.owner());
+    let message = format!("`{}` accepts only {} nodes", fixing.keyword(), side.owner());
     let label = format!("{} is {}", quoted(word), side.opposite().owner());
     let help = match fixing {
         Fixing::Given | Fixing::Blocked => {
             "`without` removes a defence, and `with` puts a planned one in place"
         }
-        Fixing::Without => "use `blocked` to take a step from the attacker",
+        Fixing::Without => "use `blocked` to take a step away from the attacker",
         Fixing::With => {
             "`given` grants the attacker a step, and `with STEP.ATTRIBUTE = VALUE` changes its value"
         }
@@ -181,5 +181,7 @@ fn contradiction(model: &Model, first: &Fixed, other: &Fixed) -> Diagnostic {
     Diagnostic::error(Code::BadQuery, message)
         .also(first.place.clone(), label(first))
         .at(other.place.clone(), label(other))
-        .with_help("keep one; only a node's own name makes an exception to its tag or its gate")
+        .with_help(
+            "remove one of them; to make an exception to a tag or a gate, name the node itself",
+        )
 }

@@ -66,5 +66,5 @@ fn describe(model: &Model, component: &[NodeId]) -> Diagnostic {
         let rest = cycle.len() - MOST_LABELS;
         diagnostic = diagnostic.with_note(format!("the cycle goes on through {rest} more gates"));
     }
-    diagnostic.with_help("a goal cannot be a means to itself; remove one of these members")
+    diagnostic.with_help("remove one of these members to break the cycle")
 }

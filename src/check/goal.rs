@@ -11,15 +11,15 @@ use crate::diagnostic::{Code, Diagnostic, Sink, Span};
 use crate::model::{Goal, Kind, Model, NodeId, Side};
 use crate::syntax::ast::ItemKind;
 
-/// Sets the model's goals. Returns the rivals for that place, if no line names one and there are several.
+/// Sets the model's goals. Returns the candidates if there is no `goal` line and several nodes could be the goal.
 pub(super) fn choose(
     model: &mut Model,
-    impacts: &KnownImpacts,
+    known: &KnownImpacts,
     report: &mut Reporter,
 ) -> Vec<NodeId> {
     let mut items = model.root().tree.items.iter();
     if items.any(|item| matches!(item.kind, ItemKind::Goal { .. })) {
-        model.goals = read_lines(model, impacts, report);
+        model.goals = read_lines(model, known, report);
     } else {
         let candidates = implied(model, report);
         let [goal] = candidates[..] else {
@@ -28,22 +28,22 @@ pub(super) fn choose(
         model.goals = vec![Goal::implied(goal)];
     }
     // After an error, a node is more likely unreachable because of it.
-    if report.is_whole && !report.sink.has_errors() {
+    if report.is_complete && !report.sink.has_errors() {
         warn_of_unreachable(model, report);
     }
     Vec::new()
 }
 
 /// The goals that the opened file names.
-fn read_lines(model: &Model, impacts: &KnownImpacts, report: &mut Reporter) -> Vec<Goal> {
+fn read_lines(model: &Model, known: &KnownImpacts, report: &mut Reporter) -> Vec<Goal> {
     let file = model.root();
     let mut goals = Vec::new();
     let mut named_at: HashMap<NodeId, Span> = HashMap::new();
     for item in &file.tree.items {
-        let ItemKind::Goal { name, harms } = item.kind else {
+        let ItemKind::Goal { name, impacts } = item.kind else {
             continue;
         };
-        let harms = impacts.harms(model, harms, report);
+        let harms = known.values(model, impacts, report);
         let Some(node) = stated(model, name, report) else {
             continue;
         };
@@ -87,14 +87,14 @@ fn implied(model: &Model, report: &mut Reporter) -> Vec<NodeId> {
     let candidates = attacker_roots(model);
     // A misspelt reference leaves its target parentless, and a cycle leaves no node so.
     let causes = [Code::UnknownName, Code::GateCycle, Code::DuplicateName];
-    if !report.is_whole || report.sink.has_any(&causes) {
+    if !report.is_complete || report.sink.has_any(&causes) {
         return candidates;
     }
     match candidates.len() {
         1 => {}
         _ if is_library(model) => report.sink.push(only_templates(model)),
         0 => report.sink.push(no_goal(model)),
-        _ => report.sink.push(rival_goals(model, &candidates)),
+        _ => report.sink.push(ambiguous_goal(model, &candidates)),
     }
     candidates
 }
@@ -134,7 +134,7 @@ fn is_library(model: &Model) -> bool {
     has_template && !model.own_ids().any(is_attackers_gate)
 }
 
-/// Takes back the error that a library has no goal, for those who check it and ask nothing of it.
+/// Removes the "no goal" error of a library, for callers that only check it.
 pub(crate) fn excuse_library(model: &Model, sink: &mut Sink) {
     if model.files.is_empty() || !is_library(model) {
         return;
@@ -149,8 +149,8 @@ fn only_templates(model: &Model) -> Diagnostic {
     let first = model.templates.iter().find(|template| template.file == 0);
     let span = first.map_or(Span::default(), |template| template.syntax.name);
     Diagnostic::error(Code::NoGoal, "this file has templates, but no goal")
-        .at(model.root().at(span), "nothing here makes an instance of this")
-        .with_help("ask about a model that imports it, or add an instance, as in `top = TEMPLATE(ARGUMENTS)`")
+        .at(model.root().at(span), "this file has no instance of this template")
+        .with_help("query a model that imports this file, or add an instance, as in `top = TEMPLATE(ARGUMENTS)`")
 }
 
 fn no_goal(model: &Model) -> Diagnostic {
@@ -161,11 +161,11 @@ fn no_goal(model: &Model) -> Diagnostic {
     let help = "declare what the attacker wants, as in `or steal { step a, step b }`, \
                 or name an imported node with `goal NAME`";
     Diagnostic::error(Code::NoGoal, "this model has no goal")
-        .at(place, "there is no attacker's node at the top")
+        .at(place, "no top-level node belongs to the attacker")
         .with_help(help)
 }
 
-fn rival_goals(model: &Model, candidates: &[NodeId]) -> Diagnostic {
+fn ambiguous_goal(model: &Model, candidates: &[NodeId]) -> Diagnostic {
     let names = listed(candidates.iter().map(|&node| model.mention(node)), "or");
     let mut diagnostic = Diagnostic::error(Code::NoGoal, format!("the goal could be {names}"));
     for &node in candidates.iter().take(MOST_LABELS) {
@@ -176,16 +176,24 @@ fn rival_goals(model: &Model, candidates: &[NodeId]) -> Diagnostic {
         lines.extend(model.name(node).map(|name| format!("goal {name}")));
     }
     if lines.len() < candidates.len() {
-        return diagnostic
-            .with_help("give each a name and a line `goal NAME`, or put them under one gate");
+        return diagnostic.with_help(
+            "give each of them a name and a `goal NAME` line, or put them under one gate",
+        );
     }
     let quoted_lines = listed(lines.iter().map(quoted), "and");
     let source = &model.root().source;
     let newline = source.newline();
     let end = source.at(Span::point(source.text().len() as u32));
     diagnostic
-        .with_help(format!("to assess each, add the lines {quoted_lines}; or add just one, or put them under one gate"))
-        .with_fix("Make each a goal", end, format!("{newline}{}{newline}", lines.join(newline)))
+        .with_help(format!(
+            "to analyse all of them, add the lines {quoted_lines}; or add just one, \
+            or put them under one gate"
+        ))
+        .with_fix(
+            "Make each a goal",
+            end,
+            format!("{newline}{}{newline}", lines.join(newline)),
+        )
 }
 
 /// Warns once for each unreachable part, at its top.

@@ -71,8 +71,9 @@ fn read_options(file: &File, options: Run, report: &mut Reporter) -> Option<Stri
     for &Entry { name, value } in &file.tree.entries[options.range()] {
         if file.text(name) != "unit" {
             report.error(file, name, |place| {
-                unknown("option", place, ["unit"])
-                    .with_help("an impact takes only `unit`; its values stand on the `goal` lines")
+                unknown("option", place, ["unit"]).with_help(
+                    "the only option of an impact is `unit`; its values belong on the `goal` lines",
+                )
             });
         } else if let Some(earlier) = last_unit.replace(name) {
             report_given_twice(file, earlier, name, report);
@@ -84,10 +85,10 @@ fn read_options(file: &File, options: Run, report: &mut Reporter) -> Option<Stri
 }
 
 impl KnownImpacts {
-    /// The harms that these entries of the opened file give a goal.
-    pub fn harms(&self, model: &Model, entries: Run, report: &mut Reporter) -> Vec<ImpactValue> {
+    /// The impact values that these entries of a `goal` line give.
+    pub fn values(&self, model: &Model, entries: Run, report: &mut Reporter) -> Vec<ImpactValue> {
         let file = model.root();
-        let mut harms = Vec::new();
+        let mut values = Vec::new();
         let mut given: HashMap<ImpactId, Span> = HashMap::new();
         for &Entry { name, value } in &file.tree.entries[entries.range()] {
             let Some(&impact) = self.by_name.get(&*file.name(name)) else {
@@ -104,7 +105,7 @@ impl KnownImpacts {
             let declared = &model.impacts[impact];
             match read_range(file.into(), value, declared.carrier(), &declared.name) {
                 Ok(range) => {
-                    harms.extend(range.likely_or(End::High).number().map(|size| ImpactValue {
+                    values.extend(range.likely_or(End::High).number().map(|size| ImpactValue {
                         impact,
                         size,
                         range: range.if_wide(),
@@ -113,8 +114,8 @@ impl KnownImpacts {
                 Err(problem) => report.forward(file, problem),
             }
         }
-        harms.sort_by_key(|harm| harm.impact);
-        harms
+        values.sort_by_key(|value| value.impact);
+        values
     }
 }
 
@@ -123,7 +124,7 @@ fn unknown_impact(model: &Model, place: Place) -> Diagnostic {
     let known = model.impacts.iter().map(|impact| &impact.name);
     let diagnostic = unknown("impact", place.clone(), known);
     if model.attribute(name).is_some() {
-        let help = "this is an attribute, whose values stand on steps; a `goal` line takes impacts";
+        let help = "this is an attribute, so its values belong on steps; a `goal` line accepts only impacts";
         return diagnostic.without_fixes().with_help(help);
     }
     if diagnostic.help().is_some() {

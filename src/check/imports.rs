@@ -156,7 +156,7 @@ impl Import {
             let message = format!("imports are nested more than {DEEPEST} deep");
             return Err(Diagnostic::error(Code::Limit, message)
                 .at(self.place.clone(), "this is one too many")
-                .with_help("import the files from the first one"));
+                .with_help("import the files directly from the main file"));
         }
         let bytes = disk
             .read(&self.path)
@@ -169,7 +169,7 @@ impl Import {
         Ok(bytes)
     }
 
-    /// A model is a model under any name.
+    /// A valid model is never a sheet, whatever its file extension.
     fn is_sheet(&self, source: &Source) -> bool {
         let ending = self
             .path

@@ -10,7 +10,7 @@ use crate::diagnostic::{Code, Diagnostic, Place, Span};
 use crate::domain::{BUILT_IN, Carrier, Domain, Purpose};
 use crate::syntax::File;
 
-/// Each of its methods gives none after an error, which it has reported unless it is the domain's own.
+/// A lookup returns None after an error. It reports that error, unless the domain's declaration already has one.
 pub(super) struct KnownDomains {
     declared: Vec<Arc<Domain>>,
     /// The names of those that have an error of their own.
@@ -138,7 +138,7 @@ fn has_no_operators(name: &str, place: Place) -> Diagnostic {
     let help = "give the domain its rules, as in `{ or = min, and = max }`, \
                 or derive this attribute from others with `= EXPRESSION`";
     Diagnostic::error(Code::DomainLaw, message)
-        .at(place, "this does not say what `or` and `and` do")
+        .at(place, "this does not define `or` and `and`")
         .with_help(help)
 }
 

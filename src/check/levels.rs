@@ -19,7 +19,7 @@ pub(super) fn read_levels(
     levels: &[Level],
 ) -> Result<Carrier, Diagnostic> {
     if levels.len() > MOST_LEVELS {
-        let message = format!("a carrier can have at most {MOST_LEVELS} levels");
+        let message = format!("a domain can have at most {MOST_LEVELS} levels");
         return Err(Diagnostic::error(Code::Limit, message)
             .at(file.at(keyword), format!("this has {}", levels.len()))
             .with_help("use `number`"));
@@ -48,7 +48,7 @@ pub(super) fn read_points(file: &File, levels: &[Level]) -> Result<Option<Points
             let message = format!("the level {} has no points", quoted(file.text(level.name)));
             return Err(Diagnostic::error(Code::BadValue, message)
                 .at(file.at(level.name), "expected `=` and a number after this")
-                .also(file.at(example.span), "another level has some")
+                .also(file.at(example.span), "this level has points")
                 .with_help("give points to every level, or to none"));
         };
         let number = read_number(file, written.span)?;
@@ -76,7 +76,7 @@ fn check_direction(file: &File, points: &[f64], spans: &[Span]) -> Result<(), Di
             Ordering::Less => "the points rise up to here, and then fall",
             Ordering::Greater => "the points fall up to here, and then rise",
         };
-        let message = "the points of levels must rise throughout, or fall throughout";
+        let message = "the points of levels must either always rise or always fall";
         return Err(Diagnostic::error(Code::BadValue, message)
             .at(file.at(spans[index]), label)
             .with_help(

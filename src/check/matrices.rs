@@ -88,7 +88,7 @@ fn scale(
     {
         report.unknown(file, span, |place| {
             let help = format!(
-                "a matrix is for a pair of scales, and that of {} is {}",
+                "a matrix needs the names of two scales; the scale of {} is {}",
                 quoted(&name),
                 quoted(&meant.name)
             );
@@ -142,7 +142,7 @@ struct Declaration<'a> {
 }
 
 impl Declaration<'_> {
-    /// The cells by the ranks of impact and likelihood, if all are there and sound.
+    /// The cells by the ranks of impact and likelihood, if all are present and valid.
     fn read(&self, rows: &[MatrixRow], report: &mut Reporter) -> Option<Vec<Vec<Cell>>> {
         if self.is_transposed(rows) {
             report.error(self.file, self.heading, |place| self.transposed(place));
@@ -151,14 +151,14 @@ impl Declaration<'_> {
         let size = levels_of(self.impact_scale).len();
         let mut written = vec![None; size];
         let mut cells = vec![None; size];
-        let mut are_names_sound = true;
+        let mut are_names_valid = true;
         for row in rows {
             match self.claim(self.impact_scale, row.level, &mut written, report) {
                 Some(rank) => cells[rank] = self.read_row(row, report),
-                None => are_names_sound = false,
+                None => are_names_valid = false,
             }
         }
-        if are_names_sound && written.contains(&None) {
+        if are_names_valid && written.contains(&None) {
             report.error(self.file, self.heading, |place| {
                 incomplete("matrix", "row", self.impact_scale, &written, place)
             });
@@ -171,10 +171,10 @@ impl Declaration<'_> {
         let size = levels_of(self.likelihood_scale).len();
         let mut written = vec![None; size];
         let mut cells = vec![None; size];
-        let mut are_names_sound = true;
+        let mut are_names_valid = true;
         for &Entry { name, value } in &file.tree.entries[row.entries.range()] {
             let Some(rank) = self.claim(self.likelihood_scale, name, &mut written, report) else {
-                are_names_sound = false;
+                are_names_valid = false;
                 continue;
             };
             let span = name.to(value.span);
@@ -186,7 +186,7 @@ impl Declaration<'_> {
                 ),
             }
         }
-        if are_names_sound && written.contains(&None) {
+        if are_names_valid && written.contains(&None) {
             report.error(file, row.level, |place| {
                 incomplete("row", "entry", self.likelihood_scale, &written, place)
             });
@@ -232,7 +232,7 @@ impl Declaration<'_> {
         )
         .at(
             place,
-            format!("this calls for a row for each level of {first}"),
+            format!("this requires one row for each level of {first}"),
         )
         .with_help("name the impact's scale first, and give each of its levels a row")
     }
@@ -242,7 +242,8 @@ impl Declaration<'_> {
             for (&lesser, &greater) in pair[0].iter().zip(&pair[1]) {
                 if greater.risk < lesser.risk {
                     let help = format!(
-                        "{} lists its levels from the least harm to the greatest, and the risk must not fall along them",
+                        "{} lists its levels from the lowest impact to the highest, \
+                         so the risk must not fall from one to the next",
                         quoted(&self.impact_scale.name)
                     );
                     return Err(self
@@ -292,24 +293,25 @@ impl Declaration<'_> {
             Preference::Low => &levels[0],
             Preference::High => &levels[levels.len() - 1],
         };
-        let label = format!("by this, {} suits the attacker best", quoted(best));
+        let label = format!(
+            "for this attribute, {} is best for the attacker",
+            quoted(best)
+        );
         // The standard library's matrix is right, and cannot be changed.
         if is_standard(self.file.source.name()) {
             let message = format!(
-                "{} runs against the matrix of its scale",
+                "{} contradicts the matrix of its scale",
                 quoted(&attribute.name)
             );
             return Diagnostic::error(Code::BadValue, message)
                 .at(attribute.place.clone(), label)
                 .also(
                     self.file.at(self.heading),
-                    "this gives that level the least risk",
+                    "this matrix gives that level the lowest risk",
                 )
-                .with_help(
-                    "turn the expression round, or declare a scale and a matrix of your own",
-                );
+                .with_help("invert the expression, or declare a scale and a matrix of your own");
         }
-        self.falls("the attack gets better", worse, better)
+        self.falls("the attack gets easier", worse, better)
             .also(attribute.place.clone(), label)
             .with_help(format!(
                 "in each row, the risk must not fall towards {}",

@@ -165,7 +165,7 @@ fn report_repeated(model: &Model, earlier: Edge, edge: Edge, report: &mut Report
             )
         }),
         _ => report.sink.warning(|| {
-            let help = "a step is done, and paid for, once; \
+            let help = "the attacker does a step, and pays for it, only once; \
                         if it must be done twice, declare two steps";
             blamed(
                 Diagnostic::warning(Code::RepeatedChild, message())

@@ -94,7 +94,7 @@ fn try_unused_templates(
     let mut found = Sink::default();
     let mut report = Reporter::new(&model.files, is_complete, &mut found);
     // Each member that is a parameter is missing.
-    report.is_whole = false;
+    report.is_complete = false;
     templates::expand(&mut model, plan, &plan.unused, &mut report);
     let mut roots = Vec::new();
     for scope in &model.scopes {
@@ -144,14 +144,14 @@ fn check_expanded(mut model: Model, trials: &[NodeId], mut report: Reporter) -> 
         .amend(Code::Syntax, |error| advice::advise(&model, error));
 
     // After an error, a value may be unused because of it. A library's lack of a goal is no such error.
-    let is_sound = report.is_whole && !report.sink.has_errors();
-    let rivals = goal::choose(&mut model, &impacts, &mut report);
+    let is_valid = report.is_complete && !report.sink.has_errors();
+    let candidates = goal::choose(&mut model, &impacts, &mut report);
     if is_acyclic && model.files.iter().all(|file| !file.shape_is_guessed) {
         let tops = model.goal_nodes().chain(trials.iter().copied());
         check_order(&model, tops, report.sink);
-        check_order_of_rivals(&model, &rivals, report.sink);
+        check_order_of_candidates(&model, &candidates, report.sink);
     }
-    if is_sound {
+    if is_valid {
         unused::warn(&model, &mut report);
     }
     model
@@ -181,9 +181,9 @@ fn check_order(model: &Model, goals: impl Iterator<Item = NodeId>, sink: &mut Si
     }
 }
 
-/// Rival goals are each a model of their own, but may share a cycle, so only the first with any is reported.
-fn check_order_of_rivals(model: &Model, rivals: &[NodeId], sink: &mut Sink) {
-    for &goal in rivals.iter().take(MOST_CANDIDATE_GOALS) {
+/// Candidate goals are checked separately, but may share a cycle, so only the first with any is reported.
+fn check_order_of_candidates(model: &Model, candidates: &[NodeId], sink: &mut Sink) {
+    for &goal in candidates.iter().take(MOST_CANDIDATE_GOALS) {
         let cycles = sand_cycles(model, goal);
         if !cycles.is_empty() {
             sink.extend(cycles);

@@ -30,7 +30,7 @@ pub(crate) fn unknown<T: AsRef<str>>(
         return diagnostic;
     }
     let choice = listed(known.iter().map(quoted), "or");
-    diagnostic.with_help(format!("the choice is {choice}"))
+    diagnostic.with_help(format!("you can use {choice}"))
 }
 
 pub(super) fn unknown_node(model: &Model, place: Place) -> Diagnostic {
@@ -80,7 +80,7 @@ pub(super) fn unknown_attribute(model: &Model, place: Place) -> Diagnostic {
     unknown("attribute", place, known)
 }
 
-/// Offers each of `meant` in the stead of the text at `place`.
+/// Offers each of `meant` as a replacement for the text at `place`.
 pub(super) fn suggest<T: AsRef<str>>(
     mut diagnostic: Diagnostic,
     place: &Place,
@@ -97,7 +97,7 @@ pub(super) fn suggest<T: AsRef<str>>(
 pub(super) fn duplicate(noun: &str, first: Place, again: Place) -> Diagnostic {
     let name = quoted(again.source.slice(again.span));
     let message = format!("the {noun} {name} is declared twice");
-    // The report belongs where it can be mended.
+    // Point at the declaration that the user can edit.
     let (own, other) = if is_standard(again.source.name()) {
         (&first, &again)
     } else {
@@ -108,7 +108,10 @@ pub(super) fn duplicate(noun: &str, first: Place, again: Place) -> Diagnostic {
         return Diagnostic::error(Code::DuplicateName, message)
             .at(own.clone(), "declared here")
             .also(other.clone(), "the standard library declares it too")
-            .with_help(format!("rename or remove yours, or import a changed copy of what `atl explain {library}` prints"));
+            .with_help(format!(
+                "rename or remove yours, or save the output of `atl explain {library}`, \
+                edit it and import that copy"
+            ));
     }
     Diagnostic::error(Code::DuplicateName, message)
         .also(first, "first declared here")

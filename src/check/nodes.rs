@@ -50,7 +50,7 @@ fn report_duplicate(model: &Model, nodes: Duplicate, report: &mut Reporter) {
     }
     let (file, syntax) = model.written(model.naming_origin(again));
     report.error(file, syntax.heading(), |place| {
-        let help = "if they are one node, declare it once and write its bare name elsewhere; \
+        let help = "if they are one node, declare it once and write only its name elsewhere; \
                     if not, rename one";
         duplicate("node", model.place(first), place).with_help(help)
     });
@@ -90,11 +90,11 @@ fn empty_gate(members: &[Member], place: Place) -> Diagnostic {
     let diagnostic = Diagnostic::error(Code::EmptyGate, "this gate has no children");
     if members.is_empty() {
         diagnostic
-            .at(place, "nothing in its braces")
+            .at(place, "its braces are empty")
             .with_help("add children, or make it a `step` until you refine it")
     } else {
         diagnostic
-            .at(place, "only counters in its braces")
+            .at(place, "its braces contain only counters")
             .with_help("add the step that is countered, as in `and { step a, counter defence d }`")
     }
 }
@@ -109,7 +109,7 @@ fn read_threshold(
     let number = lex_part(&file.source, operator).last();
     let span = number.map_or(operator, |number| number.span);
     let message = match (counting_number(file.text(span)), children) {
-        (None, _) => "a threshold is a whole number, from 1 up".to_owned(),
+        (None, _) => "a threshold must be a whole number of 1 or more".to_owned(),
         (Some(threshold), Some(children)) if threshold > children as f64 => {
             let threshold = number::show(threshold);
             format!("this gate needs {threshold} children, but has only {children}")

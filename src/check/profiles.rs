@@ -55,7 +55,7 @@ fn report_cycles(model: &Model, report: &mut Reporter) {
     for component in builds_on.cyclic_components() {
         let profile = &model.profiles[component[0]];
         report.sink.error(|| {
-            let message = format!("the profile {} builds on itself", quoted(&profile.name));
+            let message = format!("the profile {} includes itself", quoted(&profile.name));
             Diagnostic::error(Code::BadQuery, message)
                 .at(profile.place.clone(), "its `as` clauses lead back here")
                 .with_help("remove one of those clauses")

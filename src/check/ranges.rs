@@ -32,7 +32,7 @@ pub(crate) fn read_range(
             ),
             _ => "write `true` or `false`".to_owned(),
         };
-        let message = format!("{} takes no range", quoted(owner));
+        let message = format!("{} cannot have a range", quoted(owner));
         return Err(
             mistake(message, "ranges are for numbers, probabilities and levels").with_help(help),
         );
@@ -51,8 +51,8 @@ pub(crate) fn read_range(
         Carrier::Levels(_) => {
             "write `LOW..HIGH` or `LOW..LIKELY..HIGH`, in the order in which the domain lists its levels"
         }
-        _ => "write `LOW..HIGH` or `LOW..LIKELY..HIGH`, each no greater than the next",
+        _ => "write `LOW..HIGH` or `LOW..LIKELY..HIGH`, from the smallest value to the largest",
     };
     let message = format!("the range {} is out of order", quoted(range.show(carrier)));
-    Err(mistake(message, "its values must not fall").with_help(help))
+    Err(mistake(message, "a value is smaller than the one before it").with_help(help))
 }

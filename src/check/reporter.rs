@@ -1,4 +1,4 @@
-//! Keeps the echoes of earlier errors out of the report.
+//! Suppresses follow-on errors, which an earlier error has caused.
 
 use std::collections::HashSet;
 
@@ -9,12 +9,12 @@ use crate::syntax::{File, literal};
 
 pub(super) struct Reporter<'a> {
     pub sink: &'a mut Sink,
-    /// Whether every file was read and parsed, so that what is not in the model is really absent.
-    pub is_whole: bool,
+    /// Whether every file was read and parsed, so that nothing is missing from the model because of an error.
+    pub is_complete: bool,
     /// Whether no file or instance is missing, so that a name which is not found is really unknown.
     has_all_names: bool,
     /// Names on lines with a syntax error, whose declarations may have been lost, and those of broken instances.
-    doubtful: HashSet<String>,
+    possibly_hidden: HashSet<String>,
     /// In a model with templates, the places of each report so far, since every instance would repeat it.
     reported: Option<HashSet<Vec<(String, Span)>>>,
 }
@@ -27,20 +27,20 @@ impl<'a> Reporter<'a> {
             .any(|file| file.tree.templates().next().is_some());
         Reporter {
             sink,
-            is_whole: is_complete && !files.iter().any(File::is_broken),
+            is_complete: is_complete && !files.iter().any(File::is_broken),
             has_all_names: is_complete,
-            doubtful: names_on_broken_lines(files),
+            possibly_hidden: names_on_broken_lines(files),
             reported: has_templates.then(HashSet::new),
         }
     }
 
     /// Notes an instance that could not be expanded.
-    pub fn doubt(&mut self, name: String) {
-        self.is_whole = false;
-        self.doubtful.insert(name);
+    pub fn mark_broken(&mut self, name: String) {
+        self.is_complete = false;
+        self.possibly_hidden.insert(name);
     }
 
-    pub fn doubt_all_names(&mut self) {
+    pub fn mark_names_incomplete(&mut self) {
         self.has_all_names = false;
     }
 
@@ -56,18 +56,18 @@ impl<'a> Reporter<'a> {
     /// Reports an error at `span`, unless that has a syntax error already.
     pub fn error(&mut self, file: &File, span: Span, build: impl FnOnce(Place) -> Diagnostic) {
         if self.is_first_at([file.at(span)]) {
-            self.error_unless_echo(file, span, build);
+            self.error_unless_follow_on(file, span, build);
         }
     }
 
-    fn error_unless_echo(
+    fn error_unless_follow_on(
         &mut self,
         file: &File,
         span: Span,
         build: impl FnOnce(Place) -> Diagnostic,
     ) {
         if is_standard(file.source.name()) {
-            // An error that lies only there echoes a declaration that has taken one of its names.
+            // An error inside the standard library is caused by a declaration that has taken one of its names.
             let diagnostic = build(file.at(span));
             if diagnostic.primary_in(&file.source).is_none() || !self.sink.has_errors() {
                 self.sink.push(diagnostic);
@@ -85,7 +85,10 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn may_be_hidden(&self, path: &str) -> bool {
-        !self.has_all_names || path.split('.').any(|name| self.doubtful.contains(name))
+        !self.has_all_names
+            || path
+                .split('.')
+                .any(|name| self.possibly_hidden.contains(name))
     }
 
     /// Reports an error that is already built, by the rule of [`Self::error`] or [`Self::unknown`].
@@ -99,7 +102,7 @@ impl<'a> Reporter<'a> {
         };
         let span = label.place.span;
         if diagnostic.kind() != Code::UnknownName || !self.may_be_hidden(&file.name(span)) {
-            self.error_unless_echo(file, span, |_| diagnostic);
+            self.error_unless_follow_on(file, span, |_| diagnostic);
         }
     }
 }

@@ -7,7 +7,7 @@ use super::templates::blame_member;
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::model::{Kind, Model, NodeId, Side};
 
-/// A side stays unknown after an error, so that the error does not echo up the tree.
+/// A side stays unknown after an error, so that the gates above get no follow-on errors.
 type KnownSides = IndexVec<NodeId, Option<Side>>;
 
 pub(super) fn assign(model: &mut Model, bottom_up: Vec<NodeId>, report: &mut Reporter) {
@@ -103,10 +103,13 @@ impl Member<'_> {
 }
 
 fn children_on_both_sides(first: Member, other: Member) -> Diagnostic {
-    Diagnostic::error(Code::WrongSide, "this gate has children on both sides")
-        .also(first.place(), first.label())
-        .at(other.place(), other.label())
-        .with_help("write `counter` before each member that works against the gate")
+    Diagnostic::error(
+        Code::WrongSide,
+        "this gate mixes the attacker's and the defender's nodes",
+    )
+    .also(first.place(), first.label())
+    .at(other.place(), other.label())
+    .with_help("write `counter` before each member that works against the gate")
 }
 
 fn counter_on_same_side(counter: Member) -> Diagnostic {
@@ -125,8 +128,8 @@ fn counter_on_same_side(counter: Member) -> Diagnostic {
 }
 
 fn ordered_defences(operator: Place, child: Member) -> Diagnostic {
-    Diagnostic::error(Code::WrongSide, "only the attacker has `sand` gates")
-        .at(operator, "this orders defences")
+    Diagnostic::error(Code::WrongSide, "a `sand` gate cannot contain defences")
+        .at(operator, "this would put defences in an order")
         .also(child.place(), child.label())
-        .with_help("defences are in place all at once, so use `and`")
+        .with_help("all defences are in place at the same time, so use `and`")
 }

@@ -36,7 +36,8 @@ pub(super) fn undeclared(model: &Model, gate: NodeId, position: usize, place: Pl
             return diagnostic.without_fixes().with_help(help);
         }
         if name.eq_ignore_ascii_case("planned") {
-            let help = "`planned` stands on a line of its own at the top level, as in `planned mfa, @wishlist`";
+            let help =
+                "write `planned` on its own line at the top level, as in `planned mfa, @wishlist`";
             return diagnostic.without_fixes().with_help(help);
         }
         let keywords = keywords_like(name);
@@ -50,7 +51,10 @@ pub(super) fn undeclared(model: &Model, gate: NodeId, position: usize, place: Pl
         let word = file.text(previous);
         let is_declared = model.node(&file.name(previous)).is_some();
         if !is_declared && !keywords_like(word).is_empty() {
-            let help = format!("mend {} first, which may declare it", quoted(word));
+            let help = format!(
+                "fix {} first; it may be the keyword that declares this name",
+                quoted(word)
+            );
             return diagnostic.without_fixes().with_help(help);
         }
         if diagnostic.help().is_none() && foreign_word(word).is_none() {
@@ -114,7 +118,7 @@ fn keywords_like(word: &str) -> Vec<&'static str> {
     keywords
 }
 
-/// The heading of the member before the one at `position`, if only spaces part the two.
+/// The heading of the member before the one at `position`, if only spaces separate the two.
 fn word_before(file: &File, members: &[Member], position: usize) -> Option<Span> {
     let previous = members[..position].last()?;
     let word = file.tree.member_heading(previous);

@@ -64,7 +64,7 @@ pub(super) fn takes_no_values(attribute: &Attribute, place: Place) -> Diagnostic
             ));
     }
     diagnostic
-        .at(place, "this is worked out for each attack")
+        .at(place, "atl computes this for each attack")
         .also(attribute.place.clone(), "derived here")
         .with_help("change one of the attributes that it is derived from")
 }
@@ -80,13 +80,11 @@ fn outside_carrier(file: &File, value: Value, carrier: &Carrier, owner: &str) ->
             Some(help) => diagnostic.with_help(help),
             None => diagnostic,
         },
-        (ValueKind::Range(_), _) => diagnostic.with_help(
-            "give one value here; a range is for the value of a step, a defence or a goal",
-        ),
-        (ValueKind::String, _) => diagnostic.with_help("a value takes no quotes"),
-        (ValueKind::Call(_), _) => {
-            diagnostic.with_help("only an attribute of the domain `duration` takes distributions")
-        }
+        (ValueKind::Range(_), _) => diagnostic
+            .with_help("give one value here; only steps, defences and goals can have ranges"),
+        (ValueKind::String, _) => diagnostic.with_help("remove the quotes"),
+        (ValueKind::Call(_), _) => diagnostic
+            .with_help("only an attribute of the domain `duration` can have a distribution"),
         (ValueKind::Name, Carrier::Levels(levels)) => match closest(text, levels) {
             Some(level) => suggest(diagnostic, &place, &[level]),
             None => diagnostic,
@@ -141,7 +139,7 @@ fn read_random_time(frame: Frame, call: &Call) -> Result<RandomTime, Diagnostic>
     }
     let misuse = |span: Span, label: &str| {
         let help = "write `chance(p)` for a step that is done at once or never, \
-                    or as in `chance(p, exp(2))`";
+                    or add a time, as in `chance(p, exp(2))`";
         not_a_distribution(file, call)
             .at(file.at(span), label)
             .with_help(help)
@@ -151,7 +149,7 @@ fn read_random_time(frame: Frame, call: &Call) -> Result<RandomTime, Diagnostic>
         [_] => Distribution::Fixed(0.0),
         [_, duration] => {
             if is_chance(frame, duration) {
-                return Err(misuse(duration.span, "one chance is enough"));
+                return Err(misuse(duration.span, "`chance` cannot be nested"));
             }
             read_value(frame, duration, &Carrier::Duration, "chance")?
                 .random_time()
@@ -181,7 +179,7 @@ fn read_distribution(frame: Frame, call: &Call) -> Result<Distribution, Diagnost
     for &argument in call.arguments.iter().flatten() {
         let (Frame { file, .. }, argument) = frame.substitute(argument);
         if argument.kind != ValueKind::Number {
-            let message = format!("the parameters of {} are numbers", quoted(&name));
+            let message = format!("the parameters of {} must be numbers", quoted(&name));
             return Err(Diagnostic::error(Code::BadValue, message)
                 .at(file.at(argument.span), "not a number"));
         }
@@ -207,5 +205,5 @@ fn unknown_distribution(file: &File, name: Span) -> Diagnostic {
     let forms = Distribution::FORMS.map(|form| format!("`{form}`"));
     Diagnostic::error(Code::BadValue, message)
         .at(file.at(name), "unknown distribution")
-        .with_help(format!("the choice is {}", listed(forms, "or")))
+        .with_help(format!("you can use {}", listed(forms, "or")))
 }

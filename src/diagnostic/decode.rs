@@ -91,9 +91,12 @@ fn decode_as(name: &str, encoding: &'static encoding_rs::Encoding, bytes: &[u8])
     let source = Source::encoded(name.to_owned(), text.into_owned(), saved_as(encoding));
     if is_damaged && let Some(offset) = source.text().find('\u{fffd}') {
         let place = source.at(Span::new(offset, offset + 1));
-        let message = format!("this file says that it is {}, but is not", encoding.name());
+        let message = format!(
+            "this file is marked as {0}, but is not valid {0}",
+            encoding.name()
+        );
         let error = Diagnostic::error(Code::Encoding, message)
-            .at(place, "these bytes are no character")
+            .at(place, "these bytes are not a valid character")
             .with_help("type the character again, and save the file as UTF-8");
         return (source, Some(error));
     }
@@ -113,7 +116,7 @@ fn saved_as(encoding: &'static encoding_rs::Encoding) -> Encoding {
     }
 }
 
-/// Every format starts with ASCII, so a zero in the first two bytes gives UTF-16 away.
+/// Every format starts with ASCII, so a zero in the first two bytes means UTF-16.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     match bytes {
         [1..=127, 0, 1..=127, 0, ..] => Some(UTF_16LE),

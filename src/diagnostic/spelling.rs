@@ -1,7 +1,7 @@
 //! Finds what a misspelt name was meant to be.
 //!
 //! A name that is merely similar must not be suggested, since the model would then be accepted with another meaning:
-//! `max_cost` is no slip for `min_cost`, nor `host_2` for `host_1`, nor `unlock` for `lock`.
+//! `max_cost` is not a typo for `min_cost`, nor `host_2` for `host_1`, nor `unlock` for `lock`.
 
 const LONGEST_NAME: usize = 100;
 
@@ -76,7 +76,7 @@ mod tests {
     use super::{closest, likeliest};
 
     #[test]
-    fn a_slip_of_the_hand_is_recognised() {
+    fn a_typo_is_recognised() {
         for (name, meant) in [
             ("brbie", "bribe"),
             ("Bribe", "bribe"),

@@ -1,4 +1,4 @@
-//! Tells a file's format from its content, and where that leaves doubt, from its ending.
+//! Tells a file's format from its content, or from its extension if the content is ambiguous.
 
 use std::path::Path;
 
@@ -27,7 +27,7 @@ pub(crate) enum Format {
 pub(super) const WHAT_IS_READ: &str = "atl reads ATL, outlines and lists in text or Markdown, Mermaid flowcharts, PlantUML, \
     Deciduous, ADTool, Open-PSA and Galileo; `--from FORMAT` overrides the guess";
 
-fn ending(source: &Source) -> String {
+fn extension(source: &Source) -> String {
     Path::new(source.name())
         .extension()
         .unwrap_or_default()
@@ -70,10 +70,10 @@ impl Format {
         )
     }
 
-    /// In a `.atl` file, `AND(a, b)` is a slip and not one of ADTool's terms, and nothing is a sketch.
+    /// In a `.atl` file, `AND(a, b)` is a mistake and not one of ADTool's terms, and nothing is a sketch.
     pub fn of(source: &Source, stated: Option<InputFormat>) -> Format {
         match Format::to_import(source, stated) {
-            Format::AdtoolTerm if stated.is_none() && ending(source) == "atl" => Format::Atl,
+            Format::AdtoolTerm if stated.is_none() && extension(source) == "atl" => Format::Atl,
             format => format,
         }
     }
@@ -86,7 +86,7 @@ impl Format {
         if let Some(format) = Format::of_a_tool(source) {
             return format;
         }
-        if ending(source) == "atl" || is_well_formed(source) {
+        if extension(source) == "atl" || is_well_formed(source) {
             return Format::Atl;
         }
         Format::resembled(source).unwrap_or(Format::Atl)
@@ -118,7 +118,7 @@ impl Format {
         let text = source.text();
         let first = first_token(text)?;
         let is_prose =
-            || matches!(&*ending(source), "md" | "markdown") || sketch::is_markdown(text);
+            || matches!(&*extension(source), "md" | "markdown") || sketch::is_markdown(text);
         if first == Token::Less {
             let has_root = ["<adtree", "<sandtree", "opsa-mef"]
                 .iter()
@@ -142,26 +142,26 @@ impl Format {
             .then_some(Format::Galileo)
     }
 
-    /// What a text that is not sound ATL looks like, unless that is ATL with mistakes.
+    /// What a text that is not valid ATL looks like, unless that is ATL with mistakes.
     pub fn resembled(source: &Source) -> Option<Format> {
         let text = source.text();
         let start = text.trim_start();
-        let ending = ending(source);
-        if let Some(name) = unread(source, &ending) {
+        let extension = extension(source);
+        if let Some(name) = unread(source, &extension) {
             return Some(Format::Other(name));
         }
         if sketch::is_flowchart(text) {
             return Some(Format::Mermaid);
         }
-        if matches!(&*ending, "md" | "markdown" | "mdx") {
+        if matches!(&*extension, "md" | "markdown" | "mdx") {
             return Some(Format::Markdown);
         }
         if sketch::is_deciduous(text) && !text.contains("```") {
             return Some(Format::Deciduous);
         }
-        match &*ending {
+        match &*extension {
             "mmd" | "mermaid" => {
-                return Some(Format::Other("a Mermaid diagram that is no flowchart"));
+                return Some(Format::Other("a Mermaid diagram that is not a flowchart"));
             }
             "yaml" | "yml" => return Some(Format::Other("YAML that is not Deciduous")),
             "csv" | "tsv" => return Some(Format::Other("a sheet, which only a model can import")),
@@ -183,7 +183,7 @@ impl Format {
 }
 
 /// The name of a format that is known by its start, and is not read.
-fn unread(source: &Source, ending: &str) -> Option<&'static str> {
+fn unread(source: &Source, extension: &str) -> Option<&'static str> {
     let text = source.text();
     let start = text.trim_start();
     if text.starts_with("%PDF") || text.starts_with("PK\u{3}\u{4}") || text.starts_with("‰PNG") {
@@ -207,10 +207,10 @@ fn unread(source: &Source, ending: &str) -> Option<&'static str> {
     }
     let after_bracket = start.strip_prefix(['{', '[']).map(str::trim_start);
     if after_bracket.is_some_and(|rest| rest.starts_with(['"', '{', '}']))
-        || matches!(ending, "json" | "afb" | "mup")
+        || matches!(extension, "json" | "afb" | "mup")
     {
         return Some(
-            if text.contains("attack-flow") || text.contains("attack_flow") || ending == "afb" {
+            if text.contains("attack-flow") || text.contains("attack_flow") || extension == "afb" {
                 "an Attack Flow"
             } else if text.contains("\"ideas\"") {
                 "a MindMup map"

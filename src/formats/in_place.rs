@@ -42,12 +42,12 @@ fn warn(losses: &mut Losses, nodes: &[NodeId]) {
     let places = planned.into_iter().map(|defence| model.place(defence));
     losses.warn(
         "has no planned defences",
-        "left out, since it is not in place",
+        "left out, because it is not in place",
         places,
     );
     losses.warn_at_nodes(
         "has no effects",
-        "its effects are worked into the values of the steps",
+        "its effects are applied to the values of the steps",
         &acting,
         |defence| !model.is_planned(defence),
     );
@@ -114,7 +114,7 @@ fn uses_in_order(model: &Model, tops: &[NodeId]) -> IndexVec<NodeId, usize> {
     model.uses(&model.below_any(&sands))
 }
 
-/// Whether a node that stays had a place in some order through a member that is gone.
+/// Whether removing members has taken a remaining node out of the order of some `sand`.
 fn loses_order(model: &Model, tops: &[NodeId], before: &IndexVec<NodeId, usize>) -> bool {
     let after = uses_in_order(model, tops);
     let nodes = model.below_any(tops);
@@ -123,7 +123,7 @@ fn loses_order(model: &Model, tops: &[NodeId], before: &IndexVec<NodeId, usize>)
         .any(|node| model.side(node) == Side::Attacker && after[node] < before[node])
 }
 
-/// Makes a scale, which no format holds, of each attribute that depends on the order.
+/// Turns each attribute that depends on the order into a scale, so that no format exports it.
 fn withhold_times(model: &mut Model, format: &'static str, sink: &mut Sink) {
     for attribute in model.attributes.indices() {
         let domain = &model.attributes[attribute].domain;
@@ -131,7 +131,7 @@ fn withhold_times(model: &mut Model, format: &'static str, sink: &mut Sink) {
             continue;
         }
         let scale = Domain::scale(&domain.name, domain.carrier.clone(), None, None);
-        let reason = "the steps that counter a planned defence bear on the order";
+        let reason = "the steps that counter a planned defence affect the order";
         Losses::new(model, format, sink).withhold(attribute, reason);
         model.attributes[attribute].domain = scale.into();
     }

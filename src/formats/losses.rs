@@ -36,7 +36,7 @@ impl<'a> Losses<'a> {
         let mut warning = Diagnostic::warning(Code::Conversion, message).at(first, label);
         let others = places.count();
         if others > 0 {
-            let note = format!("the same goes for {}", counted(others, "other place"));
+            let note = format!("this also applies to {}", counted(others, "other place"));
             warning = warning.with_note(note);
         }
         self.sink.push(warning);
@@ -101,7 +101,8 @@ impl<'a> Losses<'a> {
             let mut ranges = kept.iter().filter_map(|&(id, _)| model.range(id, node));
             ranges.any(|range| range.if_wide().is_some())
         };
-        let label = "its likely value is written, or else the end that is worse for the defender";
+        let label =
+            "its likely value is written; if it has none, the end that is worse for the defender";
         self.warn_at_nodes("has no ranges", label, nodes, has_range);
         let impacts = model.impacts.iter().map(|impact| impact.place.clone());
         self.warn("has no impacts", "left out", impacts);
@@ -123,7 +124,7 @@ impl<'a> Losses<'a> {
                 self.warn_at_attribute(&message, &label, attribute);
             }
             None if !self.withheld.contains(&attribute) => {
-                let message = format!("cannot hold the attribute {}", quoted(name));
+                let message = format!("cannot store the attribute {}", quoted(name));
                 self.warn_at_attribute(&message, "left out", attribute);
             }
             _ => {}
@@ -148,7 +149,7 @@ impl<'a> Losses<'a> {
             !label.chars().all(xml::is_allowed)
         };
         self.warn_at_nodes(
-            "is XML, which cannot hold control characters",
+            "is XML, which cannot contain control characters",
             "those in its label become U+FFFD",
             nodes,
             is_affected,

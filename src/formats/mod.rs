@@ -144,13 +144,13 @@ pub(crate) fn advise(source: &Arc<Source>, format: Format, reading: Reading, sin
         let help = match other {
             Format::Other(_) => WHAT_IS_READ,
             _ => {
-                "a file whose name ends in `.atl` is read as ATL; give it another ending, or name its format with `--from`"
+                "a file whose name ends in `.atl` is read as ATL; change its extension, or name its format with `--from`"
             }
         };
         let message = format!("this is not ATL, and looks like {}", other.name());
         sink.push(
             Diagnostic::error(Code::Syntax, message)
-                .at(place, "the first thing that is wrong as ATL")
+                .at(place, "this is the first thing that is not valid ATL")
                 .with_help(help),
         );
     }

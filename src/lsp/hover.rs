@@ -84,7 +84,7 @@ fn describe_node(evaluator: &Evaluator, view: &View, node: NodeId) -> String {
     if let Some(description) = model.description(node) {
         text += &format!("\n{}\n", markup.text(&description));
     }
-    if !model.kind(node).is_leaf() && !view.analysis.is_sound() {
+    if !model.kind(node).is_leaf() && !view.analysis.can_be_evaluated() {
         let remark = markup.emphasised("Metrics are shown once the model has no errors.");
         return format!("{text}\n{remark}\n");
     }
@@ -162,7 +162,7 @@ fn operator_name(operator: &Operator) -> &'static str {
 
 /// The metrics of each gate whose hint lies in `wanted`.
 pub(super) fn hints(evaluator: &Evaluator, view: &View, wanted: Span) -> Vec<InlayHint> {
-    if !view.analysis.is_sound() {
+    if !view.analysis.can_be_evaluated() {
         return Vec::new();
     }
     let model = &view.analysis.model;

@@ -1,5 +1,5 @@
 //! The language server. Checking runs on the main thread, once for each burst of edits. Whatever needs the engine
-//! runs on other threads, under a small budget, and is called off by the next edit.
+//! runs on other threads, under a small budget, and is cancelled by the next edit.
 
 mod actions;
 mod client;

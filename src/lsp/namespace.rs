@@ -1,4 +1,4 @@
-//! The kinds of name, and which kind a name is where templates have a say.
+//! The kinds of name, and how templates affect the kind of a name.
 
 use std::collections::HashMap;
 

@@ -187,7 +187,7 @@ fn check_new_name(symbol: &Symbol, new: &str, scope: &[Arc<Analysis>]) -> Result
     let shown = quoted(new);
     if !literal::is_name(new) {
         return Err(format!(
-            "{shown} is not a name: it must be letters, digits and `_`, and no reserved word"
+            "{shown} is not a valid name: use only letters, digits and `_`, and avoid reserved words"
         ));
     }
     let name = literal::name(new);
@@ -197,7 +197,7 @@ fn check_new_name(symbol: &Symbol, new: &str, scope: &[Arc<Analysis>]) -> Result
     for analysis in scope {
         if let Some(taken) = declaration(&analysis.model, &symbol.namespace, &name) {
             let file = taken.source.name();
-            return Err(format!("{shown} is declared already, in {file}"));
+            return Err(format!("{shown} is already declared in {file}"));
         }
         if let Some(template) = capturing_template(&analysis.model, symbol, &name) {
             return Err(format!(

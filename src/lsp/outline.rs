@@ -65,7 +65,7 @@ fn item_symbol(file: &File, item: &Item) -> Option<DocumentSymbol> {
             let scales = impact_scale.to(likelihood_scale);
             (SymbolKind::Array, scales, Some("matrix".into()))
         }
-        ItemKind::Goal { name, harms } if !harms.range().is_empty() => {
+        ItemKind::Goal { name, impacts } if !impacts.range().is_empty() => {
             (SymbolKind::Constant, name, Some("goal".into()))
         }
         ItemKind::Profile { name, label, .. } => {

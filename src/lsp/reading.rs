@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use crate::check::Files;
 
-/// What one path gave when it was read.
+/// The identity and content hash of a path when it was read.
 #[derive(PartialEq, Eq)]
 pub(super) struct Reading {
     path: PathBuf,
@@ -25,7 +25,7 @@ impl Reading {
         }
     }
 
-    /// Whether the path still gives the same.
+    /// Whether the file is unchanged.
     pub fn is_current(&self, files: &dyn Files) -> bool {
         *self == Reading::new(files, &self.path, &files.read(&self.path))
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::navigation::Declaration;
-use super::transport::{Refusal, parse, send};
+use super::transport::{RequestError, parse, send};
 use super::uri::Uri;
 use super::workspace::{View, Workspace};
 use super::{actions, hover, navigation, outline, position};
@@ -21,12 +21,12 @@ pub(super) enum Reply {
     Later,
 }
 
-type Outcome = Result<Reply, Refusal>;
+type Outcome = Result<Reply, RequestError>;
 
 fn reply(result: impl Serialize) -> Outcome {
     match serde_json::to_value(result) {
         Ok(result) => Ok(Reply::Now(result)),
-        Err(error) => Err(Refusal::new(ErrorCode::InternalError, error)),
+        Err(error) => Err(RequestError::new(ErrorCode::InternalError, error)),
     }
 }
 
@@ -70,7 +70,7 @@ impl DocumentRequest<'_> {
             "foldingRange" => self.in_document(|view| reply(outline::folds(view.file()))),
             _ => {
                 let reason = format!("atl does not handle `{method}`");
-                Err(Refusal::new(ErrorCode::MethodNotFound, reason))
+                Err(RequestError::new(ErrorCode::MethodNotFound, reason))
             }
         }
     }
@@ -105,7 +105,7 @@ impl DocumentRequest<'_> {
         self.in_document(|view| reply(outline::flat_symbols(&view, &uri)))
     }
 
-    fn parameter<P: DeserializeOwned>(&self, name: &str) -> Result<P, Refusal> {
+    fn parameter<P: DeserializeOwned>(&self, name: &str) -> Result<P, RequestError> {
         parse(self.request.params[name].clone())
     }
 
@@ -152,7 +152,7 @@ impl DocumentRequest<'_> {
         });
         match thread {
             Ok(_) => Ok(Reply::Later),
-            Err(error) => Err(Refusal::new(ErrorCode::InternalError, error)),
+            Err(error) => Err(RequestError::new(ErrorCode::InternalError, error)),
         }
     }
 }

@@ -13,7 +13,7 @@ use super::client::Client;
 use super::diagnostics::Publisher;
 use super::position;
 use super::requests::{DocumentRequest, Reply};
-use super::transport::{Malformed, Refusal, parse, send};
+use super::transport::{Malformed, RequestError, parse, send};
 use super::uri::Uri;
 use super::workspace::{Analysis, Workspace};
 use crate::diagnostic::{Code, Diagnostic, Severity, Sink, Source};
@@ -144,35 +144,37 @@ impl Server {
         if notification.method == "initialized" && self.workspace.client.watches_files {
             watch_files()?;
         }
-        if let Err(refusal) = self.apply(notification) {
-            let message = format!("a notification was ignored: {}", refusal.reason);
+        if let Err(error) = self.apply(notification) {
+            let message = format!("a notification was ignored: {}", error.reason);
             let params = json!({ "type": 1, "message": message });
             send(Notification::new("window/logMessage".to_owned(), params))?;
         }
         Ok(())
     }
 
-    fn apply(&mut self, Notification { method, params }: Notification) -> Result<(), Refusal> {
+    fn apply(&mut self, Notification { method, params }: Notification) -> Result<(), RequestError> {
         match method.as_str() {
             "textDocument/didOpen" => self.open(parse(params)?)?,
             "textDocument/didChange" => self.change(parse(params)?)?,
             "textDocument/didClose" => self.close(parse(params)?)?,
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.look_at_disk(),
+            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
+                self.reload_changed_files()
+            }
             _ => {}
         }
         Ok(())
     }
 
-    fn open(&mut self, params: lsp::DidOpenTextDocumentParams) -> Result<(), Refusal> {
+    fn open(&mut self, params: lsp::DidOpenTextDocumentParams) -> Result<(), RequestError> {
         let document = params.text_document;
         let uri = read_uri(document.uri)?;
         self.workspace
             .set_text(uri, document.version, document.text);
-        self.fall_behind();
+        self.note_change();
         Ok(())
     }
 
-    fn change(&mut self, params: lsp::DidChangeTextDocumentParams) -> Result<(), Refusal> {
+    fn change(&mut self, params: lsp::DidChangeTextDocumentParams) -> Result<(), RequestError> {
         let uri = read_uri(params.text_document.text_document_identifier.uri)?;
         let Some(document) = self.workspace.document(&uri) else {
             return Err(format!("{uri} is not open").into());
@@ -180,25 +182,25 @@ impl Server {
         let text = edited(document.source.text(), params.content_changes);
         self.workspace
             .set_text(uri, params.text_document.version, text);
-        self.fall_behind();
+        self.note_change();
         Ok(())
     }
 
-    fn close(&mut self, params: lsp::DidCloseTextDocumentParams) -> Result<(), Refusal> {
+    fn close(&mut self, params: lsp::DidCloseTextDocumentParams) -> Result<(), RequestError> {
         self.workspace.close(&read_uri(params.text_document.uri)?);
-        self.fall_behind();
+        self.note_change();
         Ok(())
     }
 
-    fn look_at_disk(&mut self) {
+    fn reload_changed_files(&mut self) {
         if self.workspace.reread() {
             self.has_stale_hints = true;
-            self.fall_behind();
+            self.note_change();
         }
     }
 
-    /// Calls off the work on the old text.
-    fn fall_behind(&mut self) {
+    /// Cancels the work on the old text.
+    fn note_change(&mut self) {
         let old_monitor = std::mem::take(&mut self.evaluator.monitor);
         old_monitor.interrupt.store(true, Relaxed);
         self.changes += 1;
@@ -207,25 +209,25 @@ impl Server {
 
     fn handle_request(&mut self, request: Request) -> io::Result<()> {
         // An edit that was worked out from an old text would corrupt the file, and file events can be late or missing.
-        self.look_at_disk();
+        self.reload_changed_files();
         self.catch_up()?;
         match self.answer(&request) {
             Ok(Reply::Now(result)) => send(Response::new_ok(request.id, result)),
             Ok(Reply::Later) => Ok(()),
-            Err(Refusal { code, reason }) => {
+            Err(RequestError { code, reason }) => {
                 send(Response::new_err(request.id, code as i32, reason))
             }
         }
     }
 
-    fn answer(&mut self, request: &Request) -> Result<Reply, Refusal> {
+    fn answer(&mut self, request: &Request) -> Result<Reply, RequestError> {
         match (&self.phase, request.method.as_str()) {
             (Phase::Starting, "initialize") => Ok(Reply::Now(self.initialize(&request.params))),
-            (Phase::Starting, _) => Err(Refusal::new(
+            (Phase::Starting, _) => Err(RequestError::new(
                 ErrorCode::ServerNotInitialized,
                 "send `initialize` first",
             )),
-            (Phase::Serving, "initialize") | (Phase::ShuttingDown, _) => Err(Refusal::new(
+            (Phase::Serving, "initialize") | (Phase::ShuttingDown, _) => Err(RequestError::new(
                 ErrorCode::InvalidRequest,
                 "it is too late for this request",
             )),
@@ -269,7 +271,7 @@ impl Server {
     }
 }
 
-fn read_uri(uri: lsp::Uri) -> Result<Uri, Refusal> {
+fn read_uri(uri: lsp::Uri) -> Result<Uri, RequestError> {
     parse(Value::String(uri.0))
 }
 
@@ -309,7 +311,7 @@ fn edited(text: &str, changes: Vec<lsp::TextDocumentContentChangeEvent>) -> Stri
 fn review(evaluator: &Evaluator, roots: &[Arc<Analysis>]) -> Vec<Diagnostic> {
     let mut sink = Sink::default();
     for root in roots {
-        if root.is_sound() && !root.model.goals.is_empty() {
+        if root.can_be_evaluated() && !root.model.goals.is_empty() {
             evaluator.review(&root.model, &mut sink);
         }
     }

@@ -262,10 +262,10 @@ impl<'a> Finder<'a> {
                     self.clause(clause);
                 }
             }
-            ItemKind::Goal { name, harms } => {
+            ItemKind::Goal { name, impacts } => {
                 self.path(*name);
-                for harm in self.entries(*harms) {
-                    self.harm(harm);
+                for impact_value in self.entries(*impacts) {
+                    self.impact_value(impact_value);
                 }
             }
             ItemKind::Template(template) => {
@@ -307,12 +307,12 @@ impl<'a> Finder<'a> {
         }
     }
 
-    fn harm(&mut self, harm: &Entry) {
-        self.used(Namespace::Impact, harm.name);
-        let name = self.file.name(harm.name);
+    fn impact_value(&mut self, impact_value: &Entry) {
+        self.used(Namespace::Impact, impact_value.name);
+        let name = self.file.name(impact_value.name);
         let impact = self.model.impacts.iter().find(|impact| impact.name == name);
         let scale = impact.and_then(|impact| impact.scale.as_ref());
-        self.names_in(harm.value, scale.map(|scale| scale.name.as_str()));
+        self.names_in(impact_value.value, scale.map(|scale| scale.name.as_str()));
     }
 
     fn attribute_with_value(&mut self, attribute: Span, value: Value) {

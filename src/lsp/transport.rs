@@ -10,23 +10,23 @@ const LARGEST_MESSAGE: u64 = 256 << 20;
 const LONGEST_HEADER: u64 = 1 << 16;
 
 /// Why a message is not acted on.
-pub(super) struct Refusal {
+pub(super) struct RequestError {
     pub code: ErrorCode,
     pub reason: String,
 }
 
-impl Refusal {
-    pub fn new(code: ErrorCode, reason: impl ToString) -> Refusal {
-        Refusal {
+impl RequestError {
+    pub fn new(code: ErrorCode, reason: impl ToString) -> RequestError {
+        RequestError {
             code,
             reason: reason.to_string(),
         }
     }
 }
 
-impl From<String> for Refusal {
-    fn from(reason: String) -> Refusal {
-        Refusal::new(ErrorCode::RequestFailed, reason)
+impl From<String> for RequestError {
+    fn from(reason: String) -> RequestError {
+        RequestError::new(ErrorCode::RequestFailed, reason)
     }
 }
 
@@ -34,20 +34,20 @@ impl From<String> for Refusal {
 pub(super) struct Malformed {
     /// Null if it has none.
     id: Value,
-    refusal: Refusal,
+    error: RequestError,
 }
 
 impl Malformed {
     fn unreadable(reason: String) -> Malformed {
         Malformed {
             id: Value::Null,
-            refusal: Refusal::new(ErrorCode::ParseError, reason),
+            error: RequestError::new(ErrorCode::ParseError, reason),
         }
     }
 
     /// lsp-server's responses cannot have the null id that this may need.
     pub fn reject(self) -> io::Result<()> {
-        let error = json!({ "code": self.refusal.code as i32, "message": self.refusal.reason });
+        let error = json!({ "code": self.error.code as i32, "message": self.error.reason });
         let body = json!({ "jsonrpc": "2.0", "id": self.id, "error": error }).to_string();
         let mut out = io::stdout().lock();
         write!(out, "Content-Length: {}\r\n\r\n{body}", body.len())?;
@@ -96,19 +96,22 @@ fn decode(body: &[u8]) -> Result<Message, Malformed> {
     let id = value.get("id").cloned();
     let reason = match serde_json::from_value(value) {
         // lsp-server takes a request with an unfit id for a notification.
-        Ok(Message::Notification(_)) if id.is_some() => "an id is a 32-bit integer or a string",
+        Ok(Message::Notification(_)) if id.is_some() => {
+            "an id must be a 32-bit integer or a string"
+        }
         Ok(message) => return Ok(message),
-        Err(_) => "the message is no request, response or notification",
+        Err(_) => "the message is not a request, a response or a notification",
     };
     Err(Malformed {
         id: id.unwrap_or_default(),
-        refusal: Refusal::new(ErrorCode::InvalidRequest, reason),
+        error: RequestError::new(ErrorCode::InvalidRequest, reason),
     })
 }
 
 /// Reads a message's parameters, or one of them.
-pub(super) fn parse<P: DeserializeOwned>(params: Value) -> Result<P, Refusal> {
-    serde_json::from_value(params).map_err(|error| Refusal::new(ErrorCode::InvalidParams, error))
+pub(super) fn parse<P: DeserializeOwned>(params: Value) -> Result<P, RequestError> {
+    serde_json::from_value(params)
+        .map_err(|error| RequestError::new(ErrorCode::InvalidParams, error))
 }
 
 pub(super) fn send(message: impl Into<Message>) -> io::Result<()> {

@@ -26,13 +26,13 @@ pub(super) struct Analysis {
     pub diagnostics: Vec<Diagnostic>,
     /// The identity of each of the model's files.
     pub identities: Vec<PathBuf>,
-    /// What each of its imports gave.
+    /// The state of each import when it was read.
     readings: Vec<Reading>,
 }
 
 impl Analysis {
     /// Whether its nodes can be evaluated, which they can without a goal.
-    pub fn is_sound(&self) -> bool {
+    pub fn can_be_evaluated(&self) -> bool {
         self.diagnostics
             .iter()
             .all(|diagnostic| !diagnostic.is_error() || diagnostic.kind() == Code::NoGoal)
@@ -53,7 +53,7 @@ impl Analysis {
         self.index_of(identity).is_some() || self.diagnostics.iter().any(is_bad_import)
     }
 
-    /// Whether each of its imports still gives the same.
+    /// Whether all its imports are unchanged.
     fn is_current(&self, files: &dyn Files) -> bool {
         self.readings
             .iter()
@@ -61,7 +61,7 @@ impl Analysis {
     }
 }
 
-/// A document within the model that it is best understood in.
+/// A document as part of the model that imports it, or of its own model.
 #[derive(Clone)]
 pub(super) struct View {
     pub analysis: Arc<Analysis>,

@@ -41,7 +41,7 @@ pub(super) fn assign(
         && model.goal_nodes().any(|goal| goal == assignment.node)
     {
         let text = assignment
-            .with_harm(impact)
+            .with_impact(impact)
             .map_err(|problem| vec![problem])?;
         return document.with_text(text, limits);
     }
@@ -100,7 +100,7 @@ impl Assignment<'_> {
         }
     }
 
-    fn with_harm(&self, impact: ImpactId) -> Result<String, Diagnostic> {
+    fn with_impact(&self, impact: ImpactId) -> Result<String, Diagnostic> {
         let declared = &self.model.impacts[impact];
         read_range(
             self.entry.into(),
@@ -110,10 +110,10 @@ impl Assignment<'_> {
         )?;
         let file = self.model.root();
         for item in &file.tree.items {
-            if let ItemKind::Goal { name, harms } = item.kind
+            if let ItemKind::Goal { name, impacts } = item.kind
                 && self.model.node(&file.name(name)) == Some(self.node)
             {
-                let entries = &file.tree.entries[harms.range()];
+                let entries = &file.tree.entries[impacts.range()];
                 let is_old = |entry: &&ast::Entry| file.name(entry.name) == declared.name;
                 return Ok(match entries.iter().find(is_old) {
                     Some(old) => self.spliced(old.value.span, self.value()),
@@ -151,7 +151,7 @@ impl Assignment<'_> {
     fn verify(&self, wanted: &Override, edited: &Model) -> Result<(), Diagnostic> {
         let new = edited.attributes[wanted.attribute].own_range(self.node);
         if new != Some(wanted.range.unwrap_or(ValueRange::exactly(wanted.value))) {
-            return Err(self.refusal("a sheet gives it, and wins over the model".to_owned()));
+            return Err(self.refusal("an imported sheet overrides this value".to_owned()));
         }
         for (id, before) in self.model.attributes.iter_enumerated() {
             let has_changed =

@@ -68,7 +68,7 @@ impl Session {
             Command::Load | Command::Reload | Command::Quit if self.document.is_modified => {
                 let name = usage.name;
                 Some(format!(
-                    "there are unsaved declarations: `:save` keeps them, and `:{name}` once more drops them"
+                    "there are unsaved declarations: enter `:save` to keep them, or `:{name}` again to discard them"
                 ))
             }
             Command::Save => {
@@ -76,7 +76,7 @@ impl Session {
                 if !target.is_file() || self.document.is_from(&target) {
                     return None;
                 }
-                Some("that file exists: the same command once more overwrites it".to_owned())
+                Some("that file exists: enter the same command again to overwrite it".to_owned())
             }
             _ => None,
         }
@@ -88,7 +88,7 @@ impl Session {
         let caveat = if self.document.path() == Some(&saved) {
             ""
         } else {
-            "; its imports are unchanged, and are looked for from there"
+            "; its import paths are unchanged, and are now relative to that folder"
         };
         let file = printable(&saved.to_string_lossy());
         Ok(format!("saved {file}{caveat}\n"))
@@ -145,7 +145,7 @@ fn accepts(command: Command, argument: &str) -> bool {
 }
 
 fn wrong_arguments(name: &str, usage: &Usage) -> Diagnostic {
-    let message = format!("`:{}` is not used like this", usage.name);
+    let message = format!("wrong use of `:{}`", usage.name);
     let synopsis = quoted(usage.synopsis().trim_end());
     Diagnostic::error(Code::BadQuery, message)
         .at(place_of(name), "wrong arguments")

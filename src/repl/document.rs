@@ -40,7 +40,7 @@ pub(super) struct Document {
     imports: Vec<PathBuf>,
     /// How often the session has saved it.
     saves: usize,
-    /// Whether the goal is remembered from before a declaration gave it a rival, and so is not in the text.
+    /// Whether the goal is remembered from before a declaration added another candidate, and so is not in the text.
     is_goal_remembered: bool,
 }
 
@@ -236,11 +236,12 @@ impl Document {
         {
             if origin.format != Format::Atl {
                 return Err(refusal(
-                    "the model came from another tool's file, which would be overwritten with ATL",
+                    "saving would overwrite another tool's file with ATL",
                 ));
             }
             if named.is_none() && origin.has_changed() {
-                let help = "`:save FILE` overwrites it all the same, and `:reload` reads it again";
+                let help =
+                    "enter `:save FILE` to overwrite it anyway, or `:reload` to read it again";
                 return Err(refusal("the file has changed since it was loaded").with_help(help));
             }
         }

@@ -80,7 +80,7 @@ pub(super) fn is_complete(text: &str) -> bool {
         let token = lexeme.token;
         match token {
             Token::UnclosedComment => return false,
-            // No further line can mend this.
+            // No further line can fix this.
             Token::UnclosedString if open_brackets.is_empty() => return true,
             _ => track_brackets(&mut open_brackets, token),
         }

@@ -186,7 +186,7 @@ impl Session {
         let Some(checkpoint) = self.checkpoints.pop() else {
             return Err(
                 Diagnostic::error(Code::BadQuery, "there is nothing to undo").with_help(
-                    "`:undo` takes back a declaration, a changed value, `:assume` or `:reset`",
+                    "`:undo` reverts a declaration, a changed value, `:assume` or `:reset`",
                 ),
             );
         };
@@ -205,7 +205,7 @@ impl Session {
             let mut answer = match self.with_progress(|| self.evaluator.ask(model, &query)) {
                 Ok(answer) => answer,
                 Err(failed) => {
-                    // The other goals would fail alike, or go on after Ctrl-C.
+                    // The other goals would fail in the same way, or go on after Ctrl-C.
                     diagnostics.push(failed.diagnostic);
                     break;
                 }
@@ -224,7 +224,7 @@ impl Session {
         }
         let edited = self.document.with(&entry, self.evaluator.limits)?;
         let assumptions = self.assumptions_in(&edited.model)?;
-        self.judge_added_assertions(&edited.model, sink, out)?;
+        self.check_added_assertions(&edited.model, sink, out)?;
         write_losses(&entry, &self.document.model, &edited.model, out)?;
         write_goal_losses(&self.document.model, &edited.model, out)?;
         Ok(self.adopt(text, edited, assumptions))
@@ -243,7 +243,7 @@ impl Session {
             .collect()
     }
 
-    /// Makes what `entry` has led to the session's state, and returns the new warnings.
+    /// Stores the result of `entry` as the session's state, and returns the new warnings.
     fn adopt(
         &mut self,
         entry: &str,
@@ -258,7 +258,7 @@ impl Session {
     }
 
     /// Fails unless every assertion that `edited` adds to the session's model holds.
-    fn judge_added_assertions(
+    fn check_added_assertions(
         &self,
         edited: &Model,
         mut sink: Sink,

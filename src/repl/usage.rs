@@ -25,7 +25,7 @@ pub(super) struct Usage {
     pub command: Command,
     pub name: &'static str,
     pub arguments: &'static str,
-    job: &'static str,
+    summary: &'static str,
 }
 
 pub(super) const USAGES: &[Usage] = &[
@@ -33,79 +33,79 @@ pub(super) const USAGES: &[Usage] = &[
         command: Command::Load,
         name: "load",
         arguments: "FILE",
-        job: "read a model, and drop the assumptions",
+        summary: "read a model, and drop the assumptions",
     },
     Usage {
         command: Command::Reload,
         name: "reload",
         arguments: "",
-        job: "read the file again, and drop what was declared here",
+        summary: "read the file again, and discard unsaved changes",
     },
     Usage {
         command: Command::Save,
         name: "save",
         arguments: "[FILE]",
-        job: "write the model, with the file's comments and layout",
+        summary: "write the model, with the file's comments and layout",
     },
     Usage {
         command: Command::Tree,
         name: "tree",
         arguments: "[NODE] [ATTRIBUTE]",
-        job: "draw the tree, with values and the best attack",
+        summary: "draw the tree, with values and the best attack",
     },
     Usage {
         command: Command::Show,
         name: "show",
         arguments: "NAME",
-        job: "a node's relations, values and effects, or an attribute's declaration",
+        summary: "describe a node, an attribute or an impact",
     },
     Usage {
         command: Command::Order,
         name: "order",
         arguments: "[NODE]",
-        job: "the order that the `sand` gates impose",
+        summary: "show the order of steps that the `sand` gates require",
     },
     Usage {
         command: Command::Info,
         name: "info",
         arguments: "",
-        job: "the model's goals, attributes, impacts and profiles",
+        summary: "list the model's goals, attributes, impacts and profiles",
     },
     Usage {
         command: Command::Check,
         name: "check",
         arguments: "",
-        job: "run the assertions, and show the warnings",
+        summary: "run the assertions, and show the warnings",
     },
     Usage {
         command: Command::Assume,
         name: "assume",
         arguments: "CLAUSES",
-        job: "add clauses to every query from now on",
+        summary: "add clauses to every query from now on",
     },
     Usage {
         command: Command::Reset,
         name: "reset",
         arguments: "",
-        job: "drop the assumptions",
+        summary: "drop the assumptions",
     },
     Usage {
         command: Command::Undo,
         name: "undo",
         arguments: "",
-        job: "take back the last change to the model or the assumptions",
+        summary: "undo the last change to the model or the assumptions",
     },
     Usage {
         command: Command::Help,
         name: "help",
         arguments: "",
-        job: "this list",
+        summary: "show this list",
     },
     Usage {
         command: Command::Quit,
         name: "quit",
         arguments: "",
-        job: "leave; Ctrl-D does the same",
+        summary: "leave; Ctrl-D does the same",
     },
 ];
 
@@ -136,14 +136,14 @@ impl Usage {
 }
 
 pub(super) fn help() -> String {
-    let metric = "an attribute's metric, and an attack that has it";
+    let metric = "the best value of an attribute, and an attack with that value";
     let mut queries = vec![("cost".to_owned(), metric.to_owned())];
     for function in FUNCTIONS {
         queries.push((function.example.to_owned(), function.meaning.to_owned()));
     }
     let mut commands = Vec::new();
     for usage in USAGES {
-        commands.push((usage.synopsis(), usage.job.to_owned()));
+        commands.push((usage.synopsis(), usage.summary.to_owned()));
     }
     let queries = summary::aligned(queries);
     let commands = summary::aligned(commands);

@@ -128,7 +128,7 @@ impl Node {
         (self.label.end > 0).then_some(self.label)
     }
 
-    /// The part to underline when speaking of the node.
+    /// The part to underline in a message about the node.
     pub fn heading(&self) -> Span {
         self.name().unwrap_or(self.operator)
     }
@@ -310,7 +310,7 @@ pub enum ItemKind {
     Goal {
         name: Span,
         /// Its entries, which give values to impacts.
-        harms: Run,
+        impacts: Run,
     },
     Import(Span),
     Template(Template),
@@ -459,8 +459,8 @@ impl Comparison {
     }
 }
 
-/// The parts that have no syntax error.
-pub fn sound<T>(parts: Vec<Option<T>>) -> Vec<T> {
+/// Drops the parts that have a syntax error.
+pub fn without_broken<T>(parts: Vec<Option<T>>) -> Vec<T> {
     parts.into_iter().flatten().collect()
 }
 
@@ -613,7 +613,7 @@ impl Tree {
         })
     }
 
-    /// The part to underline when speaking of a member.
+    /// The part to underline in a message about a member.
     pub fn member_heading(&self, member: &Member) -> Span {
         match member.target {
             Target::Declared(node) => self.nodes[node].heading(),

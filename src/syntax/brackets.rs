@@ -151,7 +151,7 @@ fn close(opening: Lexeme, tokens: &mut Vec<Lexeme>, reporter: &mut Reporter) {
 
 fn report_unopened(brace: Lexeme, reporter: &mut Reporter) {
     reporter.report_once(brace.span, |place| {
-        Diagnostic::error(Code::Syntax, "this `}` closes nothing")
+        Diagnostic::error(Code::Syntax, "this `}` has no matching `{`")
             .at(place, "no `{` is open here")
             .with_help("remove it, or add the `{` that is missing above")
     });
@@ -161,12 +161,12 @@ fn report_misplaced(keyword: Lexeme, reporter: &mut Reporter) {
     let word = quoted(reporter.source.slice(keyword.span));
     let help = match keyword.token {
         Token::Assert => {
-            "move it to the top level of the file, where it is about the goal unless you add `of NODE`"
+            "move it to the top level of the file; add `of NODE` to check a node other than the goal"
         }
         _ => "move it to the top level of the file",
     };
     reporter.report(keyword.span, |place| {
-        Diagnostic::error(Code::Syntax, format!("{word} cannot stand inside braces"))
+        Diagnostic::error(Code::Syntax, format!("{word} is not allowed inside braces"))
             .at(place, "inside a block")
             .with_help(help)
     });

@@ -1,4 +1,4 @@
-//! Puts the parser's complaints into plain words.
+//! Turns parse errors into readable messages.
 
 use super::literal;
 use super::reporter::Reporter;
@@ -6,7 +6,8 @@ use super::token::{ITEM_WORDS, KEYWORDS, Lexeme, Token};
 use crate::diagnostic::wording::{likeliest, listed, quoted};
 use crate::diagnostic::{Code, Diagnostic, Place, Source, Span, SyntaxHint};
 
-pub(super) const NO_NEGATION: &str = "there is no negation: a node that works against a gate is its `counter`, and a query rules one out with `blocked`";
+pub(super) const NO_NEGATION: &str = "ATL has no negation: use `counter` for a node that stops a gate, \
+    or `blocked` to exclude a node in a query";
 
 const INSTANCE: &str = "an instance of a template is written `NAME = TEMPLATE(ARGUMENTS)`";
 
@@ -20,13 +21,15 @@ const LONGEST_DECLARATION: usize = 10_000;
 pub(crate) fn foreign_word(word: &str) -> Option<&'static str> {
     match &*word.to_lowercase() {
         "not" | "nand" | "nor" => Some(NO_NEGATION),
-        "xor" | "xnor" => {
-            Some("there is no exclusive gate: an `or` also holds when several of its children do")
-        }
+        "xor" | "xnor" => Some(
+            "ATL has no exclusive or: use `or`, which also succeeds when several of its children succeed",
+        ),
         "pand" | "seq" | "seqand" | "then" => {
             Some("if the attacker must do the children one after another, write `sand`")
         }
-        "atmost" => Some("there is no upper bound on a gate: more steps never make an attack fail"),
+        "atmost" => {
+            Some("a gate cannot have an upper limit, because extra steps never make an attack fail")
+        }
         _ => None,
     }
 }
@@ -134,7 +137,7 @@ impl<'a> Mismatch<'a> {
         None
     }
 
-    /// The last token of a line that stops short. What is missing is reported there, and not on the innocent line
+    /// The last token of a line that stops short. What is missing is reported there, and not on the correct line
     /// after it.
     fn end_of_unfinished_line(&self, reporter: &Reporter) -> Option<Lexeme> {
         let last = *self.before.last()?;
@@ -171,8 +174,8 @@ impl<'a> Mismatch<'a> {
         if let Some(help) = self.help_on_wrong_word() {
             return diagnostic.with_help(help);
         }
-        let slip = self.label_for_name().or_else(|| self.bare_arguments());
-        let diagnostic = diagnostic.with_slip(slip);
+        let hint = self.label_for_name().or_else(|| self.bare_arguments());
+        let diagnostic = diagnostic.with_slip(hint);
         if let Some(help) = self.help_on_missing_comma() {
             return diagnostic.with_help(help);
         }
@@ -377,7 +380,7 @@ impl<'a> Mismatch<'a> {
                 "a template has parameters and one node, as in `template guarded(guard) and { step enter, counter guard }`"
             }
             (Token::InstanceName, Some(Token::OpenBracket | Token::OpenBrace)) if has("step") => {
-                "an instance takes its values and members from its template; pass what differs as an argument"
+                "an instance gets its values and members from its template; to change one, pass it as an argument"
             }
             (Token::InstanceName, Some(Token::Equals)) if has(")") => {
                 "arguments have no names: give them in the order of the template's parameters"
@@ -388,34 +391,34 @@ impl<'a> Mismatch<'a> {
                 "a range is `LOW..HIGH` or `LOW..LIKELY..HIGH`, of numbers or levels"
             }
             (_, Some(Token::PlusEquals | Token::TimesEquals)) if self.expected == ["="] => {
-                "only an effect changes a value, in the braces of a defence: \
+                "`+=` and `*=` are only allowed in the effects of a defence, as in \
                  `defence training { phish [cost += 200] }`"
             }
             (_, Some(Token::Equals)) if has(".") => {
-                "say whose value it is, as in `with phish.cost = 3`"
+                "name the node before the attribute, as in `with phish.cost = 3`"
             }
             (_, Some(Token::Dot)) if has("given") && previous == Token::Tag => {
-                "a value is set for one step or defence, by its name"
+                "you cannot set a value for a tag; name one step or defence"
             }
             (Token::Or | Token::And | Token::Sand, Some(Token::Equals))
                 if previous.is_operator() =>
             {
-                "a domain's rules stand in braces, as in `domain d: number { or = min, and = sum }`"
+                "put the domain's rules in braces, as in `domain d: number { or = min, and = sum }`"
             }
             (Token::Attribute, Some(Token::Minus)) if has("inf") => {
-                "a minus stands between two values, as in `0 - cost`"
+                "`-` needs a value on both sides, as in `0 - cost`"
             }
             (Token::Attribute, _) if has("inf") && !has("string") => {
-                "a derived attribute is worked out from others, with numbers, `+ - * /`, `min` and `max`"
+                "a derived attribute can use other attributes, numbers, `+ - * /`, `min` and `max`"
             }
             (Token::Attribute, _) if has(":") => {
                 "write `attribute NAME: DOMAIN`, or `attribute NAME = EXPRESSION` for a derived one"
             }
             (Token::Goal, Some(Token::Comma)) if is_between_items => {
-                "each goal has a `goal` line of its own"
+                "write a separate `goal` line for each goal"
             }
             (Token::Goal, Some(Token::String | Token::Tag)) if is_between_items => {
-                "a label and tags belong where the node is declared"
+                "put the label and tags on the declaration of the node"
             }
             (Token::Impact, _)
                 if !is_in_values && (!is_between_items || found == Some(Token::OpenParen)) =>
@@ -424,8 +427,8 @@ impl<'a> Mismatch<'a> {
                  `domain severity: levels(minor, severe)`"
             }
             (Token::Matrix, _) if !is_in_values => {
-                "a matrix names the scale of an impact and then that of an attribute, and has a row for each level \
-                 of the first: `matrix severity, rating { minor [low = 1, high = 2] ... }`"
+                "name the impact's scale, then the attribute's scale, and write one row for each impact level: \
+                 `matrix severity, rating { minor [low = 1, high = 2] ... }`"
             }
             (Token::Planned, _) if !is_between_items || found == Some(Token::OpenBracket) => {
                 "`planned` names defences that are declared elsewhere, or their tags, as in `planned mfa, @wishlist`"
@@ -457,21 +460,20 @@ impl<'a> Mismatch<'a> {
             Token::Equals if has("<=") => {
                 "for equality, write `==`; the other comparisons are `<`, `<=`, `>`, `>=` and `!=`"
             }
-            Token::Equals if has(":") => {
-                "a `:` comes before the domain or carrier, as in `attribute cost: min_cost`"
-            }
+            Token::Equals if has(":") => "write `:` here, as in `attribute cost: min_cost`",
             Token::OpenBracket
                 if (has("{") && !has("step")) || previous == Some(Token::CloseBrace) =>
             {
-                "only steps and defences have values; a gate's are worked out from its children"
+                "only steps and defences have values; a gate's values are computed from its children"
             }
             Token::OpenBrace if has("step") => {
-                "only a gate has members, and it starts with `or`, `and`, `sand` or `atleast`"
+                "only gates (`or`, `and`, `sand` and `atleast`) have members"
             }
             Token::OpenBracket | Token::String | Token::Tag
                 if has("counter") && previous == Some(Token::Name) =>
             {
-                "a bare name refers to a node declared elsewhere; to declare one here, start with `step` or `defence`"
+                "a name on its own refers to a node that is declared elsewhere; to declare one here, \
+                 start with `step` or `defence`"
             }
             Token::String | Token::Tag if has("step") => {
                 "a node is written `step name \"Label\" @tag [values]`, in that order"
@@ -481,16 +483,16 @@ impl<'a> Mismatch<'a> {
                     && previous
                         .is_some_and(|token| token.starts_clause() || token == Token::Goal) =>
             {
-                "a name belongs here, without quotes; a label is only for showing"
+                "write the name without quotes; labels are only for display"
             }
             Token::String if self.expected == ["name"] => {
                 "a name comes before the label, as in `step phish \"Phish a user\"`"
             }
             Token::Name if has("]") && has(",") => {
-                "a comma separates values, each of which is one number or word"
+                "a value is one number or word; separate values with commas"
             }
             Token::Counter if has("attribute") => {
-                "a counter is a member of the gate that it counters"
+                "put the counter inside the braces of the gate that it stops"
             }
             Token::And if has("given") && has(",") => {
                 "separate several limits or names with commas"
@@ -507,7 +509,7 @@ impl<'a> Mismatch<'a> {
                 "say how many children are needed, as in `atleast 2 { a, b, c }`"
             }
             token if token.is_comparison() && self.expected == ["="] => {
-                "a value is exact, and follows `=`; comparisons belong in `assert` and `where`"
+                "set a value with `=`; comparisons are only allowed in `assert` and `where`"
             }
             _ if self.expected == ["="] => "write the name, `=` and the value, as in `cost = 3`",
             _ => return None,

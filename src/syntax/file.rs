@@ -96,7 +96,7 @@ impl File {
     }
 
     pub fn is_broken_at(&self, span: Span) -> bool {
-        // This spares a correct file the search for its lines.
+        // Avoid computing the line index of a correct file.
         if !self.is_broken() {
             return false;
         }

@@ -1,4 +1,4 @@
-//! The words that the lexer reads as names, and that only their place makes more: the keywords that start a top-level
+//! Contextual keywords. The lexer reads them as names, and their position decides: the keywords that start a top-level
 //! item, and the name that starts an instance.
 
 use super::context::TokenContext;
@@ -54,7 +54,7 @@ pub(super) fn mark(tokens: &mut [Lexeme], reporter: &Reporter) {
 }
 
 fn text_goes_on_as_instance(rest: &str) -> bool {
-    // This spares nearly every name the lexing.
+    // This quick test avoids lexing for nearly every name.
     rest.trim_start().starts_with(['=', '/', '\u{feff}']) && goes_on_as_instance(lex(rest))
 }
 

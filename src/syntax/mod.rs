@@ -1,8 +1,9 @@
 //! Text to syntax tree, and back. Parsing always yields a tree, however broken the text.
 //!
 //! `token` lexes, `item_words` finds the keywords that are not reserved, and `parse` feeds the tokens to the grammar,
-//! which fills an `ast::Tree`. Text with a mistake takes a longer way: `mistakes` mends the usual ones, `brackets` balances
-//! what is open, and `expected` words what the grammar still refuses. All three send their errors to a `Reporter`.
+//! which fills an `ast::Tree`. Text with a mistake takes a longer way: `recovery` repairs the usual ones,
+//! `brackets` balances what is open, and `expected` describes the remaining parse errors. All three send their errors
+//! to a `Reporter`.
 
 pub(crate) mod ast;
 mod brackets;

@@ -111,7 +111,7 @@ fn parse_with_recovery(source: Arc<Source>, sink: &mut Sink) -> File {
     let mut tokens: Vec<Lexeme> =
         without_comments(lex(source.text()), &source, &mut tree.descriptions).collect();
     item_words::mark(&mut tokens, &reporter);
-    let tokens = recovery::mend(tokens, &mut reporter);
+    let tokens = recovery::repair(tokens, &mut reporter);
     let mut balanced = brackets::balance(tokens, &mut reporter);
     // What has been repaired may have hidden the start of an item.
     item_words::mark(&mut balanced.tokens, &reporter);
@@ -178,7 +178,7 @@ fn parse_fragment(source: Arc<Source>, start: Token) -> Result<(File, Parsed), V
     let mut sink = Sink::default();
     let mut reporter = Reporter::new(&source, &mut sink);
     let tokens = without_comments(lex(source.text()), &source, &mut Vec::new()).collect();
-    let tokens = recovery::mend(tokens, &mut reporter);
+    let tokens = recovery::repair(tokens, &mut reporter);
 
     let mut tree = Tree::default();
     let mut stream = tokens.iter().map(|&lexeme| Ok(for_parser(lexeme)));

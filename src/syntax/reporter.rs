@@ -27,7 +27,7 @@ impl<'a> Reporter<'a> {
         self.sink.error(|| build(self.source.at(span)));
     }
 
-    /// Reports unless the line has an error already, of which this one is probably an echo.
+    /// Reports unless the line has an error already, which probably caused this one.
     pub fn report_once(&mut self, span: Span, build: impl FnOnce(Place) -> Diagnostic) {
         if !self.broken_lines.contains(&self.source.line_of(span.start)) {
             self.report(span, build);

@@ -69,7 +69,7 @@ pub(crate) enum Token {
     #[token(">")]
     Greater,
 
-    // Slips, which get a message of their own.
+    // Common mistakes, which get their own messages.
     #[token("#", rest_of_line)]
     HashComment,
     #[regex("[“”„‘’«']", wrongly_quoted)]

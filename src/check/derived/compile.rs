@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Written;
+use super::DerivedSyntax;
 use super::direction::{BinaryOperator, Directions};
 use crate::check::attributes::AttributesByName;
 use crate::check::known_domains::KnownDomains;
@@ -19,7 +19,7 @@ use crate::syntax::ast::{self, Arithmetic, Value, ValueKind};
 pub(super) struct Compiler<'a> {
     model: &'a Model,
     file: &'a File,
-    written: Written,
+    written: DerivedSyntax,
     by_name: &'a AttributesByName,
     domains: &'a KnownDomains,
     program: Vec<Operation>,
@@ -27,14 +27,14 @@ pub(super) struct Compiler<'a> {
     /// The derived attributes that it uses, directly or not.
     derived: Vec<AttributeId>,
     directions: Directions<'a>,
-    /// Whether an operand has an error, which would echo in what is said of the whole.
+    /// Whether an operand has an error, which would cause follow-on errors about the whole expression.
     is_faulty: bool,
 }
 
 impl<'a> Compiler<'a> {
     pub fn new(
         model: &'a Model,
-        written: Written,
+        written: DerivedSyntax,
         by_name: &'a AttributesByName,
         domains: &'a KnownDomains,
     ) -> Self {
@@ -64,7 +64,7 @@ impl<'a> Compiler<'a> {
                 let ast::Operation::Literal(_) = operation else {
                     return None;
                 };
-                self.pass_over_operand();
+                self.skip_operand();
             }
             if self.program.len() > Formula::LONGEST {
                 report.forward(file, self.too_long());
@@ -125,7 +125,7 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn pass_over_operand(&mut self) {
+    fn skip_operand(&mut self) {
         self.is_faulty = true;
         self.directions.push_constant();
     }
@@ -136,13 +136,13 @@ impl<'a> Compiler<'a> {
         };
         let attribute = &self.model.attributes[id];
         if attribute.is_broken {
-            self.pass_over_operand();
+            self.skip_operand();
             return Ok(());
         }
         let preference = self.preference_over_numbers(attribute, name)?;
         let mut subtracts = false;
         if let Some(derivation) = &attribute.derivation {
-            self.write_out(id, derivation);
+            self.inline(id, derivation);
             subtracts = derivation.formula.subtracts();
         } else {
             self.add_part(id);
@@ -167,7 +167,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Copies the formula of another derived attribute, with its parts numbered as ours are.
-    fn write_out(&mut self, attribute: AttributeId, derivation: &Derivation) {
+    fn inline(&mut self, attribute: AttributeId, derivation: &Derivation) {
         if !self.derived.contains(&attribute) {
             self.derived.push(attribute);
             for &factor in &derivation.factors {
@@ -192,21 +192,21 @@ impl<'a> Compiler<'a> {
         name: Span,
     ) -> Result<Preference, Diagnostic> {
         let domain = &attribute.domain;
-        let refusal = |label: &str, help: &str| {
-            let message = format!("nothing can be derived from {}", quoted(&attribute.name));
+        let reject = |label: &str, help: &str| {
+            let message = format!("a derived attribute cannot use {}", quoted(&attribute.name));
             Err(Diagnostic::error(Code::DomainLaw, message)
                 .at(self.file.at(name), label)
                 .with_help(help))
         };
         if domain.purpose == Purpose::Price {
-            return refusal(
-                "this is the defender's price, and no attack has a value for it",
-                "`harden` sets a price against any attribute, as in `harden(cost, price)`",
+            return reject(
+                "this is the defender's price, so attacks have no value for it",
+                "to weigh a price against an attribute, use `harden`, as in `harden(cost, price)`",
             );
         }
         if domain.carrier == Carrier::Duration {
-            return refusal(
-                "a duration is random, so an attack has no one value for it",
+            return reject(
+                "a duration is random, so an attack has no single value for it",
                 "for fixed times, use an attribute of the domain `min_time`",
             );
         }
@@ -215,16 +215,16 @@ impl<'a> Compiler<'a> {
                 "give each level of {} its points, as in `levels(low = 0, high = 10)`",
                 quoted(&domain.name)
             );
-            return refusal("its levels stand for no numbers", &help);
+            return reject("its levels have no points", &help);
         }
         let Some(preference) = domain.properties.preference else {
             let label = format!(
-                "in {}, `or` does not pick one of its operands",
+                "in {}, `or` is neither `min` nor `max`",
                 quoted(&domain.name)
             );
-            return refusal(
+            return reject(
                 &label,
-                "only a domain whose `or` is `min` or `max` says which attack is better",
+                "use a domain whose `or` is `min` or `max`, so that atl knows which attack is better",
             );
         };
         // A derived attribute's preference is over its numbers already, and any other's is over its ranks.
@@ -244,11 +244,13 @@ impl<'a> Compiler<'a> {
         let help = if self.domains.has(&word) {
             let declaration = format!("attribute {}: {word}", self.file.text(self.written.name));
             format!(
-                "this is a domain, and a `:` comes before it: {}",
+                "this is a domain, so write `:` before it: {}",
                 quoted(declaration)
             )
         } else if self.model.impacts.iter().any(|impact| impact.name == word) {
-            "this is an impact, which a goal has and an attack has not; `risk` sets it against a likelihood".to_owned()
+            "this is an impact, which belongs to goals and not to attacks; \
+             use `risk` to combine it with a likelihood"
+                .to_owned()
         } else {
             return diagnostic;
         };
@@ -257,7 +259,7 @@ impl<'a> Compiler<'a> {
 
     fn uses_no_attribute(&self) -> Diagnostic {
         let message = format!(
-            "{} is derived from no attribute",
+            "{} does not use any attribute",
             quoted(self.file.text(self.written.name))
         );
         Diagnostic::error(Code::DomainLaw, message)
@@ -278,7 +280,7 @@ impl<'a> Compiler<'a> {
         Diagnostic::error(Code::Limit, message)
             .at(self.file.at(self.written.name), "this is too long")
             .with_help(
-                "the derived attributes that it uses count in full, each time that they are named",
+                "this count includes the whole expression of a derived attribute each time it is used",
             )
     }
 }

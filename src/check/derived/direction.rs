@@ -24,7 +24,7 @@ impl BinaryOperator {
         )
     }
 
-    /// Whether a negative operand would turn the other's direction round.
+    /// Whether a negative operand would reverse the other's direction.
     fn scales(self) -> bool {
         matches!(
             self,
@@ -38,7 +38,7 @@ impl BinaryOperator {
 struct Direction {
     preference: Preference,
     attribute: Span,
-    /// Whether a `-` or a `/` has turned the attribute's own direction round.
+    /// Whether a `-` or a `/` has reversed the attribute's own direction.
     is_reversed: bool,
 }
 
@@ -60,7 +60,7 @@ impl Direction {
             return format!("the attacker wants this {}", word(self.preference));
         }
         format!(
-            "the attacker wants this {}, and so its side {}",
+            "the attacker wants this {}, and therefore wants this operand {}",
             word(self.preference.opposite()),
             word(self.preference)
         )
@@ -70,7 +70,7 @@ impl Direction {
 #[derive(Clone, Copy, Default)]
 struct Operand {
     /// None for a constant.
-    pull: Option<Direction>,
+    direction: Option<Direction>,
     /// A `-` in it, or the name of an attribute that has one.
     minus: Option<Span>,
 }
@@ -98,7 +98,7 @@ impl<'a> Directions<'a> {
 
     pub fn push_attribute(&mut self, name: Span, preference: Preference, subtracts: bool) {
         self.stack.push(Operand {
-            pull: Some(Direction {
+            direction: Some(Direction {
                 preference,
                 attribute: name,
                 is_reversed: false,
@@ -108,31 +108,31 @@ impl<'a> Directions<'a> {
     }
 
     /// Joins the two latest operands by what is written at `sign`.
-    pub fn join(&mut self, joint: BinaryOperator, sign: Span) -> Result<(), Diagnostic> {
+    pub fn join(&mut self, operator: BinaryOperator, sign: Span) -> Result<(), Diagnostic> {
         let right = self.stack.pop().unwrap_or_default();
         let left = self.stack.pop().unwrap_or_default();
         let mut minus = left.minus.or(right.minus);
         if let Some(minus) = minus
-            && joint.scales()
+            && operator.scales()
         {
             return Err(self.may_be_negative(sign, minus));
         }
-        if joint == BinaryOperator::Sign(Arithmetic::Subtract) {
+        if operator == BinaryOperator::Sign(Arithmetic::Subtract) {
             minus = Some(sign);
         }
-        if let (Some(left), Some(right)) = (left.pull, right.pull) {
+        if let (Some(left), Some(right)) = (left.direction, right.direction) {
             let differ = left.preference != right.preference;
-            if differ != joint.reverses() {
-                return Err(self.conflict(joint, sign, left, right));
+            if differ != operator.reverses() {
+                return Err(self.conflict(operator, sign, left, right));
             }
         }
-        let from_right = if joint.reverses() {
-            right.pull.map(Direction::reversed)
+        let from_right = if operator.reverses() {
+            right.direction.map(Direction::reversed)
         } else {
-            right.pull
+            right.direction
         };
         self.stack.push(Operand {
-            pull: left.pull.or(from_right),
+            direction: left.direction.or(from_right),
             minus,
         });
         Ok(())
@@ -140,12 +140,12 @@ impl<'a> Directions<'a> {
 
     /// None if the expression is a constant.
     pub fn of_whole(&self) -> Option<Preference> {
-        Some(self.stack.last()?.pull?.preference)
+        Some(self.stack.last()?.direction?.preference)
     }
 
     fn conflict(
         &self,
-        joint: BinaryOperator,
+        operator: BinaryOperator,
         sign: Span,
         left: Direction,
         right: Direction,
@@ -154,35 +154,35 @@ impl<'a> Directions<'a> {
         let [name, first, second] =
             [self.name, left.attribute, right.attribute].map(|span| quoted(file.text(span)));
         let message = if first == second {
-            format!("in {name}, {first} pulls against itself")
+            format!("in {name}, {first} is used in two opposite directions")
         } else {
-            format!("in {name}, {first} and {second} pull against each other")
+            format!("in {name}, {first} and {second} work in opposite directions")
         };
-        let way = if joint.reverses() {
-            "opposite ways"
+        let way = if operator.reverses() {
+            "opposite directions"
         } else {
-            "the same way"
+            "the same direction"
         };
-        let remedy = match joint {
+        let advice = match operator {
             BinaryOperator::Sign(Arithmetic::Add) => "subtract one from the other",
             BinaryOperator::Sign(Arithmetic::Subtract) => "add them",
             BinaryOperator::Sign(Arithmetic::Multiply) => "divide one by the other",
             BinaryOperator::Sign(Arithmetic::Divide) => "multiply them",
-            BinaryOperator::Extreme => "turn one round, as in `1 / x`",
+            BinaryOperator::Extreme => "invert one of them, as in `1 / x`",
         };
         Diagnostic::error(Code::DomainLaw, message)
-            .at(file.at(sign), format!("the two sides of this must go {way}"))
+            .at(file.at(sign), format!("the attacker must want these two operands to move in {way}"))
             .also(file.at(left.attribute), left.label())
             .also(file.at(right.attribute), right.label())
             .with_help(format!(
-                "neither a low nor a high {name} would mean a better attack; {remedy}, or compare them with `pareto`"
+                "neither a low nor a high {name} would mean a better attack; {advice}, or compare them with `pareto`"
             ))
     }
 
     fn may_be_negative(&self, sign: Span, minus: Span) -> Diagnostic {
         let file = self.file;
         let message = format!(
-            "in {}, a difference stands under {}",
+            "in {}, the result of a subtraction is an operand of {}",
             quoted(file.text(self.name)),
             quoted(file.text(sign))
         );
@@ -193,9 +193,9 @@ impl<'a> Directions<'a> {
         Diagnostic::error(Code::DomainLaw, message)
             .at(
                 file.at(sign),
-                "a negative number would turn the other side's direction round",
+                "a negative operand would reverse the effect of the other operand",
             )
             .also(file.at(minus), label)
-            .with_help("subtract last: write `2 * a - 2 * b` for `2 * (a - b)`")
+            .with_help("subtract last: write `2 * a - 2 * b` instead of `2 * (a - b)`")
     }
 }

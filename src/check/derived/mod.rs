@@ -24,7 +24,7 @@ const MOST_DERIVED: usize = 1000;
 
 /// A derived attribute as it is written. Its entry in the model is broken until it has been worked out.
 #[derive(Clone, Copy)]
-pub(super) struct Written {
+pub(super) struct DerivedSyntax {
     pub attribute: AttributeId,
     /// The position of its file in the model.
     pub file: usize,
@@ -35,7 +35,7 @@ pub(super) struct Written {
 
 pub(super) fn resolve(
     model: &mut Model,
-    all: &[Written],
+    all: &[DerivedSyntax],
     by_name: &AttributesByName,
     domains: &mut KnownDomains,
     report: &mut Reporter,
@@ -47,7 +47,7 @@ pub(super) fn resolve(
         });
         return;
     }
-    let mut written_as: IndexVec<AttributeId, Option<Written>> =
+    let mut written_as: IndexVec<AttributeId, Option<DerivedSyntax>> =
         index_vec![None; model.attributes.len()];
     for &written in all {
         written_as[written.attribute] = Some(written);
@@ -72,7 +72,7 @@ pub(super) fn resolve(
 
 fn graph_of_uses(
     model: &Model,
-    written_as: &IndexVec<AttributeId, Option<Written>>,
+    written_as: &IndexVec<AttributeId, Option<DerivedSyntax>>,
     by_name: &AttributesByName,
 ) -> Graph<AttributeId> {
     let mut uses = Graph::default();
@@ -99,12 +99,14 @@ fn cycle(model: &Model, uses: &Graph<AttributeId>, component: &[AttributeId]) ->
         let place = model.attributes[attribute].place.clone();
         diagnostic = diagnostic.at(place, format!("this uses {}", name(next)));
     }
-    diagnostic.with_help("an expression must lead down to attributes that steps have values for")
+    diagnostic.with_help(
+        "break the cycle, so that each expression ends at attributes that steps have values for",
+    )
 }
 
 fn derive(
     model: &Model,
-    written: Written,
+    written: DerivedSyntax,
     by_name: &AttributesByName,
     domains: &mut KnownDomains,
     report: &mut Reporter,

@@ -23,7 +23,7 @@ pub(super) fn read(
         && let ValueKind::Range(_) = value.kind
     {
         return Err(
-            Diagnostic::error(Code::BadValue, "an effect takes no range")
+            Diagnostic::error(Code::BadValue, "an effect cannot use a range")
                 .at(file.at(value.span), "expected one value")
                 .with_help("give the weakest effect that you are sure of"),
         );
@@ -35,17 +35,17 @@ pub(super) fn read(
     };
     let (label, help) = match (change, preference) {
         (Change::Times(factor), Preference::Low) if factor < 1.0 => {
-            ("lowers", "a factor here is 1 or more")
+            ("lowers", "use a factor of 1 or more")
         }
         (Change::Times(factor), Preference::High) if factor > 1.0 => (
             "raises",
-            "a factor here is from 0 to 1: `*= 0.5` halves the value",
+            "use a factor from 0 to 1: `*= 0.5` halves the value",
         ),
         (Change::Times(factor), _) if factor < 0.0 => {
             return Err(negative_factor(file, written.value));
         }
         (Change::Plus(addend), Preference::Low) if addend < 0.0 => {
-            ("lowers", "add a number from 0 up")
+            ("lowers", "add a number that is 0 or more")
         }
         (Change::Plus(addend), Preference::High) if addend > 0.0 => (
             "raises",
@@ -78,10 +78,10 @@ fn preference_of(
         Some(preference) => return Ok(preference),
         None => (
             format!(
-                "in {}, `or` does not pick one of its operands",
+                "in {}, `or` is neither `min` nor `max`",
                 quoted(&domain.name)
             ),
-            "only a domain whose `or` is `min` or `max` says which values are worse for the attacker",
+            "use a domain whose `or` is `min` or `max`, so that atl knows which values are worse for the attacker",
         ),
     };
     let message = format!("an effect cannot change {}", quoted(&attribute.name));
@@ -96,12 +96,12 @@ fn check_sign(file: &File, written: ast::Change, attribute: &Attribute) -> Resul
     let is_set = written.kind == ChangeKind::Set;
     let (message, label, help) = match carrier {
         Carrier::Duration if is_set => (
-            format!("an effect on {name} takes `*=` or `+=`"),
-            "of two random times, neither need be the worse",
+            format!("an effect on {name} must use `*=` or `+=`"),
+            "atl cannot tell which of two random times is worse",
             "stretch the time, as in `*= 2`, or delay it, as in `+= 5`".to_owned(),
         ),
         Carrier::Levels(_) | Carrier::Bool if !is_set => (
-            format!("an effect on {name} takes only `=`"),
+            format!("an effect on {name} must use `=`"),
             "its values are not numbers",
             format!(
                 "set it with `=` to {}; a step keeps its own value if that is worse for the attacker",
@@ -133,5 +133,5 @@ fn read_operand(frame: Frame, value: Value) -> Result<f64, Diagnostic> {
 fn negative_factor(file: &File, value: Value) -> Diagnostic {
     Diagnostic::error(Code::BadValue, "a factor cannot be negative")
         .at(file.at(value.span), "expected a number from 0 to 1")
-        .with_help("write what remains: to take off 30%, write `*= 70%`")
+        .with_help("to reduce the value by 30%, write `*= 70%`")
 }

@@ -113,7 +113,7 @@ impl Resolver<'_> {
                     self.steps_by_target.insert(word.into_owned(), found);
                 }
                 // A gate whose members have errors may have lost its steps to them.
-                Err(problem) if problem.kind() == Code::WrongSide && !report.is_whole => {}
+                Err(problem) if problem.kind() == Code::WrongSide && !report.is_complete => {}
                 Err(problem) => {
                     self.failed.insert((place.span, word.into_owned()));
                     report.forward(frame.file, blame_name(problem, frame, target));
@@ -145,7 +145,7 @@ impl Resolver<'_> {
     }
 }
 
-/// Effects never lapse, so a defence that has some takes no value that speaks of its failure.
+/// Effects always apply, so a defence with effects cannot have a value that lets it fail.
 pub(super) fn check_cannot_fail(
     attribute: &Attribute,
     value: Datum,
@@ -158,10 +158,11 @@ pub(super) fn check_cannot_fail(
     }
     let help = match domain.carrier {
         Carrier::Bool => {
-            "a defence that is not in place is `planned`, or removed by `without`".to_owned()
+            "if the defence is not in place, mark it as `planned` or remove it with `without`"
+                .to_owned()
         }
         _ => format!(
-            "put the chance into the effect: a defence that works 80% of the time is {}",
+            "put the chance into the effect: for a defence that works 80% of the time, write {}",
             quoted(format!("{} *= 0.2", attribute.name))
         ),
     };
@@ -169,7 +170,7 @@ pub(super) fn check_cannot_fail(
         Diagnostic::error(Code::BadValue, "a defence with effects cannot fail")
             .at(
                 place,
-                "this says whether it works, but its effects would always apply",
+                "this value lets the defence fail, but effects always apply",
             )
             .with_help(help),
     )
@@ -179,7 +180,7 @@ fn steps_of(model: &Model, word: &str, place: Place) -> Result<Vec<NodeId>, Diag
     let mut nodes = named_nodes(model, word, place.clone())?;
     let label = if word.starts_with('@') {
         nodes.retain(|&node| model.kind(node) == Kind::Step);
-        "only gates or defences bear this tag"
+        "only gates or defences have this tag"
     } else if model.kind(nodes[0]) == Kind::Step {
         return Ok(nodes);
     } else if model.kind(nodes[0]) == Kind::Defence {
@@ -190,8 +191,9 @@ fn steps_of(model: &Model, word: &str, place: Place) -> Result<Vec<NodeId>, Diag
         "no step is below this gate"
     };
     if nodes.is_empty() {
-        return Err(Diagnostic::error(Code::WrongSide, format!("an effect on {} reaches no step", quoted(word))).at(place, label)
-            .with_help("an effect changes the values of steps: name a step, a tag that steps bear, or a gate above them"));
+        return Err(Diagnostic::error(Code::WrongSide, format!("the effect on {} does not apply to any \
+            step", quoted(word))).at(place, label)
+            .with_help("an effect changes the values of steps: name a step, a tag of steps, or a gate above steps"));
     }
     Ok(nodes)
 }
@@ -217,13 +219,14 @@ fn defenders_nodes(model: &Model, file: &File, target: Span) -> Result<Vec<NodeI
     nodes.retain(|&node| model.side(node) == Side::Defender);
     if nodes.is_empty() {
         let label = format!("{} is the attacker's", quoted(file.text(target)));
-        return Err(
-            Diagnostic::error(Code::WrongSide, "`planned` takes the defender's nodes")
-                .at(file.at(target), label)
-                .with_help(
-                    "name the defences that are not in place yet, their tag, or a gate of them",
-                ),
-        );
+        return Err(Diagnostic::error(
+            Code::WrongSide,
+            "`planned` accepts only the defender's nodes",
+        )
+        .at(file.at(target), label)
+        .with_help(
+            "name the defences that are not in place yet, their tag, or a gate that contains them",
+        ));
     }
     Ok(nodes)
 }

@@ -20,18 +20,19 @@ pub(super) fn check(model: &Model, id: AttributeId, report: &mut Reporter) {
             continue;
         };
         let acting: Vec<usize> = attribute.effects_on(step).map(|(index, _)| index).collect();
-        let culprits_at = |own: Datum| Some((own, culprits(attribute, own, &acting)?));
-        let Some((own, culprits)) = culprits_at(range.low).or_else(|| culprits_at(range.high))
+        let offending_at = |own: Datum| Some((own, offending_effects(attribute, own, &acting)?));
+        let Some((own, offending_effects)) =
+            offending_at(range.low).or_else(|| offending_at(range.high))
         else {
             continue;
         };
         let is_cause =
             |index: &&usize| may_leave_carrier(attribute, attribute.effects[**index].change);
-        if let Some(&last) = culprits.iter().rfind(is_cause)
+        if let Some(&last) = offending_effects.iter().rfind(is_cause)
             && report.is_first_at([attribute.effects[last].place.clone()])
             && !std::mem::replace(&mut is_blamed[last], true)
         {
-            let others = culprits.iter().filter(|&&index| index != last);
+            let others = offending_effects.iter().filter(|&&index| index != last);
             let others: Vec<&Effect> = others.map(|&index| &attribute.effects[index]).collect();
             report.sink.error(|| {
                 outside_carrier(
@@ -57,7 +58,11 @@ fn may_leave_carrier(attribute: &Attribute, change: Change) -> bool {
 }
 
 /// The effects of one defence that take `own` out of the carrier, or else all of `acting` if they do so together.
-fn culprits<'a>(attribute: &Attribute, own: Datum, acting: &'a [usize]) -> Option<&'a [usize]> {
+fn offending_effects<'a>(
+    attribute: &Attribute,
+    own: Datum,
+    acting: &'a [usize],
+) -> Option<&'a [usize]> {
     let effects = &attribute.effects;
     let alone = acting.chunk_by(|&a, &b| effects[a].defence == effects[b].defence);
     alone.chain([acting]).find(|group| {
@@ -76,7 +81,7 @@ fn outside_carrier(
     let (bound, help) = match attribute.domain.properties.preference {
         Some(Preference::High) => (
             "below 0",
-            "take off less, or multiply, as in `*= 0.5`, which never passes 0",
+            "subtract less, or multiply, as in `*= 0.5`, which never goes below 0",
         ),
         _ => ("above 1", "change it by less, or set it with `=`"),
     };

@@ -69,19 +69,21 @@ impl<'a> Prerequisite<'a> {
         if !self.is_surely_done(model) || !self.can_be_left_out_of(model, parent) {
             let sand = model.mention(self.sand);
             return format!(
-                "{cause}. Make {sand} an `and`, which keeps the attacks, and give a `sand` only to \
-                 the steps that follow {node}; or declare a second step if it is really done twice"
+                "{cause}. Change {sand} to an `and`, which has the same attacks, \
+                 and use `sand` only for the steps after {node}; or declare a second step if it is really done twice"
             );
         }
         let parent = model.mention(parent);
-        let remedy =
-            format!("{cause}. The `sand` has it done by then, so leave {node} out of {parent}");
+        let advice =
+            format!("{cause}. It is already done at that point, so leave {node} out of {parent}");
         let uses = model.members.in_degrees();
         let Some(&shared) = self.later.iter().find(|gate| uses[gate.index()] > 1) else {
-            return remedy;
+            return advice;
         };
         let shared = model.mention(shared);
-        format!("{remedy}, but in a copy for this `sand`, since {shared} is used elsewhere too")
+        format!(
+            "{advice}; do this in a copy for this `sand`, because {shared} is also used elsewhere"
+        )
     }
 
     /// Whether the `sand` cannot reach the later child without it.

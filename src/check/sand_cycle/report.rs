@@ -68,7 +68,7 @@ impl Cycle<'_> {
         } else {
             listed(steps.skip(1), "and")
         };
-        format!("{first} would have to come before itself, by way of {others}")
+        format!("{first} would have to come before itself, through {others}")
     }
 
     /// Points at the two children that make `link`.
@@ -91,13 +91,13 @@ impl Cycle<'_> {
             let both = earlier.source.at(earlier.span.to(later.span));
             return diagnostic.at(both, label);
         }
-        let whereabouts = if link.before.len() > 1 {
+        let position = if link.before.len() > 1 {
             "is in here"
         } else {
             "comes here"
         };
         diagnostic
-            .also(earlier, format!("{earlier_step} {whereabouts}"))
+            .also(earlier, format!("{earlier_step} {position}"))
             .at(later, label)
     }
 
@@ -170,7 +170,7 @@ impl Cycle<'_> {
             let step = self.first_step();
             return format!(
                 "a step happens once: declare a second step if {step} is really done twice, \
-                 or else write `and` for this `sand`, which keeps the attacks but not their order"
+                 or change this `sand` to `and`, which has the same attacks but no order"
             );
         }
         "a step happens once, so all `sand` gates must agree on the order: swap one pair, use `and` \

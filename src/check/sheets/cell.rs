@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::amount::{Amount, Mark};
-use super::folded;
 use super::grid::Cell;
 use super::header::{Column, Table};
+use super::normalised;
 use crate::check::ranges::read_range;
 use crate::check::units::{is_currency, is_same_unit, without_period};
 use crate::diagnostic::wording::quoted;
@@ -159,7 +159,7 @@ impl<'a> CellReader<'a> {
         Ok(parts.join(".."))
     }
 
-    /// Where decimals follow a comma, semicolons part the parameters.
+    /// Where decimals follow a comma, semicolons separate the parameters.
     fn distribution(&self, text: &str) -> Result<String, Refusal> {
         let text = text.to_lowercase();
         if text.contains(';') {
@@ -172,8 +172,9 @@ impl<'a> CellReader<'a> {
             self.evidence.has_comma || !self.is_comma_separated && !self.evidence.has_point;
         if has_tight_comma && may_have_decimal_commas && !text.contains('.') {
             return Err(Refusal {
-                label: "a comma here may start decimals, or the next parameter".to_owned(),
-                help: "write decimals with a point, and a space after a comma between parameters"
+                label: "a comma here could be a decimal comma, or separate two parameters"
+                    .to_owned(),
+                help: "use a decimal point, and put a space after each comma between parameters"
                     .to_owned(),
             });
         }
@@ -182,7 +183,7 @@ impl<'a> CellReader<'a> {
 
     /// One value, or one end of a range.
     fn part(&self, text: &str) -> Result<String, Refusal> {
-        let word = folded(text);
+        let word = normalised(text);
         match self.carrier() {
             Carrier::Bool if TRUE.contains(&&*word) => Ok("true".to_owned()),
             Carrier::Bool if FALSE.contains(&&*word) => Ok("false".to_owned()),
@@ -190,7 +191,7 @@ impl<'a> CellReader<'a> {
             Carrier::Levels(levels) => {
                 let alike: Vec<&String> = levels
                     .iter()
-                    .filter(|level| folded(level) == word)
+                    .filter(|level| normalised(level) == word)
                     .collect();
                 match alike[..] {
                     [level] => Ok(level.clone()),
@@ -219,14 +220,15 @@ impl<'a> CellReader<'a> {
         }
         let label = match &self.unit {
             Some(unit) => format!(
-                "this is in {}, and the column in {}",
+                "this cell is in {}, but the column is in {}",
                 quoted(affix),
                 quoted(unit)
             ),
-            None => format!("{} has no meaning here", quoted(affix)),
+            None => format!("{} is not allowed here", quoted(affix)),
         };
         let help =
-            "write the number in full, in the unit of its column; atl converts no units".to_owned();
+            "write the number in full, in the unit of its column; atl does not convert units"
+                .to_owned();
         Err(Refusal { label, help })
     }
 
@@ -316,7 +318,7 @@ impl<'a> CellReader<'a> {
             .filter(|part| Amount::parse(part).is_some())
             .count();
         let help = if text.starts_with('#') {
-            "the spreadsheet could not work this cell out; mend its formula"
+            "the spreadsheet could not compute this cell; fix its formula"
         } else if text.starts_with('=') {
             "this is a formula; save the sheet with its values"
         } else if matches!(text, "-" | "–" | "—") {
@@ -324,7 +326,7 @@ impl<'a> CellReader<'a> {
         } else if numbers == 2 && !text.contains('/') || text.contains("..") {
             "a range is written `100..500`, or `100..200..500` with its likely value"
         } else if numbers > 1 {
-            "if the spreadsheet has made a date of it, format the column as numbers and type it again"
+            "if the spreadsheet turned the value into a date, format the column as numbers and type it again"
         } else {
             "leave the cell empty for no value"
         };
@@ -344,7 +346,7 @@ fn undecided(readings: [String; 2]) -> Refusal {
     Refusal {
         label: format!("this could be {point} or {comma}, and the sheet does not show which"),
         help: format!(
-            "write `{point}` or `{comma}`; with another number of decimals than three, it is clear"
+            "write `{point}` or `{comma}`; only numbers with exactly three decimals are ambiguous"
         ),
     }
 }

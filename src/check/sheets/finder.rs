@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use super::folded;
+use super::normalised;
 use crate::check::MOST_LABELS;
 use crate::check::names::MOST_CANDIDATES;
 use crate::diagnostic::wording::{likeliest, listed, quoted};
@@ -13,16 +13,16 @@ use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::model::{Model, NodeId};
 use crate::syntax::literal;
 
-pub(super) struct Subjects<'a> {
+pub(super) struct NodeFinder<'a> {
     model: &'a Model,
     /// Most sheets have names, and never need it.
     by_label: OnceCell<FxHashMap<String, Vec<NodeId>>>,
     by_folded_name: OnceCell<FxHashMap<String, Vec<NodeId>>>,
 }
 
-impl<'a> Subjects<'a> {
-    pub fn new(model: &'a Model) -> Subjects<'a> {
-        Subjects {
+impl<'a> NodeFinder<'a> {
+    pub fn new(model: &'a Model) -> NodeFinder<'a> {
+        NodeFinder {
             model,
             by_label: OnceCell::new(),
             by_folded_name: OnceCell::new(),
@@ -35,7 +35,7 @@ impl<'a> Subjects<'a> {
         if let Some(node) = model.node(&literal::name(text)) {
             return vec![node];
         }
-        let text = folded(text);
+        let text = normalised(text);
         let by_label = self.by_label.get_or_init(|| {
             index(model, |node| {
                 [model.label(node), model.distinct_label(node)]
@@ -65,7 +65,11 @@ impl<'a> Subjects<'a> {
                     .flat_map(|node| [model.name(node), model.label(node)])
                     .flatten();
                 let help = match listed(likeliest(text, known).iter().map(quoted), "or").as_str() {
-                    "" => "each row with a value is about one step or defence; remove any other, such as a total".to_owned(),
+                    "" => {
+                        "each row with a value must name a step or a defence; remove other rows, \
+                     such as totals"
+                            .to_owned()
+                    }
                     meant => format!("did you mean {meant}?"),
                 };
                 Diagnostic::error(
@@ -77,19 +81,19 @@ impl<'a> Subjects<'a> {
             }
             [gate] => Diagnostic::error(Code::BadValue, "only steps and defences have values")
                 .at(place, format!("{} is a gate", model.mention(gate)))
-                .with_help("empty its cells: a gate's values are worked out from its children"),
+                .with_help("empty its cells: a gate's values are computed from its children"),
             _ => {
                 let names = listed(found.iter().map(|&node| model.mention(node)), "or");
                 let mut diagnostic = Diagnostic::error(
                     Code::DuplicateName,
-                    format!("{} fits several nodes", quoted(text)),
+                    format!("{} matches several nodes", quoted(text)),
                 )
                 .at(place, "which one is meant?")
                 .with_help(format!("write a name: {names}"));
                 for &node in found.iter().take(MOST_LABELS) {
                     diagnostic = diagnostic.also(
                         model.place(node),
-                        format!("it fits {}", model.mention(node)),
+                        format!("it matches {}", model.mention(node)),
                     );
                 }
                 diagnostic
@@ -105,7 +109,7 @@ fn index<'m>(
     let mut index: FxHashMap<String, Vec<NodeId>> = FxHashMap::default();
     for node in model.ids() {
         for key in keys(node).into_iter().flatten() {
-            let nodes = index.entry(folded(&key)).or_default();
+            let nodes = index.entry(normalised(&key)).or_default();
             if nodes.last() != Some(&node) {
                 nodes.push(node);
             }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::folded;
 use super::grid::{self, Cell, Row, SEPARATORS};
+use super::normalised;
 use crate::check::units::{is_currency, is_same_unit};
 use crate::diagnostic::wording::{closest, listed, quoted};
 use crate::diagnostic::{Code, Diagnostic, Sink, Source};
@@ -60,13 +60,13 @@ pub(super) fn split_unit(heading: &str) -> (&str, Option<&str>) {
 /// The attribute that a heading names. Of several that differ only in letter case, it must be spelt like one.
 fn attribute_named(model: &Model, heading: &str) -> Option<AttributeId> {
     let (name, _) = split_unit(heading);
-    let wanted = folded(name);
+    let wanted = normalised(name);
     let mut alike = Vec::new();
     for (id, attribute) in model.declared_attributes() {
         if attribute.name == name {
             return Some(id);
         }
-        if folded(&attribute.name) == wanted {
+        if normalised(&attribute.name) == wanted {
             alike.push(id);
         }
     }
@@ -98,7 +98,7 @@ impl Table {
             let named = row
                 .cells
                 .iter()
-                .position(|cell| folded(&cell.text) == "name");
+                .position(|cell| normalised(&cell.text) == "name");
             let leftmost = rows[index..]
                 .iter()
                 .take(1000)
@@ -115,7 +115,7 @@ impl Table {
             }
             let mut source_columns = Vec::new();
             for (position, cell) in row.cells.iter().enumerate() {
-                if matches!(&*folded(&cell.text), "source" | "rationale")
+                if matches!(&*normalised(&cell.text), "source" | "rationale")
                     && attribute_named(model, &cell.text).is_none()
                 {
                     source_columns.push(position);
@@ -189,7 +189,7 @@ impl Column {
             return Some(
                 Diagnostic::warning(
                     Code::BadValue,
-                    format!("{name} is worked out for each attack"),
+                    format!("{name} is computed, so it cannot be given values"),
                 )
                 .at(place, "this column is not read")
                 .with_help("remove the column, or give it another heading"),
@@ -209,7 +209,7 @@ impl Column {
                     quoted(own)
                 ),
             )
-            .with_help("atl converts no units: convert the cells, and change the heading"),
+            .with_help("atl does not convert units: convert the cells, and change the heading"),
             None => Diagnostic::warning(
                 Code::BadValue,
                 format!("this column is in {}, but {name} has no unit", quoted(unit)),
@@ -230,7 +230,7 @@ impl Column {
 /// The attribute that a heading which names none was probably meant for: `cots`, `probability` or `cost EUR`.
 pub(super) fn meant_attribute<'a>(model: &'a Model, heading: &str) -> Option<&'a str> {
     let (written, _) = split_unit(heading);
-    let name = folded(written);
+    let name = normalised(written);
     if TEXT_HEADINGS.contains(&&*name) {
         return None;
     }
@@ -244,14 +244,14 @@ pub(super) fn meant_attribute<'a>(model: &'a Model, heading: &str) -> Option<&'a
         .filter(|word| !matches!(*word, "" | "in"))
         .collect();
     let is_meant = |known: &&str| {
-        let known = folded(known);
+        let known = normalised(known);
         match words[..] {
             [_] => {
                 name.len().min(known.len()) > 3
                     && (name.starts_with(&known) || known.starts_with(&name))
             }
             [first, unit] => {
-                folded(first) == known
+                normalised(first) == known
                     && (is_currency(unit) || matches!(unit, "%" | "days" | "hours"))
             }
             _ => false,
@@ -270,7 +270,7 @@ pub(super) fn no_header(model: &Model, source: &Arc<Source>) -> Diagnostic {
             .flat_map(|row| &row.cells)
         {
             if let Some(meant) = meant_attribute(model, &cell.text)
-                .filter(|&meant| folded(meant) != folded(&cell.text))
+                .filter(|&meant| normalised(meant) != normalised(&cell.text))
             {
                 return diagnostic
                     .at(source.at(cell.span), "no attribute has this name")
@@ -294,7 +294,7 @@ pub(super) fn no_header(model: &Model, source: &Arc<Source>) -> Diagnostic {
     diagnostic
         .at(
             source.at(first_line),
-            "no row names an attribute beside a column of names",
+            "no row has both a column of names and the name of an attribute",
         )
         .with_help(help)
 }

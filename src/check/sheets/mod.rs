@@ -1,14 +1,14 @@
 //! Values that someone keeps in a spreadsheet, saved as CSV.
 //!
-//! `grid` splits the text into cells, `header` finds what the columns hold, `subjects` what the rows are about, and
+//! `grid` splits the text into cells, `header` finds what the columns hold, `finder` what the rows are about, and
 //! `cell` reads the values, with `amount` for numbers in any locale. `unread` warns of the values that all
-//! this passes over.
+//! this skips.
 
 mod amount;
 mod cell;
+mod finder;
 mod grid;
 mod header;
-mod subjects;
 mod unread;
 
 use std::collections::BTreeMap;
@@ -16,9 +16,9 @@ use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
 use self::cell::{CellReader, decimal_marks};
+use self::finder::NodeFinder;
 use self::grid::Row;
 use self::header::{Table, no_header};
-use self::subjects::Subjects;
 use super::effects::check_cannot_fail;
 use super::reporter::Reporter;
 use crate::diagnostic::wording::{counted, quoted};
@@ -31,7 +31,7 @@ use crate::syntax::literal;
 type Given = BTreeMap<(AttributeId, NodeId), (ValueRange, Place)>;
 
 /// A text as it is compared: in any letter case, with any spaces, and with either kind of apostrophe or dash.
-fn folded(text: &str) -> String {
+fn normalised(text: &str) -> String {
     let plain = literal::name(text)
         .to_lowercase()
         .replace('’', "'")
@@ -47,18 +47,18 @@ fn folded(text: &str) -> String {
 pub(super) fn apply(model: &mut Model, report: &mut Reporter) {
     let mut sheets = std::mem::take(&mut model.sheets);
     let mut given = Given::new();
-    let subjects = Subjects::new(model);
+    let finder = NodeFinder::new(model);
     for sheet in &mut sheets {
         let Some(mut table) = Table::find(model, &sheet.source) else {
             // A syntax error may have hidden the attributes.
-            if report.is_whole {
+            if report.is_complete {
                 report.sink.push(no_header(model, &sheet.source));
             }
             continue;
         };
-        unread::warn(model, &subjects, &table, &sheet.source, report.sink);
+        unread::warn(model, &finder, &table, &sheet.source, report.sink);
         table.check_header(model, &sheet.source, report.sink);
-        read_table(model, &subjects, &table, sheet, &mut given, report);
+        read_table(model, &finder, &table, sheet, &mut given, report);
     }
     model.sheets = sheets;
     for (&(attribute, node), (range, place)) in &given {
@@ -78,7 +78,7 @@ pub(super) fn apply(model: &mut Model, report: &mut Reporter) {
 
 fn read_table(
     model: &Model,
-    subjects: &Subjects,
+    finder: &NodeFinder,
     table: &Table,
     sheet: &mut Sheet,
     given: &mut Given,
@@ -101,11 +101,11 @@ fn read_table(
         .iter()
         .any(|row| row.cells.len() == table.header.cells.len());
     for row in &table.rows {
-        if let Some(problem) = misshapen(table, row, has_row_that_fits, source) {
+        if let Some(problem) = malformed(table, row, has_row_that_fits, source) {
             report.sink.push(problem);
             continue;
         }
-        let Some(node) = subject(model, subjects, table, row, source, report) else {
+        let Some(node) = node_of_row(model, finder, table, row, source, report) else {
             continue;
         };
         let citations: Vec<&str> = table
@@ -145,8 +145,8 @@ fn read_table(
     sheet.rows.sort_by_key(|row| row.node);
 }
 
-/// A row whose cells may have slipped into the wrong columns.
-fn misshapen(
+/// The error for a row whose cells may have shifted into the wrong columns.
+fn malformed(
     table: &Table,
     row: &Row,
     has_row_that_fits: bool,
@@ -177,15 +177,27 @@ fn misshapen(
         return None;
     }
     let whole = row.cells[0].span.to(extra[extra.len() - 1].span);
-    Some(Diagnostic::error(Code::Syntax, "this row has more cells than the header")
-        .at(source.at(whole), format!("{} cells, under {} headings", row.cells.len(), table.header.cells.len()))
-        .with_help("put a cell that holds the separator between double quotes, as in `\"1,200.50\"`, or give each column a heading"))
+    Some(
+        Diagnostic::error(Code::Syntax, "this row has more cells than the header")
+            .at(
+                source.at(whole),
+                format!(
+                    "{} cells, under {} headings",
+                    row.cells.len(),
+                    table.header.cells.len()
+                ),
+            )
+            .with_help(
+                "if a cell contains the separator, put it in double quotes, as in `\"1,200.50\"`, \
+            or give each column a heading",
+            ),
+    )
 }
 
-/// The step or defence that a row is about. A row without values may be about anything.
-fn subject(
+/// The step or defence that a row is about. Rows without values are never an error.
+fn node_of_row(
     model: &Model,
-    subjects: &Subjects,
+    finder: &NodeFinder,
     table: &Table,
     row: &Row,
     source: &Arc<Source>,
@@ -204,21 +216,21 @@ fn subject(
         let (_, cell) = first_value?;
         report.sink.error(|| {
             Diagnostic::error(Code::UnknownName, "this row has a value, but no name")
-                .at(source.at(cell.span), "whose value is this?")
+                .at(source.at(cell.span), "this value belongs to no node")
                 .with_help("give the name or the label of a step or defence")
         });
         return None;
     };
-    let found = subjects.find(&name.text);
+    let found = finder.find(&name.text);
     if let [leaf] = found[..]
         && model.kind(leaf).is_leaf()
     {
         return Some(leaf);
     }
-    if first_value.is_some() && (report.is_whole || !found.is_empty()) {
+    if first_value.is_some() && (report.is_complete || !found.is_empty()) {
         report
             .sink
-            .error(|| subjects.problem(&name.text, &found, source.at(name.span)));
+            .error(|| finder.problem(&name.text, &found, source.at(name.span)));
     }
     None
 }
@@ -228,14 +240,14 @@ fn changed_heading(table: &Table, row: &Row, source: &Arc<Source>) -> Option<Dia
     let (first, again) = table.value_columns.iter().find_map(|column| {
         let first = &table.header.cells[column.position];
         let again = row.filled(column.position)?;
-        (folded(&first.text) != folded(&again.text)).then_some((first, again))
+        (normalised(&first.text) != normalised(&again.text)).then_some((first, again))
     })?;
     let message = format!("the heading {} is not used", quoted(&again.text));
     Some(
         Diagnostic::warning(Code::Unused, message)
-            .at(source.at(again.span), "a sheet has one header")
+            .at(source.at(again.span), "a sheet can have only one header")
             .also(source.at(first.span), "the whole column is read as this")
-            .with_help("save each table as a sheet of its own"),
+            .with_help("save each table as a separate sheet"),
     )
 }
 

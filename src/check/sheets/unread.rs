@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::amount::{Amount, Mark};
 use super::cell::{decimal_marks, is_truth_value};
-use super::folded;
+use super::finder::NodeFinder;
 use super::grid::{Cell, Row};
 use super::header::{TEXT_HEADINGS, Table, meant_attribute, split_unit};
-use super::subjects::Subjects;
+use super::normalised;
 use crate::check::units::is_currency;
 use crate::diagnostic::wording::{listed, quoted};
 use crate::diagnostic::{Code, Diagnostic, Sink, Source};
@@ -50,7 +50,7 @@ enum Content {
 
 pub(super) fn warn(
     model: &Model,
-    subjects: &Subjects,
+    finder: &NodeFinder,
     table: &Table,
     source: &Arc<Source>,
     sink: &mut Sink,
@@ -73,7 +73,7 @@ pub(super) fn warn(
         survey.warn_of_stray_commas(&text_columns, sink);
     }
     for row in &table.preamble {
-        let is_about_a_leaf = |name: &Cell| matches!(subjects.find(&name.text)[..], [node] if model.kind(node).is_leaf());
+        let is_about_a_leaf = |name: &Cell| matches!(finder.find(&name.text)[..], [node] if model.kind(node).is_leaf());
         if let Some(value) = row.cells.iter().find(|cell| survey.is_value(&cell.text))
             && row.filled(table.name_column).is_some_and(is_about_a_leaf)
         {
@@ -86,7 +86,7 @@ struct Survey<'a> {
     model: &'a Model,
     table: &'a Table,
     source: &'a Arc<Source>,
-    /// Those of all attributes, folded.
+    /// The levels of all attributes, normalised.
     levels: HashSet<String>,
     has_truth_values: bool,
 }
@@ -97,7 +97,7 @@ impl<'a> Survey<'a> {
         let mut has_truth_values = false;
         for attribute in &model.attributes {
             match &attribute.domain.carrier {
-                Carrier::Levels(own) => levels.extend(own.iter().map(|level| folded(level))),
+                Carrier::Levels(own) => levels.extend(own.iter().map(|level| normalised(level))),
                 Carrier::Bool => has_truth_values = true,
                 _ => {}
             }
@@ -114,7 +114,7 @@ impl<'a> Survey<'a> {
     /// Whether a cell looks like a value or a range, even in a form that would be refused.
     fn is_value(&self, text: &str) -> bool {
         let is_single = |text: &str| {
-            let word = folded(text);
+            let word = normalised(text);
             let is_distribution = word.split_once('(').is_some_and(|(name, _)| {
                 name == "chance" || Distribution::FORMS.iter().any(|form| form.name == name)
             });
@@ -130,7 +130,7 @@ impl<'a> Survey<'a> {
     }
 
     fn content(&self, position: usize) -> Content {
-        let heading = folded(&self.table.header.cells[position].text);
+        let heading = normalised(&self.table.header.cells[position].text);
         let heading = heading.trim_end_matches([')', ']', '.', ':']);
         let last_word = heading.rsplit([' ', '(', '[']).next().unwrap_or_default();
         if TEXT_HEADINGS.contains(&last_word) || LAST_WORDS_OF_REMARKS.contains(&last_word) {
@@ -174,9 +174,9 @@ impl<'a> Survey<'a> {
 
     /// The one of those that a heading has among its words, as `Elapsed time` has `elapsed`.
     fn attribute_in(&self, heading: &str) -> Option<&'a str> {
-        let words = format!(" {} ", folded(split_unit(heading).0));
+        let words = format!(" {} ", normalised(split_unit(heading).0));
         self.absent_attributes()
-            .find(|name| name.len() > 1 && words.contains(&format!(" {} ", folded(name))))
+            .find(|name| name.len() > 1 && words.contains(&format!(" {} ", normalised(name))))
     }
 
     fn unread_column(
@@ -188,8 +188,8 @@ impl<'a> Survey<'a> {
         let (name, _) = split_unit(&heading.text);
         let place = self.source.at(heading.span);
         let mut impacts = self.model.impacts.iter();
-        let mistake = if impacts.any(|impact| folded(&impact.name) == folded(name)) {
-            Some("this is an impact, whose values stand on `goal` lines".to_owned())
+        let mistake = if impacts.any(|impact| normalised(&impact.name) == normalised(name)) {
+            Some("this is an impact, so its values belong on `goal` lines".to_owned())
         } else {
             meant_attribute(self.model, &heading.text)
                 .map(|meant| format!("did you mean {}?", quoted(meant)))
@@ -211,16 +211,16 @@ impl<'a> Survey<'a> {
             Some(meant) => quoted(meant),
             None => listed(self.absent_attributes().map(quoted), "or"),
         };
-        let remedy = match choice.as_str() {
+        let advice = match choice.as_str() {
             "" => "declare an attribute for the column".to_owned(),
-            choice => format!("to have them read, change the heading to {choice}"),
+            choice => format!("to use them, change the heading to {choice}"),
         };
         Some(
             Diagnostic::warning(Code::Unused, message)
-                .at(place, "this names no attribute")
+                .at(place, "this is not the name of an attribute")
                 .also(self.source.at(example.span), "so this is not read")
                 .with_help(format!(
-                    "{remedy}; if they are not for atl, end the heading with `(ignored)`"
+                    "{advice}; if they are not for atl, end the heading with `(ignored)`"
                 )),
         )
     }
@@ -249,12 +249,12 @@ impl<'a> Survey<'a> {
             let next_text = (column.position..)
                 .find(|&position| !table.has_values_in(position))
                 .filter(|position| text_columns.contains(position));
-            let has_slipped = |row: &Row| {
+            let has_shifted = |row: &Row| {
                 let cell = next_text.and_then(|position| row.filled(position));
                 cell.is_some_and(|cell| self.is_value(&cell.text))
             };
             // If every row has a number there, those are probably references.
-            let is_numbered = table.rows.len() > 2 && table.rows.iter().all(has_slipped);
+            let is_numbered = table.rows.len() > 2 && table.rows.iter().all(has_shifted);
             for (row, is_warned) in table.rows.iter().zip(&mut warned) {
                 let cells = (row.filled(column.position), row.filled(column.position + 1));
                 let (Some(whole), Some(rest)) = cells else {
@@ -265,13 +265,13 @@ impl<'a> Survey<'a> {
                     continue;
                 }
                 let digits = rest.text.bytes().take_while(u8::is_ascii_digit).count();
-                let has_slipped = has_slipped(row);
+                let has_shifted = has_shifted(row);
                 // Between two columns of values, only its zero shows that `1,050` is one number.
                 let is_padded =
                     rest.text.starts_with('0') && table.has_values_in(column.position + 1);
-                let may_be_thousands = digits == 3 && (has_slipped || is_padded);
+                let may_be_thousands = digits == 3 && (has_shifted || is_padded);
                 let may_be_decimals = may_have_decimal_commas
-                    && has_slipped
+                    && has_shifted
                     && (whole.text == "0" && digits < 4 || digits < 3 && !is_numbered);
                 if may_be_thousands && self.joins(whole, rest, Mark::Point)
                     || may_be_decimals && self.joins(whole, rest, Mark::Comma)

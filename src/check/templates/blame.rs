@@ -75,7 +75,7 @@ pub(in crate::check) fn unknown_argument(
     } else if frame.file.segments(path).len() > 1 {
         let name = quoted(frame.full_name(path).unwrap_or_default());
         Diagnostic::error(Code::UnknownName, format!("there is no node called {name}"))
-            .at(place, "this has no such part")
+            .at(place, "this has no node with that name inside it")
     } else {
         unknown_node(model, place)
     };

@@ -115,7 +115,7 @@ impl Expander<'_, '_> {
                 let instance = self.instance(template, origin, name);
                 return Some(self.open(instance));
             }
-            self.report.doubt(name);
+            self.report.mark_broken(name);
         }
         self.model.origins.push(origin);
         None

@@ -60,7 +60,7 @@ pub(super) fn declare(model: &mut Model, disk: &dyn Files, report: &mut Reporter
     let sizes = size::of_templates(model, &sites);
     if let Err(problem) = size::check(model, &sites, &sizes, disk) {
         report.sink.push(problem);
-        report.doubt_all_names();
+        report.mark_names_incomplete();
         sites.clear();
     }
     let uses = sites
@@ -183,7 +183,7 @@ fn unknown_template(model: &Model, place: Place) -> Diagnostic {
         return diagnostic;
     }
     diagnostic.with_help(format!(
-        "declare it as {declaration}, or import the file that does"
+        "declare it as {declaration}, or import the file that declares it"
     ))
 }
 
@@ -199,7 +199,7 @@ fn check_argument_count(
     if given == parameters.len() {
         return;
     }
-    report.is_whole = false;
+    report.is_complete = false;
     report.error(file, instance.operator, |place| {
         let own_file = &model.files[template.file];
         let names: Vec<&str> = parameters.iter().map(|&name| own_file.text(name)).collect();
@@ -276,5 +276,5 @@ fn describe_cycle(model: &Model, sites: &[Site], cycle: &[TemplateId]) -> Diagno
             diagnostic = diagnostic.at(site.place(model), label);
         }
     }
-    diagnostic.with_help("its copies would never end; remove one of these instances")
+    diagnostic.with_help("the expansion would never end; remove one of these instances")
 }

@@ -87,5 +87,7 @@ pub(super) fn check(
         largest.place(model),
         format!("this instance alone has about {nodes} nodes"),
     )
-    .with_help("declare what the instances can share outside the template, or raise `--memory`"))
+    .with_help(
+        "move the nodes that the instances can share out of the template, or raise `--memory`",
+    ))
 }

@@ -31,7 +31,7 @@ pub(super) fn warn(model: &Model, report: &mut Reporter) {
         counts[node] = true;
     }
     let mut by_defence: BTreeMap<NodeId, Vec<Judged>> = BTreeMap::new();
-    // An effect in a template earns its place if it changes a value in any instance.
+    // An effect in a template is useful if it changes a value in any instance.
     let mut useful = FxHashSet::default();
     let as_written = |effect: &Effect| (model.blueprint(effect.defence), effect.place.span);
     for (attribute, declared) in model.attributes.iter_enumerated() {
@@ -50,20 +50,20 @@ pub(super) fn warn(model: &Model, report: &mut Reporter) {
             });
         }
     }
-    for (defence, mut idle) in by_defence {
+    for (defence, mut unused) in by_defence {
         let is_own = defence.index() < model.own_nodes;
-        let is_all = idle.iter().all(|judged| !judged.changes_a_value);
+        let is_all = unused.iter().all(|judged| !judged.changes_a_value);
         if !is_all {
-            idle.retain(|judged| is_own && !useful.contains(&as_written(judged.effect)));
+            unused.retain(|judged| is_own && !useful.contains(&as_written(judged.effect)));
         }
         // A library has defences for steps that this model does not use.
-        idle.retain(|judged| is_own || judged.effect.steps.iter().any(|&step| counts[step]));
-        if !idle.is_empty()
-            && report.is_first_at(idle.iter().map(|judged| judged.effect.place.clone()))
+        unused.retain(|judged| is_own || judged.effect.steps.iter().any(|&step| counts[step]));
+        if !unused.is_empty()
+            && report.is_first_at(unused.iter().map(|judged| judged.effect.place.clone()))
         {
             report
                 .sink
-                .warning(|| changes_nothing(model, &idle, is_all, &counts));
+                .warning(|| changes_nothing(model, &unused, is_all, &counts));
         }
     }
 }
@@ -128,12 +128,12 @@ fn judge(model: &Model, id: AttributeId, counts: &IndexVec<NodeId, bool>) -> Vec
 
 fn changes_nothing(
     model: &Model,
-    idle: &[Judged],
+    unused: &[Judged],
     is_all: bool,
     counts: &IndexVec<NodeId, bool>,
 ) -> Diagnostic {
-    let defence = model.mention(idle[0].effect.defence);
-    let message = match idle.len() {
+    let defence = model.mention(unused[0].effect.defence);
+    let message = match unused.len() {
         1 if is_all => format!("the effect of {defence} changes nothing"),
         1 => format!("an effect of {defence} changes nothing"),
         _ if is_all => format!("the effects of {defence} change nothing"),
@@ -141,7 +141,7 @@ fn changes_nothing(
     };
     let mut warning = Diagnostic::warning(Code::Unused, message);
     let mut help = "name other steps, or remove the effect";
-    for judged in idle.iter().take(MOST_LABELS) {
+    for judged in unused.iter().take(MOST_LABELS) {
         let Judged {
             attribute, effect, ..
         } = *judged;
@@ -154,7 +154,7 @@ fn changes_nothing(
             continue;
         };
         let others = if effect.steps.len() > 1 {
-            ", and the other steps keep theirs"
+            ", and the other steps do not change either"
         } else {
             ""
         };
@@ -170,7 +170,7 @@ fn changes_nothing(
                 "`=` changes a step only if the new value is worse for the attacker than its own"
             }
             Change::Times(factor) if factor != 1.0 => {
-                "no factor changes 0 or `inf`: use `+=` or `=`, or give the step another value"
+                "multiplying does not change 0 or `inf`: use `+=` or `=`, or give the step another value"
             }
             _ => "give the effect another number, or remove it",
         };

@@ -80,7 +80,7 @@ fn value_on_defence(
 ) -> Diagnostic {
     let name = &attribute.name;
     let message = format!(
-        "the {} of the defence {} counts in no attack",
+        "the {} of the defence {} is never used",
         quoted(name),
         model.mention(defence)
     );
@@ -91,12 +91,12 @@ fn value_on_defence(
     let effect = quoted(format!("{{ STEP [{name} {sign} VALUE] }}"));
     let label = match attribute.domain.carrier {
         Carrier::Duration => "a defence takes no time: it is in place from the start",
-        _ => "a defence's own values are its price and its chance of holding",
+        _ => "queries use only a defence's price and the chance that it works",
     };
     Diagnostic::warning(Code::Unused, message)
         .at(place, label)
         .with_help(format!(
-            "to make a step harder, give the defence an effect, as in {effect}; a price has the domain `defence_cost`"
+            "to make a step harder, give the defence an effect, as in {effect}; for a price, use the domain `defence_cost`"
         ))
 }
 
@@ -111,7 +111,7 @@ fn warn_of_impacts_without_matrix(model: &Model, report: &mut Reporter) {
             && !attributes.any(|attribute| model.matrix(id, attribute).is_some())
         {
             let message = format!(
-                "the goals' values for {} count in no risk",
+                "the goals' values for {} are not used in any risk",
                 quoted(&impact.name)
             );
             let matrix = quoted(format!("matrix {}, SCALE {{ ... }}", scale.name));
@@ -119,7 +119,7 @@ fn warn_of_impacts_without_matrix(model: &Model, report: &mut Reporter) {
                 Diagnostic::warning(Code::Unused, message)
                     .at(
                         impact.place.clone(),
-                        "no matrix sets these levels against an attribute's",
+                        "no matrix combines these levels with the levels of an attribute",
                     )
                     .with_help(format!("add {matrix}, with the scale of an attribute")),
             );

@@ -64,11 +64,11 @@ fn names_and_tags(file: &File, template: &Template) -> Vec<Span> {
 
 fn literal_tag(file: &File, tag: Span, parameter: Span) -> Diagnostic {
     let (written, name) = (quoted(file.text(tag)), quoted(file.text(parameter)));
-    Diagnostic::warning(Code::Unused, format!("the tag {written} does not take the argument for {name}"))
+    Diagnostic::warning(Code::Unused, format!("the tag {written} is not replaced by the argument for {name}"))
         .at(file.at(tag), format!("this stays {written} in every instance"))
         .also(file.at(parameter), "the parameter")
         .with_help(format!(
-            "tag each instance where it is made, or rename the tag; an effect names the parameter as {name}, without `@`"
+            "put the tag on each instance, or rename it; to use the parameter in an effect, write {name} without `@`"
         ))
 }
 

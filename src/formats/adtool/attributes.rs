@@ -40,8 +40,8 @@ fn class_name(domain: Element) -> String {
 fn range(domain: Element, sink: &mut Sink) -> Option<f64> {
     let range = domain.child("range")?;
     let Some(bound) = Spelling::Bounded.read_number(&range.text()) else {
-        let problem = Diagnostic::error(Code::BadValue, "a range is a whole number");
-        sink.push(problem.at(range.place(), "this is not"));
+        let problem = Diagnostic::error(Code::BadValue, "a range must be a whole number");
+        sink.push(problem.at(range.place(), "not a whole number"));
         return None;
     };
     bound.is_finite().then_some(bound)
@@ -127,7 +127,7 @@ impl Attributes {
         self.declare(key, class, key, parameter, sink);
     }
 
-    /// `title` is how a message speaks of the domain.
+    /// `title` is the name of the domain in messages.
     fn declare(
         &mut self,
         key: &str,
@@ -143,7 +143,7 @@ impl Attributes {
             return;
         }
         let Some(class) = class else {
-            let message = format!("the domain {} has no counterpart in ATL", quoted(title));
+            let message = format!("the domain {} has no equivalent in ATL", quoted(title));
             sink.push(warning(
                 message,
                 element.place(),

@@ -61,7 +61,7 @@ impl Column {
         } else if let Some(custom) = custom(domain, structure) {
             custom
         } else {
-            hidden("it has no such domain for this kind of tree")
+            hidden("ADTool has no such domain for this kind of tree")
         };
         Some(Column { attribute, holder })
     }

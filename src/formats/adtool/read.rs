@@ -86,7 +86,8 @@ impl Reader<'_> {
             [] => (root.place(), "there is no `node` in this"),
             [_, second, ..] => (second.place(), "a second tree"),
         };
-        let problem = Diagnostic::error(Code::NoGoal, "an ADTool file holds exactly one tree");
+        let problem =
+            Diagnostic::error(Code::NoGoal, "an ADTool file must contain exactly one tree");
         self.sink.push(problem.at(place, label));
         None
     }

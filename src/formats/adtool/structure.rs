@@ -51,7 +51,7 @@ impl Structure {
     pub fn discrepancy(&self, domain: &Domain) -> Option<&'static str> {
         let is_sandtree = self.tree_kind() == TreeKind::Sandtree;
         if domain.sand != domain.and && self.has_sand && !is_sandtree {
-            return Some("it has no `sand` in a tree with defences");
+            return Some("ADTool has no `sand` in a tree with defences");
         }
         let is_affected = match (&domain.or, &domain.and, &domain.sand) {
             (Min, Max, Max) | (Max, Min, Min) => false,
@@ -61,8 +61,9 @@ impl Structure {
             (Max, Product, Product) => self.has_shared_node || self.has_vote,
             _ => self.has_shared_node,
         };
-        is_affected
-            .then_some("it counts a node at each use, and in each combination of an `atleast`")
+        is_affected.then_some(
+            "ADTool counts a shared node at each use, and in each combination of an `atleast`",
+        )
     }
 }
 

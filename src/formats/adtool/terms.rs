@@ -172,7 +172,11 @@ impl Parser<'_> {
     fn expect_separator(&self, piece: &Piece) -> Result<(), Diagnostic> {
         let has_word = !piece.word.is_empty();
         if self.open.is_empty() && (has_word || piece.delimiter != Delimiter::EndOfText) {
-            return Err(self.error(piece.span, "the term has ended", "unexpected"));
+            return Err(self.error(
+                piece.span,
+                "there is text after the end of the term",
+                "unexpected",
+            ));
         }
         if has_word || piece.delimiter == Delimiter::Open {
             return Err(self.error(piece.span, "expected `,` or `)`", "unexpected"));
@@ -268,7 +272,7 @@ impl Parser<'_> {
             && term.operation == Operation::Countered
             && term.arguments != 2
         {
-            let message = "this takes a term and its counter";
+            let message = "this operator needs a term and its counter";
             return Err(self.error(term.span, message, "two arguments are needed"));
         }
         Ok(())

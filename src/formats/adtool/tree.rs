@@ -203,9 +203,9 @@ impl Builder<'_> {
         if nodes[gate].counters.len() == 2 {
             self.sink.warning(|| {
                 warning(
-                    "ADTool heeds one counter on a node, so its numbers differ",
+                    "ADTool uses only one counter for each node, so its numbers differ",
                     nodes[counter].place.clone(),
-                    "a second counter; here each one stops the node",
+                    "this is a second counter; in ATL, each counter stops the node",
                 )
             });
         }
@@ -231,7 +231,7 @@ impl Builder<'_> {
             let name = &self.attributes[attribute].attribute.name;
             gate.description
                 .push(format!("Given in the original: {name} = {value}"));
-            let message = "a gate's values follow from its children";
+            let message = "a gate's values are computed from its children";
             self.sink
                 .warning(|| warning(message, place, "kept as a comment only"));
         }
@@ -367,7 +367,7 @@ fn two_values(label: &str, attribute: &Attribute, earlier: &Given, later: &Given
         )
         .at(
             later.place.clone(),
-            format!("{} is kept, as the last", later.value),
+            format!("{} is kept, because it comes last", later.value),
         )
         .with_help(help)
 }

@@ -48,7 +48,7 @@ enum Task {
         gate: NodeId,
         chosen: Vec<usize>,
     },
-    /// Several counters of a node as one, since ADTool heeds no more.
+    /// Several counters of a node as one, since ADTool uses only one.
     AnyCounter(NodeId),
     Close,
 }

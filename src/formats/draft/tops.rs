@@ -25,7 +25,7 @@ impl Draft {
         nodes.filter(|node| !is_member[node.index()]).collect()
     }
 
-    /// Makes sure that each of the `others` has a telling name, and returns a warning that gives those names.
+    /// Makes sure that each of the `others` has a meaningful name, and returns a warning that gives those names.
     pub fn name_other_tops(&mut self, others: &[OtherTop]) -> Option<Diagnostic> {
         if others.is_empty() {
             return None;
@@ -45,16 +45,16 @@ impl Draft {
                 continue;
             };
             // A name such as `Top_2` says nothing. It still works, below a gate that is named after the tree.
-            let mut telling = name_from(tree);
-            if namer.is_taken(&telling) {
-                telling = format!("{telling}_{wanted}");
+            let mut meaningful = name_from(tree);
+            if namer.is_taken(&meaningful) {
+                meaningful = format!("{meaningful}_{wanted}");
             }
-            let telling = namer.unique(telling);
-            asked_by.push(quoted(&telling));
+            let meaningful = namer.unique(meaningful);
+            asked_by.push(quoted(&meaningful));
             let mut gate = Node::new(
                 Kind::Or,
                 self.nodes[other.node].place.clone(),
-                Some(telling),
+                Some(meaningful),
             );
             gate.children.push(other.node);
             self.add(gate);

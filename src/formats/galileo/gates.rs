@@ -61,7 +61,7 @@ pub(super) fn kind(
         {
             let message = format!("the gate {} has {children} children", quoted(name));
             let problem = Diagnostic::error(Code::BadThreshold, message);
-            return Err(problem.at(place, "this says otherwise"));
+            return Err(problem.at(place, "this gives a different number"));
         }
         return Ok(Kind::AtLeast(vote.needed));
     }

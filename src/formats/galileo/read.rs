@@ -75,7 +75,8 @@ impl<'a> Reader<'a> {
         }
         if !is_broken && let Some(&(_, last)) = statement.last() {
             let end = Span::point(last.end);
-            let problem = self.syntax_error(end, "a statement ends with `;`", "it is missing here");
+            let problem =
+                self.syntax_error(end, "a statement must end with `;`", "it is missing here");
             self.sink.push(problem);
         }
     }

@@ -175,7 +175,7 @@ impl Writer<'_> {
     }
 }
 
-/// What in the rest of the file bears on how a duration is written.
+/// What in the rest of the file affects how a duration is written.
 #[derive(Clone, Copy, Default)]
 struct DurationStyle {
     has_sand: bool,

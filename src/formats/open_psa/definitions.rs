@@ -142,7 +142,7 @@ impl<'a> Definitions<'a> {
             sink.error(|| inexpressible(&quoted(element.name()), element.place()));
         } else {
             sink.warning(|| {
-                let message = format!("{} is no part of a fault tree", quoted(element.name()));
+                let message = format!("{} is not part of a fault tree", quoted(element.name()));
                 Diagnostic::warning(Code::Conversion, message).at(element.place(), "left out")
             });
         }
@@ -249,7 +249,7 @@ impl<'a> Definitions<'a> {
         is_there.then_some(public)
     }
 
-    /// Each event that a substitution speaks of, with that substitution.
+    /// Each event that a substitution mentions, with that substitution.
     pub fn substituted(&self) -> FxHashMap<DefinitionId, Element<'a>> {
         let mut events = FxHashMap::default();
         for &(substitution, scope) in &self.substitutions {

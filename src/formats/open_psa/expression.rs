@@ -48,14 +48,16 @@ impl Assumption {
                 warning("uncertain values are read as their means").at(place, "the first of them")
             }
             Assumption::Converted => {
-                warning("a rate and a time in different units are converted to one")
+                warning("a rate and a time in different units are converted to the same unit")
                     .at(place, "the first place")
                     .with_note("SCRAM never converts, so its number differs")
             }
             Assumption::NotConverted => {
-                warning("a value computed from another unit of time is taken as it is")
+                warning("a value that is computed from another unit of time is not converted")
                     .at(place, "the first place")
-                    .with_note("as in SCRAM, the computation is trusted to convert the unit")
+                    .with_note(
+                        "like SCRAM, atl assumes that the expression converts the unit itself",
+                    )
             }
         }
     }
@@ -66,7 +68,7 @@ pub(super) struct Calculator<'a> {
     parameters: FxHashMap<DefinitionId, Quantity>,
     /// Each with the first place where it was made.
     assumptions: BTreeMap<Assumption, Place>,
-    /// Whether the file speaks of times to failure at all.
+    /// Whether the file has any time to failure.
     pub has_lifetimes: bool,
 }
 

@@ -76,12 +76,15 @@ impl Obstacle<'_> {
                 let gate = quoted(&definitions.all[gate].name);
                 let connective = quoted(formula.name().to_lowercase());
                 let message = format!(
-                    "the gate {gate} uses {connective}, which has no meaning in an attack tree"
+                    "the gate {gate} uses {connective}, which an attack tree cannot express"
                 );
                 let help = "attack trees have `and`, `or` and `atleast`; \
-                            what works against an attack is a defence";
+                            use a defence for anything that stops an attack";
                 Diagnostic::error(Code::Unsupported, message)
-                    .at(formula.place(), "here, doing a step could spoil an attack")
+                    .at(
+                        formula.place(),
+                        "with this, an extra step could make an attack fail",
+                    )
                     .with_help(help)
             }
         }
@@ -98,7 +101,7 @@ fn truth(constant: Element, sink: &mut Sink) -> bool {
         "true" | "1" => true,
         "false" | "0" => false,
         _ => {
-            let problem = Diagnostic::error(Code::BadValue, "a constant is `true` or `false`");
+            let problem = Diagnostic::error(Code::BadValue, "a constant must be `true` or `false`");
             sink.push(problem.at(constant.place(), "this is neither"));
             false
         }

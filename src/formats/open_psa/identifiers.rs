@@ -18,7 +18,7 @@ pub(super) fn restrict(names: &mut IndexVec<NodeId, String>, namer: &mut Namer) 
         }
     }
     for &node in &refused {
-        names[node] = namer.unique(respelt(&names[node]));
+        names[node] = namer.unique(transliterated(&names[node]));
     }
     refused
 }
@@ -42,7 +42,7 @@ fn is_accepted(c: char) -> bool {
 }
 
 /// Each other letter without its accents, or else by its number.
-fn respelt(name: &str) -> String {
+fn transliterated(name: &str) -> String {
     let mut spelling = String::new();
     for c in name.chars() {
         if is_accepted(c) {

@@ -95,8 +95,8 @@ impl PeriodicTest {
         if since_test > self.test_length || self.is_available_in_test {
             return out_of_order.min(1.0);
         }
-        let sound_but_in_test = at_last_test.working * last_test.from_working.working;
-        (out_of_order + sound_but_in_test).min(1.0)
+        let working_but_in_test = at_last_test.working * last_test.from_working.working;
+        (out_of_order + working_but_in_test).min(1.0)
     }
 
     fn service(&self, time: f64) -> Transition {

@@ -117,8 +117,8 @@ impl Growth {
     }
 
     fn weibull(shape: f64, scale: f64) -> Growth {
-        let is_sound = |parameter: f64| parameter > 0.0 && parameter.is_finite();
-        if is_sound(shape) && is_sound(scale) {
+        let is_valid = |parameter: f64| parameter > 0.0 && parameter.is_finite();
+        if is_valid(shape) && is_valid(scale) {
             Growth::Weibull { shape, scale }
         } else {
             Growth::Other

@@ -218,11 +218,11 @@ impl<'a> Reader<'a> {
         let mut gate = defined_node(Kind::And, definition);
         gate.children.push(step);
         let label = if value {
-            "read as one step that is sure"
+            "read as one step that always succeeds"
         } else {
             let defence = self.draft.add(leaf(Kind::Defence, "ruled_out"));
             gate.counters.push(defence);
-            "read as one step that a defence rules out"
+            "read as one step that a defence always stops"
         };
         self.node_of[VertexId::of(top)] = self.draft.add(gate);
         self.sink.warning(|| always(definition, value, label));

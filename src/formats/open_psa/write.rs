@@ -24,8 +24,8 @@ pub(crate) fn write(model: &Model, goals: &[NodeId], sink: &mut Sink) -> Option<
     let mut namer = Namer::default();
     let renamed = restrict(&mut names, &mut namer);
     losses.warn(
-        "has fewer letters for names",
-        "its name is spelt without them",
+        "does not allow some letters in names",
+        "its name is written without them",
         renamed.into_iter().map(|node| model.place(node)),
     );
 
@@ -58,7 +58,7 @@ impl Column {
         let can_write = |datum| lifetime(datum).is_some();
         let attribute = attribute_to_export(model, "duration", "duration", steps, can_write)?;
         if nodes.iter().any(|&node| model.kind(node) == Kind::Sand) {
-            losses.withhold(attribute, "without `sand` the steps would run side by side");
+            losses.withhold(attribute, "without `sand` the steps would run in parallel");
             return None;
         }
         Some(Column::Duration(attribute))

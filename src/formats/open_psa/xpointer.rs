@@ -60,10 +60,10 @@ fn with_descendants(mut families: Vec<Vec<Element>>) -> Vec<Vec<Element>> {
     let mut seen = FxHashSet::default();
     let mut all = Vec::new();
     while let Some(family) = families.pop() {
-        let Some(eldest) = family.first() else {
+        let Some(first) = family.first() else {
             continue;
         };
-        if !seen.insert(eldest.id()) {
+        if !seen.insert(first.id()) {
             continue;
         }
         families.extend(children_of_each(&family));

@@ -1,4 +1,4 @@
-//! Finds the items that their author may not mean as they are read.
+//! Finds the items that may not mean what atl reads them as.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,12 +19,12 @@ pub(super) fn report(sketch: &mut Sketch) {
             continue;
         }
         let parts: Vec<ItemId> = sketch.parts(id).collect();
-        let doubt = if parts.is_empty() {
-            doubt_of_leaf(sketch, item)
+        let ambiguity = if parts.is_empty() {
+            leaf_ambiguity(sketch, item)
         } else {
-            doubt_of_gate(sketch, item, &parts)
+            gate_ambiguity(sketch, item, &parts)
         };
-        if let Some([message, label, help]) = doubt {
+        if let Some([message, label, help]) = ambiguity {
             sketch.warn_guess(item.place.clone(), message, label, help);
         }
     }
@@ -70,7 +70,7 @@ fn warn_of_leaves_named_as_gates(sketch: &mut Sketch) {
         if let Some(gate) = gates.get(&comparable(&leaf.caption.text)) {
             sketch.sink.warning(|| {
                 Diagnostic::warning(Code::Ambiguous, "this leaf has the label of a gate, and is read as a step of its own")
-                    .at(leaf.place.clone(), "the gate's parts do not count here")
+                    .at(leaf.place.clone(), "the gate's children are not included here")
                     .also(gate.place.clone(), "the gate")
                     .with_help("if it means that gate, repeat its parts here, or import the file and write the gate's name")
             });
@@ -81,7 +81,7 @@ fn warn_of_leaves_named_as_gates(sketch: &mut Sketch) {
 /// How an item is read, what else it could mean, and how to make that clear.
 type Ambiguity = [&'static str; 3];
 
-fn doubt_of_leaf(sketch: &Sketch, leaf: &Item) -> Option<Ambiguity> {
+fn leaf_ambiguity(sketch: &Sketch, leaf: &Item) -> Option<Ambiguity> {
     const ONE_STEP: &str = "this leaf is read as one step";
     let text = &leaf.caption.text;
     let lower = text.to_lowercase();
@@ -128,7 +128,7 @@ fn doubt_of_leaf(sketch: &Sketch, leaf: &Item) -> Option<Ambiguity> {
     {
         Some([
             ONE_STEP,
-            "it seems to refer to another part of the tree, whose steps do not count here",
+            "it seems to refer to another part of the tree, whose steps are not included here",
             "repeat those steps here, or import the file and write that gate's name",
         ])
     } else if text.contains("~~") {
@@ -142,7 +142,7 @@ fn doubt_of_leaf(sketch: &Sketch, leaf: &Item) -> Option<Ambiguity> {
     }
 }
 
-fn doubt_of_gate(sketch: &Sketch, gate: &Item, parts: &[ItemId]) -> Option<Ambiguity> {
+fn gate_ambiguity(sketch: &Sketch, gate: &Item, parts: &[ItemId]) -> Option<Ambiguity> {
     let is_unmarked = |item: &Item| {
         item.caption.mark.is_none() && item.links.iter().all(|link| link.mark.is_none())
     };
@@ -165,9 +165,9 @@ fn doubt_of_gate(sketch: &Sketch, gate: &Item, parts: &[ItemId]) -> Option<Ambig
         && child.caption.mark != gate.caption.mark
     {
         return Some([
-            "this mark is read as the gate over a single part",
+            "this mark makes a gate with only one child",
             "it could be meant to join siblings",
-            "put all the parts that are needed below it",
+            "put all the required steps below it",
         ]);
     }
     let is_chain = !gate.is_known_by_label

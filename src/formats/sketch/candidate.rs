@@ -24,7 +24,7 @@ pub(super) struct Candidate<'a> {
     pub is_first_below_title: bool,
     /// A heading above its own that is marked as needing all its parts.
     pub marked_heading: Option<Span>,
-    /// The line that introduces it, if that speaks of needing all its parts.
+    /// The line that introduces it, if that suggests that all its parts are needed.
     pub hint: Option<Span>,
     /// Whether it is a fence inside a list, where it is more likely an example than a tree.
     pub is_in_list: bool,
@@ -46,7 +46,7 @@ impl Candidate<'_> {
     }
 
     /// Warns if it is left out though it may be a tree. `trees` is how many others are read.
-    pub fn doubt_if_left_out(
+    pub fn warning_if_left_out(
         &self,
         source: &Arc<Source>,
         outline: Option<&Outline>,
@@ -60,13 +60,13 @@ impl Candidate<'_> {
         }
         outline.is_none_or(|outline| self.may_be_tree(outline)).then(|| {
             Diagnostic::warning(Code::Ambiguous, "this may be an attack tree, and is left out")
-                .at(source.at(self.first_line(source)), "no answer takes this into account")
-                .with_help("to have it read, put it in a fence below a heading that speaks of an attack or a goal")
+                .at(source.at(self.first_line(source)), "this is ignored in all answers")
+                .with_help("to include it, put it in a code block below a heading that mentions an attack or a goal")
         })
     }
 
-    /// What its surroundings say against the way in which it is read. `previous` is the tree that was read before it.
-    pub fn doubt_if_read(
+    /// Warns if the text around it suggests another reading. `previous` is the tree that was read before it.
+    pub fn warning_if_read(
         &self,
         source: &Arc<Source>,
         outline: Option<&Outline>,
@@ -76,7 +76,7 @@ impl Candidate<'_> {
             return Some(
                 Diagnostic::error(
                     Code::Ambiguous,
-                    "a heading has a mark, but headings do not nest into a tree",
+                    "this heading is marked as a gate, but atl does not build a tree from headings",
                 )
                 .at(
                     source.at(heading),
@@ -89,7 +89,7 @@ impl Candidate<'_> {
         if let Some(hint) = self.hint {
             return Some(
                 Diagnostic::warning(Code::Ambiguous, "this line is left out, and does not mark the list below it")
-                    .at(source.at(hint), "its words speak of `and`")
+                    .at(source.at(hint), "its text suggests `and`")
                     .with_help("if all items of the list are needed, end the heading or the `Goal:` line with `(AND)`"),
             );
         }
@@ -119,7 +119,7 @@ impl Candidate<'_> {
         first.map_or(self.span, Line::span)
     }
 
-    /// Whether it comes first below a title that speaks of a goal or an attack, or has a mark.
+    /// Whether it comes first below a title that mentions a goal or an attack, or has a mark.
     fn is_below_goal(&self) -> bool {
         let is_goal = |title: &Title| {
             let lower = title.caption.text.to_lowercase();
@@ -138,7 +138,7 @@ impl Candidate<'_> {
         is_nested_tree || self.is_below_goal() && (outline.is_list() || !self.is_list())
     }
 
-    /// Whether a picture speaks of an attack tree, or stands below a title that does.
+    /// Whether a picture, or the title above it, mentions an attack tree.
     fn may_be_drawn_tree(&self, source: &Source) -> bool {
         let title = self
             .title

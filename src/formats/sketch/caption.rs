@@ -29,8 +29,8 @@ pub(super) enum Role {
     Withdrawn,
     /// It stands for what is not modelled.
     Ellipsis,
-    /// It has served as a mark or a legend, and is no node.
-    Spent,
+    /// It was used as a mark or a legend, and does not become a node.
+    Consumed,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -41,7 +41,7 @@ pub(super) struct Caption {
     pub role: Role,
     pub is_called_goal: bool,
     /// Why its gate is not known, if it says two things or something that ATL has no gate for.
-    pub doubt: Option<&'static str>,
+    pub ambiguity: Option<&'static str>,
 }
 
 const TWO_MARKS: &str = "this has two different marks";
@@ -96,8 +96,9 @@ fn first_word(text: &str) -> (&str, &str) {
     let (word, rest) = split_word(text);
     let mut after = rest.chars();
     match (after.next(), after.next()) {
-        (Some(joint), Some(next))
-            if (is_dash(joint) || matches!(joint, '_' | '.' | '\'')) && next.is_alphanumeric() =>
+        (Some(joiner), Some(next))
+            if (is_dash(joiner) || matches!(joiner, '_' | '.' | '\''))
+                && next.is_alphanumeric() =>
         {
             (text, "")
         }
@@ -128,7 +129,7 @@ impl Caption {
             caption.role = Role::Remark;
         }
         if is_foreign_gate(text) {
-            caption.doubt = Some(NO_SUCH_GATE);
+            caption.ambiguity = Some(NO_SUCH_GATE);
         }
         let unbracketed = caption.without_bracketed_marks(text);
         let mut rest = unwrapped(unbracketed.trim());
@@ -162,7 +163,7 @@ impl Caption {
             rest.role = self.role;
         }
         rest.is_called_goal |= self.is_called_goal;
-        rest.doubt = rest.doubt.or(self.doubt);
+        rest.ambiguity = rest.ambiguity.or(self.ambiguity);
         rest
     }
 
@@ -173,7 +174,7 @@ impl Caption {
             && !self.is_called_goal
     }
 
-    /// Whether its words speak of needing all its parts, though it has no mark.
+    /// Whether its text suggests that all its parts are needed, though it has no mark.
     pub fn hints_at_and(&self) -> bool {
         let lower = self.text.to_lowercase();
         let phrases = [
@@ -197,7 +198,7 @@ impl Caption {
 
     fn set_mark(&mut self, mark: Kind) {
         if self.mark.replace(mark).is_some_and(|other| other != mark) {
-            self.doubt = Some(TWO_MARKS);
+            self.ambiguity = Some(TWO_MARKS);
         }
     }
 
@@ -242,11 +243,11 @@ impl Caption {
             return Some("");
         }
         if matches!(&*lower, "and/or" | "or/and") {
-            self.doubt = Some(TWO_MARKS);
+            self.ambiguity = Some(TWO_MARKS);
             return Some("");
         }
         if is_foreign_gate(inside) {
-            self.doubt = Some(NO_SUCH_GATE);
+            self.ambiguity = Some(NO_SUCH_GATE);
             return Some("");
         }
         // A fraction in brackets is more likely a score than a vote.
@@ -283,7 +284,7 @@ impl Caption {
             .strip_prefix('/')
             .is_some_and(|other| gate_in_capitals(first_word(other).0).is_some())
         {
-            self.doubt = Some(TWO_MARKS);
+            self.ambiguity = Some(TWO_MARKS);
         }
         self.set_mark(mark);
         let rest = rest.trim_start_matches(is_separator);
@@ -367,13 +368,13 @@ mod tests {
         ] {
             let caption = Caption::of(label);
             assert_eq!(
-                (caption.mark, &*caption.text, caption.doubt),
+                (caption.mark, &*caption.text, caption.ambiguity),
                 (mark, text, None),
                 "{label}"
             );
         }
         for label in ["[AND/OR] x", "AND/OR x", "OR: x (AND)", "x [XOR]", "NOT"] {
-            assert!(Caption::of(label).doubt.is_some(), "{label}");
+            assert!(Caption::of(label).ambiguity.is_some(), "{label}");
         }
     }
 }

@@ -182,7 +182,7 @@ impl Diagrams {
             match (item.caption.role, parents[id], item.links.len()) {
                 (Role::Defence, 0, 1..) => point_at_attacks(sketch, id),
                 (Role::Attack, 0, 0) if item.caption.is_only_mark() => {
-                    item.caption.role = Role::Spent;
+                    item.caption.role = Role::Consumed;
                     let place = item.place.clone();
                     sketch.warn_left_out(
                         place,
@@ -212,16 +212,11 @@ impl Diagrams {
                 Edges::Up => "if the edges run from a goal to its parts, leave out `--edges up`",
             };
             let message = format!(
-                "this has more goals than leaves, {} against {leaves}",
+                "this diagram has more goals ({}) than leaves ({leaves})",
                 goals.len()
             );
             let place = sketch.items[goals[0]].place.clone();
-            sketch.warn_guess(
-                place,
-                &message,
-                "no edge makes this a part of anything",
-                help,
-            );
+            sketch.warn_guess(place, &message, "this node has no parent", help);
         }
     }
 }

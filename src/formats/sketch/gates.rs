@@ -46,7 +46,7 @@ pub(super) fn draft(mut sketch: Sketch, format: Format) -> Option<Draft> {
             Role::Defence => {
                 sketch.warn_left_out(
                     place,
-                    "a defence that is below no attack",
+                    "a defence that is not below any attack",
                     "put it below the step that it stops",
                 );
             }
@@ -80,14 +80,22 @@ fn report_cycles(sketch: &mut Sketch, graph: &Graph<ItemId>) -> bool {
         let name = |id: ItemId| quoted(items[id].id.as_deref().unwrap_or(&items[id].caption.text));
         sketch.sink.error(|| {
             let cycle = graph.shortest_cycle(component, component[0], |_, _| true);
-            let mut diagnostic = Diagnostic::error(Code::GateCycle, format!("{} is one of its own parts", name(component[0])));
+            let mut diagnostic = Diagnostic::error(
+                Code::GateCycle,
+                format!("{} is one of its own parts", name(component[0])),
+            );
             for (index, &from) in cycle.iter().enumerate().take(MOST_LABELS) {
                 let to = cycle[(index + 1) % cycle.len()];
                 if let Some(link) = items[from].links.iter().find(|link| link.to == to) {
-                    diagnostic = diagnostic.at(link.place.clone(), format!("this makes {} a part of {}", name(to), name(from)));
+                    diagnostic = diagnostic.at(
+                        link.place.clone(),
+                        format!("this makes {} a part of {}", name(to), name(from)),
+                    );
                 }
             }
-            diagnostic.with_help("an edge runs from a goal to one of its parts; remove one of these, or turn it round")
+            diagnostic.with_help(
+                "an edge runs from a goal to one of its parts; remove one of these, or reverse it",
+            )
         });
     }
     !components.is_empty()
@@ -118,11 +126,11 @@ impl Builder<'_> {
     fn build(&mut self, id: ItemId) -> Built {
         let members = self.members(id);
         let item = &self.sketch.items[id];
-        if let Some(doubt) = item.caption.doubt {
+        if let Some(ambiguity) = item.caption.ambiguity {
             self.sketch.refuse(
                 id,
-                "the gate of this node is not known",
-                doubt,
+                "atl cannot tell which kind of gate this is",
+                ambiguity,
                 "mark it `AND`, `OR` or `SAND`",
             );
         }
@@ -131,7 +139,7 @@ impl Builder<'_> {
             Role::Attack => self.gate(id, members),
             Role::Defence => self.defences(id, members),
             Role::Remark | Role::Withdrawn => Built::Nothing,
-            Role::Spent if members.children.is_empty() => Built::Nothing,
+            Role::Consumed if members.children.is_empty() => Built::Nothing,
             Role::Ellipsis if members.children.is_empty() => {
                 self.sketch
                     .assumptions
@@ -139,12 +147,12 @@ impl Builder<'_> {
                     .add(&self.sketch.items[id].place);
                 Built::Nothing
             }
-            Role::Ellipsis | Role::Spent => {
+            Role::Ellipsis | Role::Consumed => {
                 let help = "give it a label, or join its parts to its parent";
                 self.sketch.refuse(
                     id,
-                    "a node that is not modelled has parts",
-                    "leaving this out would lose them",
+                    "this placeholder node has children",
+                    "leaving it out would also remove its children",
                     help,
                 );
                 Built::Nothing
@@ -187,7 +195,7 @@ impl Builder<'_> {
         // Of the two readings, this one does not overstate the defence.
         self.sketch.warn_guess(
             place.clone(),
-            "the parts of this defence are read as ways round it",
+            "the children of this defence are read as ways to bypass it",
             "they could also be its details, or further steps of the attack",
             "write details as `Note: ...`, and further steps beside the defence",
         );
@@ -213,8 +221,8 @@ impl Builder<'_> {
                 or, if the mark joins a line to its next sibling, give `--marks siblings`";
             self.sketch.refuse(
                 id,
-                "this mark has no children to govern",
-                "a leaf, marked as if to join its siblings",
+                "this line is marked as a gate, but has no children",
+                "the mark may be meant to join this leaf to its siblings",
                 help,
             );
         }
@@ -304,7 +312,7 @@ impl Builder<'_> {
             self.sketch.refuse(
                 id,
                 "the marks of this node and its edges differ",
-                "its gate could be either",
+                "atl cannot tell which mark is right",
                 help,
             );
         }
@@ -349,7 +357,7 @@ impl Builder<'_> {
         {
             self.sketch.sink.warning(|| {
                 Diagnostic::warning(Code::Ambiguous, "this gate has no mark, and is read as `or`")
-                    .at(item.place.clone(), "its words speak of `and`")
+                    .at(item.place.clone(), "its text suggests `and`")
                     .with_help("end its label with `(AND)` if all of its children are needed, and otherwise with `(OR)`")
             });
         }

@@ -57,8 +57,8 @@ impl Grouper<'_, '_> {
             let help = "start the edge at a node within it";
             self.sketch.refuse(
                 frame,
-                "a subgraph has a part outside it",
-                "that could be a part of any of its nodes, or of all",
+                "an edge leads from a subgraph to a node outside it",
+                "the edge could start at any of its nodes, or at all of them",
                 help,
             );
         }
@@ -72,11 +72,11 @@ impl Grouper<'_, '_> {
         } else {
             members
         };
-        self.sketch.items[frame].caption.role = Role::Spent;
+        self.sketch.items[frame].caption.role = Role::Consumed;
         if is_legend {
             for &member in &gates {
                 let item = &mut self.sketch.items[member];
-                item.caption.role = Role::Spent;
+                item.caption.role = Role::Consumed;
             }
             let place = self.sketch.items[frame].place.clone();
             self.sketch.warn_left_out(

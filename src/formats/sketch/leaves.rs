@@ -15,7 +15,7 @@ use crate::model::Kind;
 
 pub(super) const DEFENCE_TAG: &str = "@defence";
 /// How many leaves with one label and different tags are compared, which keeps reading linear.
-const MOST_NAMESAKES: usize = 50;
+const MOST_WITH_SAME_LABEL: usize = 50;
 
 #[derive(Default)]
 pub(super) struct Leaves {
@@ -37,7 +37,7 @@ impl Leaves {
         let (text, values) = take_values(&text);
         let is_shared =
             item.is_known_by_label && sketch.reading.repeats == Repeats::Shared && !text.is_empty();
-        let namesakes =
+        let same_label =
             is_shared.then(|| self.by_label.entry((kind, comparable(&text))).or_default());
         // `Phish (T1566.001)` is not `Phish (T1566.002)`.
         let is_same = |&&known: &&DraftNodeId| {
@@ -47,9 +47,13 @@ impl Leaves {
                     .iter()
                     .all(|tag| tag == DEFENCE_TAG || tags.contains(tag))
         };
-        let earlier = namesakes
-            .as_ref()
-            .and_then(|known| known.iter().take(MOST_NAMESAKES).find(is_same).copied());
+        let earlier = same_label.as_ref().and_then(|known| {
+            known
+                .iter()
+                .take(MOST_WITH_SAME_LABEL)
+                .find(is_same)
+                .copied()
+        });
         let leaf = earlier.unwrap_or_else(|| {
             let identifier = item.id.clone().unwrap_or_else(|| {
                 if text.is_empty() {
@@ -62,7 +66,7 @@ impl Leaves {
             node.label = Some(text);
             draft.add(node)
         });
-        match (earlier, namesakes) {
+        match (earlier, same_label) {
             (Some(_), _) if kind == Kind::Step => {
                 sketch.assumptions.repeated_leaves.add(&item.place)
             }
@@ -107,15 +111,28 @@ impl Leaves {
                 .push(Attribute::built_in(name, domain, place.clone()))
         });
         let node = &mut draft.nodes[leaf];
-        match node.values.iter().find(|given| given.attribute == attribute) {
+        match node
+            .values
+            .iter()
+            .find(|given| given.attribute == attribute)
+        {
             None => node.assign(attribute, value),
             Some(given) if given.value == value => {}
             Some(given) => sketch.sink.error(|| {
                 let label = quoted(node.label.as_deref().unwrap_or_default());
-                Diagnostic::error(Code::DuplicateName, format!("{label} has two values for `{name}`"))
-                    .also(node.place.clone(), format!("this is the same step, with {}", given.value))
-                    .at(place.clone(), format!("here it has {value}"))
-                    .with_help("give one value, or give two steps two labels; `--repeats distinct` keeps all such leaves apart")
+                Diagnostic::error(
+                    Code::DuplicateName,
+                    format!("{label} has two values for `{name}`"),
+                )
+                .also(
+                    node.place.clone(),
+                    format!("this is the same step, with {}", given.value),
+                )
+                .at(place.clone(), format!("here it has {value}"))
+                .with_help(
+                    "keep one value, or give the two steps different labels; \
+                        `--repeats distinct` keeps all such leaves apart",
+                )
             }),
         }
     }

@@ -490,12 +490,12 @@ pub(super) fn read(sketch: &mut Sketch, diagrams: &mut Diagrams) {
             finder.leave_out(candidate.span);
             sketch
                 .sink
-                .extend(candidate.doubt_if_left_out(source, outline.as_ref(), trees));
+                .extend(candidate.warning_if_left_out(source, outline.as_ref(), trees));
             continue;
         }
         sketch
             .sink
-            .extend(candidate.doubt_if_read(source, outline.as_ref(), previous));
+            .extend(candidate.warning_if_read(source, outline.as_ref(), previous));
         previous = Some(candidate);
         for &(span, what) in &candidate.asides {
             sketch.warn_left_out(source.at(span), what, KEEP_IT);

@@ -144,7 +144,7 @@ impl Sketch<'_> {
 
 fn left_out(place: Place, what: &str, help: &str) -> Diagnostic {
     Diagnostic::warning(Code::Conversion, format!("{what} is left out"))
-        .at(place, "no answer takes this into account")
+        .at(place, "this is ignored in all answers")
         .with_help(help)
 }
 

@@ -172,10 +172,10 @@ struct Reader {
     notes: Vec<String>,
 }
 
-type Fault = &'static str;
+type ParseError = &'static str;
 
 impl Reader {
-    fn statement(&mut self, sketch: &mut Sketch, line: Line) -> Result<(), Fault> {
+    fn statement(&mut self, sketch: &mut Sketch, line: Line) -> Result<(), ParseError> {
         let text = &*one_line(line.text);
         let (word, rest) = text.split_once(' ').unwrap_or((text, ""));
         let word = word.to_lowercase();
@@ -206,14 +206,14 @@ impl Reader {
     }
 
     /// `** Label`
-    fn branch_of_map(&mut self, sketch: &mut Sketch, line: Line) -> Result<(), Fault> {
+    fn branch_of_map(&mut self, sketch: &mut Sketch, line: Line) -> Result<(), ParseError> {
         let text = line.text.trim();
         let label = text.trim_start_matches(['*', '+', '-']);
         let depth = text.len() - label.len();
         if depth > self.branch.len() + 1
             || line.text.starts_with([' ', '\t']) && depth == 1 && !self.branch.is_empty()
         {
-            return Err("its depth is not that of a child of a line above");
+            return Err("no line above it can be its parent at this depth");
         }
         let label = label
             .strip_prefix("[#")
@@ -233,7 +233,7 @@ impl Reader {
     }
 
     /// `"Label" as id`, `id as "Label"`, or one of the two.
-    fn element(&mut self, is_cloud: bool, text: &str, span: Span) -> Result<(), Fault> {
+    fn element(&mut self, is_cloud: bool, text: &str, span: Span) -> Result<(), ParseError> {
         let (first, rest) = operand(text).ok_or("expected a label or an id")?;
         let alias = rest.trim_start().strip_prefix("as ").unwrap_or_default();
         let alias = alias.trim_start();
@@ -285,14 +285,14 @@ impl Reader {
     }
 
     /// `a --> b : label`
-    fn arrow(&mut self, text: &str, span: Span) -> Result<(), Fault> {
-        const UNKNOWN: Fault = "this is no element and no arrow";
+    fn arrow(&mut self, text: &str, span: Span) -> Result<(), ParseError> {
+        const UNKNOWN: ParseError = "expected an element or an arrow";
         let (left, rest) = operand(text).ok_or(UNKNOWN)?;
         let (drawn, rest) = split_arrow(rest.trim_start()).ok_or(UNKNOWN)?;
         let (right, rest) = operand(rest.trim_start()).ok_or(UNKNOWN)?;
         let rest = rest.trim_start();
         if !rest.is_empty() && !rest.starts_with([':', '#']) {
-            return Err("more follows the end of this arrow");
+            return Err("there is unexpected text after this arrow");
         }
         if drawn.starts_with('<') && drawn.ends_with('>') {
             return Err("this arrow runs both ways, so either end could be the goal");

@@ -42,21 +42,21 @@ fn take_marks_between(sketch: &mut Sketch, parent: ItemId) {
     }
     sketch.items[parent].caption.mark = Some(mark);
     for &child in siblings.iter().skip(1).step_by(2) {
-        sketch.items[child].caption.role = Role::Spent;
+        sketch.items[child].caption.role = Role::Consumed;
     }
 }
 
 /// A line marked `AND` is joined to its next sibling, and the runs are alternatives. Puts each run under a gate, so
-/// that every mark that is left governs children.
+/// that every remaining mark applies to children.
 fn regroup(sketch: &mut Sketch) {
-    let mut joints: Vec<Option<Kind>> = vec![None; sketch.items.len()];
+    let mut marks: Vec<Option<Kind>> = vec![None; sketch.items.len()];
     let parents = sketch.graph().in_degrees();
     for (id, item) in sketch.items.iter_mut_enumerated() {
         let is_gate_without_name = item.caption.is_only_mark() && !item.links.is_empty();
         let is_vote = matches!(item.caption.mark, Some(Kind::AtLeast(_)));
         if parents[id] > 0 && item.caption.role == Role::Attack && !is_gate_without_name && !is_vote
         {
-            joints[id.index()] = item.caption.mark.take();
+            marks[id.index()] = item.caption.mark.take();
         }
     }
     for parent in sketch.items.indices() {
@@ -64,7 +64,7 @@ fn regroup(sketch: &mut Sketch) {
         let is_attack = |link: &Link| sketch.items[link.to].caption.role == Role::Attack;
         let (children, others): (Vec<Link>, Vec<Link>) = links.into_iter().partition(is_attack);
         let mut links = Vec::new();
-        let runs = runs(sketch, children, &joints);
+        let runs = runs(sketch, children, &marks);
         if runs.iter().any(|run| run.links.len() > 1) && sketch.items[parent].caption.mark.is_none()
         {
             sketch.items[parent].caption.mark = Some(Kind::Or);
@@ -95,15 +95,15 @@ impl Run {
     }
 }
 
-fn runs(sketch: &mut Sketch, children: Vec<Link>, joints: &[Option<Kind>]) -> Vec<Run> {
+fn runs(sketch: &mut Sketch, children: Vec<Link>, marks: &[Option<Kind>]) -> Vec<Run> {
     let is_alone = children.len() == 1;
     let mut runs: Vec<Run> = Vec::new();
     let mut is_open = false;
     for link in children {
-        let joint = joints[link.to.index()];
+        let mark = marks[link.to.index()];
         let item = &sketch.items[link.to];
         // A mark on a line of its own stands between two siblings.
-        let is_between = joint.is_some() && item.caption.text.is_empty() && item.links.is_empty();
+        let is_between = mark.is_some() && item.caption.text.is_empty() && item.links.is_empty();
         if !is_open && !is_between {
             runs.push(Run::default());
         }
@@ -115,18 +115,18 @@ fn runs(sketch: &mut Sketch, children: Vec<Link>, joints: &[Option<Kind>]) -> Ve
             );
             continue;
         };
-        is_open = matches!(joint, Some(Kind::And | Kind::Sand));
+        is_open = matches!(mark, Some(Kind::And | Kind::Sand));
         if is_open
-            && std::mem::replace(&mut run.kind, joint).is_some_and(|other| Some(other) != joint)
+            && std::mem::replace(&mut run.kind, mark).is_some_and(|other| Some(other) != mark)
         {
             refuse(
                 sketch,
                 link.to,
-                "this run is joined both in order and without one",
+                "these siblings are joined by both `AND` and `SAND`",
             );
         }
         if is_between {
-            sketch.items[link.to].caption.role = Role::Spent;
+            sketch.items[link.to].caption.role = Role::Consumed;
         } else {
             run.links.push(link);
         }

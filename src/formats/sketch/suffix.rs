@@ -51,7 +51,7 @@ fn last_group(text: &str) -> Option<(&str, &str)> {
     Some(text.split_at(text.rfind(open)?))
 }
 
-/// A comma before a digit may belong to a number, so it parts nothing.
+/// A comma before a digit may belong to a number, so it is not a separator.
 fn entries(list: &str) -> Vec<&str> {
     let mut entries = Vec::new();
     let mut start = 0;
@@ -121,14 +121,14 @@ pub(super) fn take_tags(label: &str) -> (String, Vec<String>) {
 /// Without the brackets and the punctuation that held ids.
 fn tidied(text: &str) -> String {
     let mut text = one_line(text);
-    for (left, mended) in [
+    for (left, replacement) in [
         (", )", ")"),
         (", ]", "]"),
         ("()", ""),
         ("[]", ""),
         ("( )", ""),
     ] {
-        text = text.replace(left, mended);
+        text = text.replace(left, replacement);
     }
     one_line(text.trim_matches(|c: char| is_dash(c) || matches!(c, ' ' | ':' | ',')))
 }

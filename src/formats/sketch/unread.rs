@@ -13,8 +13,8 @@ pub(super) fn warn(sketch: &mut Sketch, span: Span, form: &str) {
             Code::Unsupported,
             format!("this may be an attack tree, but it is {form}, which atl does not read"),
         )
-        .at(place, "no answer takes this into account")
-        .with_help("to have it read, write it as a nested list or as a Mermaid flowchart")
+        .at(place, "this is ignored in all answers")
+        .with_help("to include it, write it as a nested list or as a Mermaid flowchart")
     });
 }
 

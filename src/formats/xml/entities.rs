@@ -70,7 +70,7 @@ impl Entities {
             return Err("the entities expand to too much text".to_owned());
         }
         if text.contains('<') {
-            return fault("holds elements; write them out in its place");
+            return fault("contains elements; replace it with those elements");
         }
         self.expand(&text, out, depth + 1)
     }

@@ -98,7 +98,9 @@ impl Parser {
 
     fn start(&mut self, name: &str, attributes: Attributes, tag: Span) -> Result<(), String> {
         if self.open.is_empty() && !self.document.is_empty() {
-            return Err("a file has one root element, and this is a second".to_owned());
+            return Err(
+                "a file can have only one root element, and this is a second one".to_owned(),
+            );
         }
         let first_attribute = self.document.attributes.len() as u32;
         self.add_attributes(attributes)?;

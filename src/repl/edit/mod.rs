@@ -134,8 +134,8 @@ fn same_item(model: &File, entry: &File, item: &Item) -> Option<Span> {
 fn only_bare_goal(file: &File) -> Option<Span> {
     let mut found = None;
     for item in &file.tree.items {
-        if let ItemKind::Goal { harms, .. } = item.kind {
-            if found.is_some() || !harms.range().is_empty() {
+        if let ItemKind::Goal { impacts, .. } = item.kind {
+            if found.is_some() || !impacts.range().is_empty() {
                 return None;
             }
             found = Some(item.span);
@@ -193,7 +193,7 @@ fn with_old_descriptions(entry: &File, model: &File) -> String {
     text + &source.text()[copied as usize..]
 }
 
-/// The lines in `model` that describe the namesake of `entry`'s `node`, unless that has a description of its own.
+/// The description in `model` of the node that `node` replaces, unless `node` has its own.
 fn old_description(entry: &File, node: &Node, model: &File) -> Vec<Span> {
     if entry.description(node.span.start).is_none()
         && entry.tree.template_at(node.span).is_none()

@@ -9,7 +9,7 @@ use crate::syntax::token::{Lexeme, Token};
 const CURRENCY_SIGNS: [char; 4] = ['€', '$', '£', '¥'];
 
 /// A run of characters that start no token. Only the first is reported.
-pub(super) fn stray(repairer: &mut Repairer, rest: &[Lexeme]) -> Repair {
+pub(super) fn unexpected(repairer: &mut Repairer, rest: &[Lexeme]) -> Repair {
     let mut length = 1;
     while let Some(&next) = rest.get(length)
         && next.token == Token::Unknown
@@ -24,18 +24,18 @@ pub(super) fn stray(repairer: &mut Repairer, rest: &[Lexeme]) -> Repair {
         .chars()
         .next()
         .unwrap_or_default();
-    let slip = CURRENCY_SIGNS.contains(&c).then(|| SyntaxHint::Unit {
+    let hint = CURRENCY_SIGNS.contains(&c).then(|| SyntaxHint::Unit {
         attribute: repairer.attribute_of_value(),
         number: None,
         unit: c.to_string(),
     });
     let next = rest.get(length).map(|lexeme| lexeme.token);
     repairer.reporter.report_once(span, |place| {
-        let message = format!("the character {} has no meaning here", describe(c));
+        let message = format!("the character {} is not allowed here", describe(c));
         Diagnostic::error(Code::Syntax, message)
             .at(place, "unexpected")
             .with_help(help(c, next))
-            .with_slip(slip)
+            .with_slip(hint)
     });
     if c == ';' {
         Repair::remove(length)
@@ -56,12 +56,12 @@ fn describe(c: char) -> String {
 fn help(c: char, next: Option<Token>) -> &'static str {
     let is_before_value = matches!(next, Some(Token::Number | Token::Equals));
     match c {
-        ';' => "leave it out: a line break or a comma is all that separates things",
-        '@' => "a tag is `@` and then letters, digits, `_`, `.` or `-`, with no space between",
+        ';' => "remove it; ATL separates items with line breaks or commas",
+        '@' => "a tag is `@` followed by letters, digits, `_`, `.` or `-`, without spaces",
         _ if CURRENCY_SIGNS.contains(&c) => {
-            "a value is a number in its attribute's `unit`, and atl converts no currency"
+            "write only the number, in the attribute's `unit`; atl does not convert currencies"
         }
-        '%' => "write `%` straight after its number, as in `35%`",
+        '%' => "write `%` directly after its number, as in `35%`",
         '‰' => "for thousandths, write `e-3` after the number",
         '∞' => "write `inf`",
         '≤' | '⩽' => "write `<=`",
@@ -69,15 +69,15 @@ fn help(c: char, next: Option<Token>) -> &'static str {
         '≠' => "write `!=`",
         '–' | '—' | '−' => "this is a typographic dash; a minus sign is `-`",
         '!' | '~' | '¬' if !is_before_value => NO_NEGATION,
-        '|' | '∨' => "alternatives are the members of an `or` gate",
+        '|' | '∨' => "put alternatives in an `or` gate",
         '&' | '∧' => {
-            "nodes that are all needed are the members of an `and` gate; commas separate limits and names"
+            "put nodes that are all needed in an `and` gate; separate limits and names with commas"
         }
-        '→' | '⇒' => "steps in order are the members of a `sand` gate",
+        '→' | '⇒' => "put steps that happen in order in a `sand` gate",
         '^' | '×' | '·' | '²' | '³' => {
-            "a power of ten is written as in `2e6`; only an expression can multiply, with `*`"
+            "for a power of ten, write `2e6`; to multiply in an expression, write `*`"
         }
         '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' => "it is invisible; remove it",
-        _ => "it can stand only in a comment, or in a label between double quotes",
+        _ => "you can use it only in a comment, or in a label between double quotes",
     }
 }

@@ -1,4 +1,4 @@
-//! Slips in the effects of a defence.
+//! Common mistakes in the effects of a defence.
 
 use super::repairer::{Repair, Repairer};
 use crate::diagnostic::Span;
@@ -14,10 +14,10 @@ pub(super) fn members_for_effects(repairer: &mut Repairer, rest: &[Lexeme]) {
     if !repairer.context.in_defence_heading() || !is_member {
         return;
     }
-    let help = "only a gate has members, and it starts with `or`, `and`, `sand` or `atleast`; \
+    let help = "only gates (`or`, `and`, `sand` and `atleast`) have members; \
                 an effect names a step that is declared elsewhere, as in `phish [cost += 200]`";
-    let message = "a defence's braces hold its effects, not nodes";
-    repairer.report(brace.span, message, "these hold a node", help);
+    let message = "the braces of a defence can contain only effects, not nodes";
+    repairer.report(brace.span, message, "these braces contain a node", help);
     repairer.push(Lexeme {
         token: Token::Unknown,
         span: Span::point(brace.span.start),

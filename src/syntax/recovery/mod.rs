@@ -1,6 +1,6 @@
 //! The usual mistakes. Each is reported in its own words and repaired, so that it causes no further errors.
 //!
-//! A rule looks at `rest`, the tokens that are still to come, which is never empty. If they start with its slip, it
+//! A rule looks at `rest`, the tokens that are still to come, which is never empty. If they start with its mistake, it
 //! reports that and returns a `Repair`.
 
 mod characters;
@@ -15,7 +15,7 @@ use self::repairer::{Repair, Repairer};
 use super::reporter::Reporter;
 use super::token::{Lexeme, Token};
 
-pub(super) fn mend(tokens: Vec<Lexeme>, reporter: &mut Reporter) -> Vec<Lexeme> {
+pub(super) fn repair(tokens: Vec<Lexeme>, reporter: &mut Reporter) -> Vec<Lexeme> {
     let mut repairer = Repairer::new(reporter, tokens.len());
     let mut rest = &tokens[..];
     while let Some(&first) = rest.first() {
@@ -57,7 +57,7 @@ fn find_repair(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
         Token::WronglyQuoted => Some(quoting::wrong_quotes(repairer, first)),
         Token::String => quoting::bad_escape(repairer, first),
         Token::Unknown => punctuation::comparison(repairer, rest)
-            .or_else(|| Some(characters::stray(repairer, rest))),
+            .or_else(|| Some(characters::unexpected(repairer, rest))),
         token if token == Token::Equals || token.is_comparison() => {
             punctuation::comparison(repairer, rest)
         }

@@ -1,4 +1,4 @@
-//! Slips in names.
+//! Common mistakes in names.
 
 use super::repairer::{Repair, Repairer, joined_length};
 use crate::diagnostic::wording::quoted;
@@ -18,10 +18,10 @@ pub(super) fn split(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> 
     let words: Vec<&str> = text.split_whitespace().collect();
     let message = format!("a name cannot contain {separators}");
     let help = format!(
-        "write `{}`; free text goes in a label after the name, between double quotes",
+        "write `{}`; for free text, add a label in double quotes after the name",
         words.join("_")
     );
-    repairer.report(span, &message, "not one name", &help);
+    repairer.report(span, &message, "not a valid name", &help);
     Some(Repair::replace(length, Token::Name))
 }
 

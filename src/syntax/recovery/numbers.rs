@@ -1,4 +1,4 @@
-//! Slips in numbers.
+//! Common mistakes in numbers.
 
 use super::repairer::{Parenthesised, Repair, Repairer, joined_length};
 use crate::diagnostic::wording::quoted;
@@ -114,7 +114,7 @@ fn report_unit(repairer: &mut Repairer, number: Lexeme, unit: Lexeme) {
         repairer.report(span, ENDS_IN_LETTERS, "not a number", &help);
         return;
     }
-    let slip = match repairer.previous(0) {
+    let hint = match repairer.previous(0) {
         Some(Token::At) => SyntaxHint::Moment { number, unit },
         _ => SyntaxHint::Unit {
             attribute: repairer.attribute_of_value(),
@@ -125,12 +125,12 @@ fn report_unit(repairer: &mut Repairer, number: Lexeme, unit: Lexeme) {
     let written = quoted(repairer.text(span));
     repairer.reporter.report(span, |place| {
         let help = format!(
-            "atl converts no units: work out {written} in the attribute's `unit`, and write that number"
+            "atl does not convert units: convert {written} to the attribute's `unit`, and write only the number"
         );
         Diagnostic::error(Code::Syntax, ENDS_IN_LETTERS)
             .at(place, "not a number")
             .with_help(help)
-            .with_slip(Some(slip))
+            .with_slip(Some(hint))
     });
 }
 

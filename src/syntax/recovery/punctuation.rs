@@ -1,6 +1,6 @@
-//! Slips in brackets, signs and comparisons.
+//! Common mistakes in brackets, signs and comparisons.
 
-use super::repairer::{FARTHEST, Parenthesised, Repair, Repairer};
+use super::repairer::{LOOKAHEAD, Parenthesised, Repair, Repairer};
 use crate::diagnostic::wording::quoted;
 use crate::syntax::token::{Lexeme, Token};
 
@@ -15,7 +15,7 @@ pub(super) fn colon_for_equals(repairer: &mut Repairer, colon: Lexeme) -> Option
     if !is_entry && !is_rule && !is_level {
         return None;
     }
-    let message = "a value follows `=`, not `:`";
+    let message = "a value is set with `=`, not `:`";
     repairer.report(colon.span, message, "expected `=`", "replace `:` with `=`");
     Some(Repair::replace(1, Token::Equals))
 }
@@ -61,7 +61,7 @@ pub(super) fn list_for_value(repairer: &mut Repairer, rest: &[Lexeme]) -> Option
     if !is_assigned && !previous.is_comparison() {
         return None;
     }
-    let inside = rest[1..].iter().take(FARTHEST);
+    let inside = rest[1..].iter().take(LOOKAHEAD);
     let items = inside
         .take_while(|item| can_stand_in_list(item.token))
         .count();

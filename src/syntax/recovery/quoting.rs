@@ -1,4 +1,4 @@
-//! Slips in strings and comments.
+//! Common mistakes in strings and comments.
 
 use super::repairer::{Repair, Repairer};
 use crate::diagnostic::Span;
@@ -53,7 +53,12 @@ pub(super) fn bad_escape(repairer: &mut Repairer, string: Lexeme) -> Option<Repa
     let span = Span::new(start, start + 2);
     let help =
         r#"write a backslash as `\\`; the other escapes are `\"`, `\n`, `\t` and `\u{1F511}`"#;
-    repairer.report(span, "this escape means nothing", "unknown escape", help);
+    repairer.report(
+        span,
+        "this escape sequence is not valid",
+        "unknown escape",
+        help,
+    );
     Some(Repair::replace(1, Token::String))
 }
 
@@ -73,7 +78,7 @@ pub(super) fn wrong_quotes(repairer: &mut Repairer, string: Lexeme) -> Repair {
         } else {
             "these are curly quotes"
         };
-        let message = "strings take straight double quotes";
+        let message = "strings need straight double quotes";
         repairer.report(string.span, message, label, &help_on_quotes(&text));
     }
     Repair::replace(1, Token::String)

@@ -6,8 +6,8 @@ use crate::syntax::context::TokenContext;
 use crate::syntax::reporter::Reporter;
 use crate::syntax::token::{Lexeme, Token};
 
-/// How far a slip is followed from where it starts, which keeps mending linear.
-pub(super) const FARTHEST: usize = 64;
+/// How many tokens a rule may look at, which keeps recovery linear.
+pub(super) const LOOKAHEAD: usize = 64;
 
 /// What becomes of the next `length` tokens.
 pub(super) struct Repair {
@@ -94,7 +94,7 @@ impl<'a, 'b> Repairer<'a, 'b> {
 
     /// The name of the attribute that the value being read belongs to, if the tokens before it tell.
     pub fn attribute_of_value(&self) -> Option<String> {
-        let mut before = self.repaired.iter().rev().take(FARTHEST);
+        let mut before = self.repaired.iter().rev().take(LOOKAHEAD);
         let sign = before.find(|lexeme| lexeme.token != Token::Number)?.token;
         if !matches!(sign, Token::Equals | Token::PlusEquals) && !sign.is_comparison() {
             return None;

@@ -78,9 +78,6 @@ fn a_failed_assertion_shows_its_value_and_its_rule_is_described() {
     let description = run["tool"]["driver"]["rules"][0]["fullDescription"]["text"]
         .as_str()
         .unwrap();
-    assert!(
-        description.starts_with("The model does not meet"),
-        "{description}"
-    );
+    assert!(description.starts_with("An `assert` line"), "{description}");
     assert!(!description.contains("```"), "{description}");
 }

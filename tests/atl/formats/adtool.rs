@@ -160,16 +160,16 @@ fn a_custom_domain_that_would_give_another_value_becomes_comments() {
             &[leaf("a", "1"), second],
             &custom("AdtReal", fields),
         );
-        assert!(warnings(&text).contains("has no counterpart"), "{fields}");
+        assert!(warnings(&text).contains("has no equivalent"), "{fields}");
         assert!(model(&text).query("score").is_err(), "{fields}");
     }
 }
 
 #[test]
-fn what_adtool_reads_otherwise_draws_a_warning() {
+fn what_adtool_reads_differently_gets_a_warning() {
     let cost = "<class>MinCost</class>";
     let members = [leaf("a", "1"), counter("d", ""), counter("e", "")];
-    assert!(warnings(&file("adtree", "or", &members, cost)).contains("heeds one counter"));
+    assert!(warnings(&file("adtree", "or", &members, cost)).contains("only one counter"));
     assert!(
         warnings(&file("sandtree", "or", &members[..2], cost))
             .contains("no counters in a `sandtree`")

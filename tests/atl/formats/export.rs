@@ -56,7 +56,7 @@ fn adtool_keeps_order_defences_and_its_domains() {
 }
 
 #[test]
-fn whatever_adtool_is_shown_has_the_same_value_there() {
+fn exported_attributes_have_the_same_value_in_adtool() {
     let folder = Folder::new();
     let compared = std::cell::Cell::new(0);
     for_all(200, |dice| {
@@ -194,7 +194,7 @@ fn what_a_format_cannot_hold_is_never_dropped_silently() {
 }
 
 #[test]
-fn an_ending_that_names_another_format_draws_a_warning() {
+fn an_ending_that_names_another_format_gets_a_warning() {
     let folder = Folder::with(&[("m.atl", "step a")]);
     for (command, is_misnamed) in [
         ("export m.atl --to dot -o a.PNG", true),

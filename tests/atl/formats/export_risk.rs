@@ -97,11 +97,11 @@ fn a_defenders_gate_that_needs_a_planned_defence_is_gone() {
 }
 
 #[test]
-fn a_time_is_left_out_if_a_planned_defence_takes_some_order_with_it() {
+fn a_time_is_left_out_if_removing_a_planned_defence_changes_the_order() {
     let text = "attribute time: min_time [default = 1] planned d
         and top { step x, sand { and { step a, counter or { defence d, counter x } }, step b } }";
     let run = export(text, &["galileo"]);
-    assert!(run.err.contains("bear on the order"), "{}", run.err);
+    assert!(run.err.contains("affect the order"), "{}", run.err);
     assert!(!run.ok().contains("mintime"));
 }
 
@@ -115,7 +115,11 @@ fn a_delayed_duration_is_left_out_and_a_stretched_one_kept() {
     for (format, rate) in [("open-psa", "value=\"0.25\""), ("galileo", "lambda=0.25")] {
         assert!(export(&text("*= 4"), &[format]).ok().contains(rate));
         let delayed = export(&text("+= 4"), &[format]);
-        assert!(delayed.err.contains("cannot hold the attribute `duration`"));
+        assert!(
+            delayed
+                .err
+                .contains("cannot store the attribute `duration`")
+        );
     }
 }
 
@@ -177,7 +181,7 @@ fn a_picture_has_every_goal_unless_one_is_picked() {
 }
 
 #[test]
-fn each_top_gate_of_an_imported_file_has_a_telling_name() {
+fn each_top_gate_of_an_imported_file_has_a_meaningful_name() {
     let tree = |name: &str, gate: &str| {
         format!(
             "<opsa-mef><define-fault-tree name='{name}'><define-gate name='Top' role='private'>\

@@ -225,7 +225,7 @@ fn scram_gives_those_values() {
 }
 
 #[test]
-fn a_unit_is_converted_once_and_never_in_silence() {
+fn a_unit_is_converted_once_and_never_silently() {
     for (short, exposure, warning) in [
         ("(exponential yearly T)", 0.5, "are converted"),
         (
@@ -233,13 +233,13 @@ fn a_unit_is_converted_once_and_never_in_silence() {
             4e-6 * 8760.0,
             "are converted",
         ),
-        ("(exponential (div yearly 8760) T)", 0.5, "taken as it is"),
-        ("(exponential (div yearly year) T)", 0.5, "taken as it is"),
-        ("(exponential yearly (div T 8760))", 0.5, "taken as it is"),
+        ("(exponential (div yearly 8760) T)", 0.5, "is not converted"),
+        ("(exponential (div yearly year) T)", 0.5, "is not converted"),
+        ("(exponential yearly (div T 8760))", 0.5, "is not converted"),
         (
             "(exponential (add (mul 1e-9 fits) 1e-6) T)",
             3e-6 * 8760.0,
-            "taken as it is",
+            "is not converted",
         ),
     ] {
         let text = one_event(short);

@@ -19,7 +19,7 @@ fn warned_lines(model: &Model) -> Vec<usize> {
 }
 
 #[test]
-fn an_aside_does_not_split_the_tree_and_is_warned_of() {
+fn an_aside_does_not_split_the_tree_and_gets_a_warning() {
     for aside in [
         "<!-- later -->",
         "  <!-- later -->",
@@ -52,7 +52,7 @@ fn a_lone_mark_between_siblings_is_their_gate_or_an_error() {
 }
 
 #[test]
-fn remarks_describe_and_controls_defend() {
+fn remarks_become_descriptions_and_controls_become_defences() {
     let text = "- Top\n  - Bribe\n    - Likelihood: high\n    - Prevention: Vetting\n  - Pick\n    - Detection: Alarm\n";
     let model = sketch("m.md", text);
     assert_eq!(attacks(&model, ""), "Bribe; Pick");
@@ -83,7 +83,7 @@ fn what_is_struck_out_or_does_not_apply_is_left_out_with_a_warning() {
 }
 
 #[test]
-fn a_guess_or_an_unread_block_is_warned_of_at_its_line() {
+fn a_guess_or_an_unread_block_gets_a_warning_at_its_line() {
     let tree = "- Top\n  - One\n  - Two\n";
     for (name, text, line) in [
         (

@@ -59,10 +59,10 @@ fn one_note_counts_what_was_assumed() {
         panic!("{:?}", model.warnings());
     };
     for count in [
-        "2 gates were not marked",
-        "1 defence is read as planned",
-        "1 node stands for",
-        "4 lines are outside the trees",
+        "2 unmarked gates",
+        "1 defence as planned",
+        "1 `...` node",
+        "4 lines outside the trees",
     ] {
         assert!(note.message().contains(count), "{}", note.message());
     }
@@ -164,7 +164,7 @@ fn typographic_quotes_and_other_scripts_are_read() {
 }
 
 #[test]
-fn the_word_and_in_a_sentence_is_no_mark() {
+fn the_word_and_inside_a_label_does_not_make_a_gate() {
     let model = sketch("m.md", "- Break in and leave\n  - And then run\n  - Hide\n");
     assert_eq!(shown(&model, "count()"), "2");
 }
@@ -204,7 +204,7 @@ fn what_could_mean_two_things_is_refused_at_its_line() {
 }
 
 #[test]
-fn no_and_and_no_tree_is_lost_in_silence() {
+fn a_skipped_mark_or_tree_gets_a_warning() {
     let siblings = "graph TD\ng --> a & b\na ---|AND| b\n";
     assert_eq!(refused("m.mmd", siblings), ("ambiguous", 3));
     assert_eq!(
@@ -298,7 +298,7 @@ fn a_format_that_is_not_read_gets_one_error() {
 }
 
 #[test]
-fn atl_stays_atl_under_any_name() {
+fn atl_is_recognised_under_any_extension() {
     for name in ["m.md", "m.mmd", "m.yaml", "m.puml", "m.dot", "m.json"] {
         let model = sketch(
             name,

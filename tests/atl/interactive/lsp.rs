@@ -397,7 +397,7 @@ fn the_outline_is_the_tree_and_blocks_fold_and_format() {
 }
 
 #[test]
-fn a_malformed_request_gets_an_error_and_the_server_lives_on() {
+fn a_malformed_request_gets_an_error_and_the_server_keeps_running() {
     let mut editor = Editor::new();
     for (body, code) in [
         ("{not json", -32700),
@@ -434,7 +434,7 @@ fn a_malformed_request_gets_an_error_and_the_server_lives_on() {
 }
 
 #[test]
-fn a_hard_model_holds_up_no_other_request() {
+fn a_hard_model_does_not_block_other_requests() {
     let mut client = Client::start(ATL, None);
     client.open(
         "untitled:1",

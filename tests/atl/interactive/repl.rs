@@ -85,7 +85,7 @@ fn an_unfinished_entry_at_the_end_is_an_error() {
 }
 
 #[test]
-fn assumptions_stand_until_they_are_reset() {
+fn assumptions_apply_until_they_are_reset() {
     let (run, _) = session(
         ":assume blocked @x\ncost\ncost given c\n:assume with a.cost = 7\ncost\n:reload\ncost\n:reset\ncost\n",
     );
@@ -185,7 +185,7 @@ fn a_node_that_is_declared_anew_in_a_gate_keeps_its_description_unless_it_brings
 }
 
 #[test]
-fn surprises_are_pointed_out() {
+fn a_replacement_says_what_was_lost() {
     assert!(
         session("step a\n")
             .0
@@ -221,7 +221,7 @@ fn a_bare_goal_takes_the_place_of_the_only_one() {
 }
 
 #[test]
-fn declarations_about_risk_replace_their_like() {
+fn declarations_about_risk_replace_those_of_the_same_name() {
     let declarations = |n: u32| {
         format!(
             "domain size: levels(small, big)\ndomain ease: levels(hard = 9, easy = 0)\n\
@@ -281,7 +281,7 @@ and top { x = t(10), y = t(20), step listed, step bare [] }";
     let folder = Folder::with(&[("m.atl", text), ("e.csv", "name,cost\nlisted,100")]);
     let run = folder.pipe(&["repl", "m.atl"], "x.own.cost = 30\nx.fixed.cost = 2\nlisted.cost = 3\ntop.cost = 1\nbare.cost = 0\ncost\n:save\n");
     assert_eq!(values(&run), ["152"]);
-    for reason in ["`y.fixed.cost` too", "a sheet gives it", "is a gate"] {
+    for reason in ["`y.fixed.cost` too", "sheet overrides", "is a gate"] {
         assert!(run.err.contains(reason), "{}", run.err);
     }
     assert_eq!(

@@ -31,8 +31,8 @@ fn help_on_query(query: &str) -> String {
 }
 
 #[test]
-fn only_a_misspelling_draws_a_suggestion() {
-    assert!(help_on_model("attribute gain: max_cost\nstep a").starts_with("the choice is"));
+fn only_a_misspelling_gets_a_suggestion() {
+    assert!(help_on_model("attribute gain: max_cost\nstep a").starts_with("you can use"));
     assert_eq!(
         help_on_model("or top { step bake, step bike }\ngoal boke"),
         "did you mean `bake` or `bike`?"
@@ -58,33 +58,33 @@ fn tags_and_names_are_told_apart() {
 }
 
 #[test]
-fn a_value_with_a_unit_is_never_told_to_drop_another_unit_than_its_own() {
+fn the_help_drops_a_unit_only_if_it_is_the_attributes_unit() {
     for (line, wanted) in [
         (
             "step s [effort = 2h]",
-            "`effort` is counted in `min`: for `2 h` by the clock, write `120`",
+            "`effort` is measured in `min`: for `2 h` of clock time, write `120`",
         ),
         ("step s [effort = 90 seconds, noise = 1]", "write `1.5`"),
         (
             "step s [effort = 5min]",
-            "counted in `min` already, so leave out `min`",
+            "measured in `min` already, so leave out `min`",
         ),
-        ("step s [effort = 5m]", "work out `5 m` in that unit"),
+        ("step s [effort = 5m]", "convert `5 m` to that unit"),
         (
             "step s [price = 4k]",
-            "`price` is counted in `USD`, and atl converts no units",
+            "`price` is measured in `USD`, and atl does not convert units",
         ),
         (
             "step s [price = £4]",
-            "`price` is counted in `USD`, and atl converts no units",
+            "`price` is measured in `USD`, and atl does not convert units",
         ),
         ("step s [price = 4$]", "already, so leave out `$`"),
         ("step s [noise = 4dB]", "`noise` has no `unit`"),
         (
             "step s [wait = exp(2h)]",
-            "work out `2h` in the attribute's `unit`",
+            "convert `2h` to the attribute's `unit`",
         ),
-        ("assert defend(price) < 2M", "`price` is counted in `USD`"),
+        ("assert defend(price) < 2M", "`price` is measured in `USD`"),
         ("assert probability(wait) < 5% at 2w", "write `14`"),
         (
             "attribute rest: min_time [default = 1d, unit = \"h\"]",
@@ -113,12 +113,12 @@ fn the_help_on_a_sign_keeps_its_meaning() {
         ("step s [noise = 5 percent]", "write `5%`"),
         ("assert price ~= 3", "write `!=`"),
         ("2of3 g { cut, climb, ram }", "write `atleast 2`"),
-        ("or g { \"Raid the depot\" }", "write `raid`"),
+        ("or g { \"Raid the depot\" }", "quotes: `raid`"),
         ("step s [price = {2,9}]", "give one value"),
         ("step s [price = [2, 9]]", "give one value"),
         ("step s #remote [price = 2]", "for a tag, write `@`"),
         ("step s 'C:\\new'", "write `\"C:\\\\new\"`"),
-        ("and g { cut, !ram }", "there is no negation"),
+        ("and g { cut, !ram }", "ATL has no negation"),
         ("and g { cut | ram }", "an `or` gate"),
         ("atleast 3 g (cut, climb, ram)", "replace this `(`"),
     ] {
@@ -131,8 +131,8 @@ fn the_help_on_a_sign_keeps_its_meaning() {
 #[test]
 fn a_gate_of_another_language_is_not_taken_for_a_misspelling() {
     for (text, wanted) in [
-        ("nand top { step a }", "there is no negation"),
-        ("or top { xor { step a } }", "there is no exclusive gate"),
+        ("nand top { step a }", "ATL has no negation"),
+        ("or top { xor { step a } }", "ATL has no exclusive or"),
         ("pand top { step a }", "if the attacker must do"),
         ("or top { snd { step a } }", "did you mean `and` or `sand`?"),
     ] {
@@ -142,13 +142,13 @@ fn a_gate_of_another_language_is_not_taken_for_a_misspelling() {
 }
 
 #[test]
-fn the_help_on_a_query_is_in_its_own_words() {
+fn the_help_on_a_query_uses_the_names_in_it() {
     for (query, wanted) in [
         ("price with cut.effort = 3h", "write `180`"),
         ("price where effort < 1 day blocked ram", "write `1440`"),
         ("wait at 36h", "write `1.5`"),
         ("wait blocked ram at 12h", "write `0.5`"),
-        ("price of \"Unheard of\"", "a label is only for showing"),
+        ("price of \"Unheard of\"", "labels are only for display"),
         ("top 3 noise", "`top(3, noise)`"),
         ("pareto price, noise blocked ram", "`pareto(price, noise)`"),
         ("top(noise, 3)", "`top(3, noise)`"),
@@ -159,9 +159,9 @@ fn the_help_on_a_query_is_in_its_own_words() {
             "price where noise < 3 blokced ram",
             "did you mean `blocked`?",
         ),
-        ("price of \"Raid the depot\"", "write `raid`"),
-        ("price as \"Nobody is hurt\"", "write `calm`"),
-        ("price blocked cut, \"ram\"", "write `ram`"),
+        ("price of \"Raid the depot\"", "quotes: `raid`"),
+        ("price as \"Nobody is hurt\"", "quotes: `calm`"),
+        ("price blocked cut, \"ram\"", "quotes: `ram`"),
     ] {
         let help = help_on_query(query);
         assert!(help.ends_with(wanted), "{query}: {help}");
@@ -171,20 +171,20 @@ fn the_help_on_a_query_is_in_its_own_words() {
 }
 
 #[test]
-fn a_stray_word_in_a_gate_is_not_told_to_become_a_step() {
+fn the_help_does_not_turn_a_stray_word_into_a_step() {
     assert_eq!(
         help_on_model("or top { step a, stpe b }"),
-        "did you mean `step`?\nmend `stpe` first, which may declare it"
+        "did you mean `step`?\nfix `stpe` first; it may be the keyword that declares this name"
     );
     assert!(
         help_on_model("and top { step a, conter defence d }")
             .starts_with("did you mean `counter`?")
     );
-    assert!(help_on_model("and top { step a, not a }").starts_with("there is no negation"));
+    assert!(help_on_model("and top { step a, not a }").starts_with("ATL has no negation"));
 }
 
 #[test]
-fn a_declaration_is_suggested_on_the_right_side_and_in_no_domain_of_the_tool_s_choice() {
+fn a_suggested_declaration_has_the_right_side_and_guesses_no_domain() {
     for (members, wanted) in [
         ("counter or { defence d, new }", "write `defence new`"),
         ("counter or { defence d, counter new }", "write `step new`"),
@@ -198,7 +198,7 @@ fn a_declaration_is_suggested_on_the_right_side_and_in_no_domain_of_the_tool_s_c
 }
 
 #[test]
-fn a_prerequisite_is_told_to_be_left_out_where_that_keeps_the_attacks() {
+fn the_help_removes_a_prerequisite_if_that_keeps_the_attacks() {
     let with_members = |operator: &str, members: &str| {
         format!(
             "or badge {{ step steal, step forge }}\n{operator} top {{ badge, step wait, vault }}\nor vault {{ and door {{ {members} }}, step dig }}"
@@ -207,7 +207,7 @@ fn a_prerequisite_is_told_to_be_left_out_where_that_keeps_the_attacks() {
     assert_eq!(
         help_on_model(&with_members("sand", "badge, step pin")),
         "`badge` is a prerequisite: it comes before `vault`, and is also below it. \
-         The `sand` has it done by then, so leave `badge` out of `door`"
+         It is already done at that point, so leave `badge` out of `door`"
     );
     let count = |text: String| crate::support::shown(&model(text), "count()");
     assert_eq!(
@@ -217,23 +217,23 @@ fn a_prerequisite_is_told_to_be_left_out_where_that_keeps_the_attacks() {
 }
 
 #[test]
-fn a_prerequisite_is_not_told_to_be_left_out_where_that_changes_the_attacks() {
+fn the_help_keeps_a_prerequisite_if_removing_it_changes_the_attacks() {
     for (text, wanted) in [
         (
             "sand top { or { step key, step pick }, and room { key, step go } }",
-            "Make `top` an `and`",
+            "Change `top` to an `and`",
         ),
         (
             "sand top { step key, or room { key, step go } }",
-            "Make `top` an `and`",
+            "Change `top` to an `and`",
         ),
         (
             "or top { sand { step key, step map }, sand late { map, and room { key, step go } } }",
-            "Make `late` an `and`",
+            "Change `late` to an `and`",
         ),
         (
             "or top { sand { step key, room }, and room { key, step go } }",
-            "since `room` is used elsewhere too",
+            "because `room` is also used elsewhere",
         ),
     ] {
         let help = help_on_model(text);

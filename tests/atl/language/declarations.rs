@@ -12,7 +12,7 @@ fn number(model: &Model, query: &str) -> f64 {
 }
 
 #[test]
-fn the_words_of_items_stay_names() {
+fn contextual_keywords_can_be_names() {
     let text = "attribute impact: min_cost
         IMPACT impact: number
         goal matrix [impact = 1]

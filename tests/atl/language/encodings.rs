@@ -67,7 +67,7 @@ fn encodings_line_ends_and_spaces_do_not_change_the_answer() {
 }
 
 #[test]
-fn a_guessed_encoding_draws_a_warning_and_a_declared_one_does_not() {
+fn a_guessed_encoding_gets_a_warning_and_a_declared_one_does_not() {
     assert_eq!(model(latin1(SAMPLES[0].0)).warnings()[0].code(), "encoding");
     let declared = SAMPLES[1].0.replace("?>", " encoding='ISO-8859-1'?>");
     assert!(model(latin1(&declared)).warnings().is_empty());

@@ -129,7 +129,7 @@ fn cost_and_warnings(sheet: &str) -> (f64, String) {
 }
 
 #[test]
-fn a_guess_or_a_value_that_is_not_read_draws_one_warning() {
+fn a_guess_or_a_value_that_is_not_read_gets_one_warning() {
     for (sheet, cost, warning) in [
         (
             "name,cost\nlock,1.200 €\nalarm,2.345 €",
@@ -201,7 +201,7 @@ fn a_guess_or_a_value_that_is_not_read_draws_one_warning() {
 }
 
 #[test]
-fn a_sound_sheet_draws_no_warning() {
+fn a_valid_sheet_gets_no_warning() {
     for (sheet, cost) in [
         ("name,cost\nlock,1.200 €\nalarm,0.50 €", 1.7),
         ("name;cost\nlock;1.200,- €\nalarm;- €", 1200.0),
@@ -247,7 +247,7 @@ fn a_unit_matches_in_any_letter_case_and_with_any_word_for_per() {
 }
 
 #[test]
-fn a_cell_wins_over_the_model_with_a_warning_only_if_they_differ() {
+fn a_cell_overrides_the_model_with_a_warning_only_if_they_differ() {
     let folder = with_sheet("name,cost\nlock,5\nalarm,7");
     folder.write(
         "m.atl",
@@ -267,7 +267,7 @@ fn a_cell_wins_over_the_model_with_a_warning_only_if_they_differ() {
 }
 
 #[test]
-fn a_workbook_is_refused_and_a_model_is_a_model_under_any_name() {
+fn a_workbook_is_refused_and_a_model_is_imported_under_any_extension() {
     let run = eval(b"PK\x03\x04\x14\x00");
     assert!(
         run.out.contains("workbook") && run.out.contains("CSV UTF-8"),

@@ -240,7 +240,7 @@ fn a_mistake_that_depends_on_an_argument_points_at_the_template_and_the_instance
 }
 
 #[test]
-fn expansion_is_refused_before_it_starts_and_deep_nesting_is_no_trouble() {
+fn expansion_is_refused_before_it_starts_and_deep_nesting_works() {
     let nested = |members: &str, depth: usize| {
         let mut text = "template t0() step leaf\n".to_owned();
         for level in 1..=depth {

@@ -100,10 +100,10 @@ pub(super) fn read(document: &Document, start: Place, sink: &mut Sink) -> Items 
         if reader.edges > MOST_EDGES {
             let message =
                 format!("with its aliases written out, this file has more than {MOST_EDGES} edges");
-            sink.push(
-                Diagnostic::error(Code::Limit, message)
-                    .at(reader.items[item].place.clone(), "the limit is passed here"),
-            );
+            sink.push(Diagnostic::error(Code::Limit, message).at(
+                reader.items[item].place.clone(),
+                "the limit is exceeded here",
+            ));
             break;
         }
     }
@@ -133,8 +133,8 @@ impl Item {
 }
 
 impl<'a> Reader<'a> {
-    fn misshapen(&self, value: ValueId, label: &str) -> Diagnostic {
-        Diagnostic::error(Code::Syntax, "this is not written as Deciduous has it")
+    fn malformed(&self, value: ValueId, label: &str) -> Diagnostic {
+        Diagnostic::error(Code::Syntax, "this is not valid Deciduous")
             .at(self.document.place(value), label)
             .with_help("an item is `- id: Label`, and below it, aligned with its id, `from:` with a list of causes")
     }
@@ -144,7 +144,7 @@ impl<'a> Reader<'a> {
             Content::List(members) => members,
             Content::Null => &[],
             Content::Text(_) | Content::Map(_) => {
-                sink.error(|| self.misshapen(value, "expected a list"));
+                sink.error(|| self.malformed(value, "expected a list"));
                 &[]
             }
         }
@@ -182,7 +182,7 @@ impl<'a> Reader<'a> {
         let mut is_implemented = true;
         let mut extras = Vec::new();
         let entries = document.entries(value, MOST_KEYS).ok_or_else(|| {
-            self.misshapen(value, &format!("this has more than {MOST_KEYS} keys"))
+            self.malformed(value, &format!("this has more than {MOST_KEYS} keys"))
         })?;
         for (key, value) in entries {
             match document.text(key) {
@@ -193,16 +193,16 @@ impl<'a> Reader<'a> {
                 _ => extras.push((key, value)),
             }
         }
-        let (id, label) = id.ok_or_else(|| self.misshapen(value, "expected an id"))?;
+        let (id, label) = id.ok_or_else(|| self.malformed(value, "expected an id"))?;
         if label.is_some_and(|label| {
             matches!(
                 document.values[label].content,
                 Content::List(_) | Content::Map(_)
             )
         }) {
-            return Err(self.misshapen(
+            return Err(self.malformed(
                 id,
-                "what follows this id is no label; is it indented too far?",
+                "the text after this id is not a label; is it indented too far?",
             ));
         }
         Ok(Heading {

@@ -34,7 +34,7 @@ pub(super) struct Document<'a> {
     pub values: IndexVec<ValueId, Value>,
 }
 
-/// With the same lines, but with plain spaces for other ones, and a hyphen for a dash that starts a line.
+/// The text with tabs and special spaces replaced by plain spaces, and a leading dash by a hyphen. Lines keep their numbers.
 fn tidied(source: &Source) -> String {
     let lines = lines(source, source.whole());
     let tab = " ".repeat(tab_width(&lines));
@@ -103,7 +103,7 @@ impl<'a> Document<'a> {
                 Event::Alias(anchor) => {
                     let named = anchors
                         .get(&anchor)
-                        .ok_or_else(|| document.syntax_error(line, "this alias names nothing"))?;
+                        .ok_or_else(|| document.syntax_error(line, "this alias is not defined"))?;
                     document.add_to(open.last(), *named);
                     continue;
                 }

@@ -38,7 +38,7 @@ pub(super) struct Arrow {
 }
 
 /// Why a part cannot be read.
-pub(super) type Fault = &'static str;
+pub(super) type ParseError = &'static str;
 
 pub(super) fn is_space(c: char) -> bool {
     c.is_whitespace() && !matches!(c, '\n' | '\r')
@@ -171,7 +171,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// The shape after an id, if there is one.
-    pub fn shape(&mut self) -> Result<Option<Shape>, Fault> {
+    pub fn shape(&mut self) -> Result<Option<Shape>, ParseError> {
         if self.eat("@{") {
             return self.shape_by_keys().map(Some);
         }
@@ -202,7 +202,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// `@{ shape: rounded, label: "Text" }`, after its opener.
-    fn shape_by_keys(&mut self) -> Result<Shape, Fault> {
+    fn shape_by_keys(&mut self) -> Result<Shape, ParseError> {
         let mut shape = Shape {
             opener: "@{",
             label: None,
@@ -214,7 +214,7 @@ impl<'a> Scanner<'a> {
             }
             let key = self.take_while(|c| !matches!(c, ':' | '}')).trim();
             if !self.eat(":") {
-                return Err("a key here lacks its value");
+                return Err("a key here has no value");
             }
             self.skip_spaces();
             let value = match self.rest.chars().next() {
@@ -233,7 +233,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// A link with its label, if one comes next.
-    pub fn arrow(&mut self) -> Result<Option<Arrow>, Fault> {
+    pub fn arrow(&mut self) -> Result<Option<Arrow>, ParseError> {
         let Some(stroke) = stroke(self.rest) else {
             return Ok(None);
         };
@@ -248,7 +248,7 @@ impl<'a> Scanner<'a> {
         self.skip_spaces();
         if self.eat("|") {
             (label, self.rest) =
-                text_until(self.rest, &["|"]).ok_or("this label lacks its second `|`")?;
+                text_until(self.rest, &["|"]).ok_or("this label has no closing `|`")?;
         }
         Ok(Some(Arrow {
             label: decoded(label),

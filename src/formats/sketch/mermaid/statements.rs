@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::scanner::{Fault, Scanner, decoded, is_space};
+use super::scanner::{ParseError, Scanner, decoded, is_space};
 use crate::diagnostic::{Code, Diagnostic, Source, Span};
 use crate::formats::sketch::diagram::{BoxId, Chart, Edge, Group};
 
@@ -67,9 +67,9 @@ fn is_accessibility_text(text: &str) -> bool {
 }
 
 impl<'a> Parser<'a> {
-    fn statements(&mut self) -> Result<(), Fault> {
+    fn statements(&mut self) -> Result<(), ParseError> {
         if !self.scanner.header() {
-            return Err("expected `flowchart TD`, `graph LR` or the like");
+            return Err("expected a header such as `flowchart TD` or `graph LR`");
         }
         loop {
             self.scanner.skip_blank();
@@ -82,7 +82,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn statement(&mut self) -> Result<(), Fault> {
+    fn statement(&mut self) -> Result<(), ParseError> {
         let scanner = &mut self.scanner;
         if DECORATIONS.iter().any(|word| scanner.command(word)) {
             self.rest_of_statement();
@@ -154,11 +154,11 @@ impl<'a> Parser<'a> {
         });
     }
 
-    fn close_group(&mut self) -> Result<(), Fault> {
+    fn close_group(&mut self) -> Result<(), ParseError> {
         let mut group = self
             .open_groups
             .pop()
-            .ok_or("this `end` closes no subgraph")?;
+            .ok_or("this `end` has no matching `subgraph`")?;
         let frame = group.frame;
         group
             .members
@@ -171,7 +171,7 @@ impl<'a> Parser<'a> {
     }
 
     /// `a --> b & c --> d`
-    fn chain(&mut self) -> Result<(), Fault> {
+    fn chain(&mut self) -> Result<(), ParseError> {
         let mut start = self.scanner.offset();
         let mut sources = self.nodes()?;
         while !self.scanner.is_at_end_of_statement() || self.link_follows_on_next_line() {
@@ -229,7 +229,7 @@ impl<'a> Parser<'a> {
     }
 
     /// `a & b`
-    fn nodes(&mut self) -> Result<Vec<BoxId>, Fault> {
+    fn nodes(&mut self) -> Result<Vec<BoxId>, ParseError> {
         let mut nodes = Vec::new();
         loop {
             nodes.extend(self.node()?);
@@ -242,7 +242,7 @@ impl<'a> Parser<'a> {
     }
 
     /// None if the id is that of an edge, which is given a style.
-    fn node(&mut self) -> Result<Option<BoxId>, Fault> {
+    fn node(&mut self) -> Result<Option<BoxId>, ParseError> {
         let start = self.scanner.offset();
         let id = self.scanner.id();
         if id.is_empty() {

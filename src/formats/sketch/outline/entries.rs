@@ -36,7 +36,7 @@ pub(super) struct Entries<'a> {
     /// The first line of each comment, table, fence and paragraph among the items, and what it is.
     pub left_out: Vec<(Span, &'static str)>,
     /// The lines that are joined to the item above, but could be items themselves.
-    pub doubtful_wraps: Vec<Span>,
+    pub ambiguous_wraps: Vec<Span>,
 }
 
 fn without_emphasis(text: &str) -> &str {
@@ -131,7 +131,7 @@ pub(super) fn entries<'a>(lines: &[Line<'a>], is_markdown_list: bool) -> Entries
                 && previous.text.len() < 40
                 && caption.text.starts_with(char::is_uppercase)
             {
-                found.doubtful_wraps.push(span);
+                found.ambiguous_wraps.push(span);
             }
             is_wrapped
         };

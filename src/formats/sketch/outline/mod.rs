@@ -31,7 +31,7 @@ pub(super) struct Outline<'a> {
     lines: &'a [Line<'a>],
     entries: Vec<Entry<'a>>,
     left_out: Vec<(Span, &'static str)>,
-    doubtful_wraps: Vec<Span>,
+    ambiguous_wraps: Vec<Span>,
     parents: Result<Parents, Ambiguity>,
 }
 
@@ -103,7 +103,7 @@ pub(super) fn drawing(place: Place, is_all: bool) -> Diagnostic {
         )
     };
     diagnostic
-        .at(place, "this is no line of an outline")
+        .at(place, "this line is not part of an outline")
         .with_help("give each node a line of its own, indented below its parent")
 }
 
@@ -112,14 +112,14 @@ impl<'a> Outline<'a> {
         let Entries {
             entries,
             left_out,
-            doubtful_wraps,
+            ambiguous_wraps,
         } = entries(lines, is_markdown_list);
         Outline {
             lines,
             parents: nesting::parents(&entries),
             entries,
             left_out,
-            doubtful_wraps,
+            ambiguous_wraps,
         }
     }
 
@@ -168,17 +168,17 @@ impl<'a> Outline<'a> {
     pub fn add_to(&self, sketch: &mut Sketch, title: Option<&Title>) {
         let parents = match &self.parents {
             Ok(parents) => parents,
-            Err(doubt) => {
+            Err(ambiguity) => {
                 let place = sketch
                     .source
-                    .at(self.entries[doubt.entry].first.line.span());
+                    .at(self.entries[ambiguity.entry].first.line.span());
                 sketch.sink.push(
                     Diagnostic::error(
                         Code::Ambiguous,
                         "the place of this line in the tree is not clear",
                     )
-                    .at(place, doubt.label)
-                    .with_help(doubt.help),
+                    .at(place, ambiguity.label)
+                    .with_help(ambiguity.help),
                 );
                 return;
             }
@@ -186,7 +186,7 @@ impl<'a> Outline<'a> {
         for &(span, what) in &self.left_out {
             sketch.warn_left_out(sketch.source.at(span), what, KEEP_IT);
         }
-        for &span in &self.doubtful_wraps {
+        for &span in &self.ambiguous_wraps {
             sketch.warn_guess(
                 sketch.source.at(span),
                 "this line is read as the rest of the label above it",
@@ -381,7 +381,7 @@ fn leave_out(sketch: &mut Sketch, top: ItemId) {
     let mut waiting = vec![top];
     while let Some(id) = waiting.pop() {
         let item = &mut sketch.items[id];
-        item.caption.role = Role::Spent;
+        item.caption.role = Role::Consumed;
         waiting.extend(item.links.drain(..).map(|link| link.to));
     }
 }

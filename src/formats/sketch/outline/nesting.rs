@@ -5,7 +5,7 @@ use super::entries::{Entry, Start};
 /// For each entry, the position of its parent.
 pub(super) type Parents = Vec<Option<usize>>;
 
-/// An entry whose place is in doubt.
+/// An entry whose parent is ambiguous.
 pub(super) struct Ambiguity {
     pub entry: usize,
     pub label: &'static str,
@@ -21,7 +21,7 @@ pub(super) fn parents(entries: &[Entry]) -> Result<Parents, Ambiguity> {
             return Err(Ambiguity {
                 entry,
                 label: "its parent depends on the width of a tab",
-                help: "indent with tabs alone, or with spaces alone",
+                help: "indent only with tabs, or only with spaces",
             });
         }
     }
@@ -54,8 +54,8 @@ fn parents_at(entries: &[Entry], tab_width: usize) -> Result<Parents, Ambiguity>
             [above @ .., _] if !above.is_empty() => {
                 let kept = by_number(entries, &open, above).ok_or(Ambiguity {
                     entry: index,
-                    label: "no line above it has the number of its parent",
-                    help: "add that line, or mend the number",
+                    label: "no line above it has its parent's number",
+                    help: "add that line, or fix the number",
                 })?;
                 if open.get(kept).is_some_and(|&sibling| {
                     !entries[sibling].number.is_empty() && depths[sibling].0 + 1 < depths[index].0
@@ -63,7 +63,7 @@ fn parents_at(entries: &[Entry], tab_width: usize) -> Result<Parents, Ambiguity>
                     return Err(Ambiguity {
                         entry: index,
                         label: "its number and its indentation give it different parents",
-                        help: "mend the one that is wrong",
+                        help: "fix the number or the indentation",
                     });
                 }
                 kept
@@ -125,13 +125,13 @@ fn by_number(entries: &[Entry], open: &[usize], parent: &[u32]) -> Option<usize>
         .or(has_no_numbers.then_some(open.len().min(1)))
 }
 
-/// Where levels are several columns apart, one column more is as likely a slip as a level.
+/// Where levels are several columns apart, one column more is as likely to be a typo as a new level.
 fn check_steps(
     entries: &[Entry],
     depths: &[(usize, Start)],
     parents: &Parents,
 ) -> Result<(), Ambiguity> {
-    let mut slip = None;
+    let mut one_column_step = None;
     let mut has_wide_step = false;
     for (index, parent) in parents.iter().enumerate() {
         if let Some(parent) = *parent
@@ -141,13 +141,13 @@ fn check_steps(
         {
             let step = depths[index].0.saturating_sub(depths[parent].0);
             has_wide_step |= step > 1;
-            slip = slip.or((step == 1).then_some(index));
+            one_column_step = one_column_step.or((step == 1).then_some(index));
         }
     }
-    match slip {
+    match one_column_step {
         Some(entry) if has_wide_step => Err(Ambiguity {
             entry,
-            label: "one column further in, it could be a child or a sibling of the line above",
+            label: "it is indented by only one column, so it could be a child or a sibling of the line above",
             help: "align it with its siblings, or indent it as far as the other levels are",
         }),
         _ => Ok(()),
