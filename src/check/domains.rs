@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::items;
 use super::known_domains::KnownDomains;
 use super::levels::{read_levels, read_points};
 use super::names::{duplicate, unknown};
 use super::operators::read_operator;
 use super::reporter::Reporter;
-use crate::diagnostic::wording::quoted;
+use crate::diagnostic::wording::{quoted, twice};
 use crate::diagnostic::{Code, Diagnostic, Place, Severity, Sink, Span};
 use crate::domain::{Carrier, Connective, Domain, Law, Operator, Purpose, Violation};
 use crate::model::Model;
@@ -17,46 +18,44 @@ use crate::syntax::ast::{self, ItemKind, NodeKind, Rule};
 
 const CARRIERS: [&str; 4] = ["number", "probability", "bool", "levels"];
 
-/// Adds the sound domains to the model.
+/// Adds the valid domains to the model.
 pub(super) fn declare(model: &mut Model, report: &mut Reporter) -> KnownDomains {
     let mut declared: HashMap<String, Place> = HashMap::new();
     let mut faulty = Vec::new();
-    for file in &model.files {
-        for item in &file.tree.items {
-            let ItemKind::Domain {
-                name: span,
-                carrier,
-                rules,
-            } = &item.kind
-            else {
-                continue;
-            };
-            let name = file.name(*span).into_owned();
-            if let Some(first) = declared.get(&name) {
-                report.error(file, *span, |place| {
-                    duplicate("domain", first.clone(), place)
-                });
-                continue;
-            }
-            declared.insert(name.clone(), file.at(*span));
-            // A model's own `defence_cost` takes the place of the built-in one.
-            if Domain::built_in(&name).is_some_and(|domain| domain.purpose == Purpose::Metric) {
-                report.error(file, *span, |place| name_is_built_in(&name, place));
-            }
-            if file.is_broken_at(item.span) {
-                faulty.push(name);
-                continue;
-            }
-            let declaration = Declaration {
-                file,
-                name: *span,
-                carrier,
-                rules: rules.as_deref(),
-            };
-            match declaration.check(report.sink) {
-                Some(domain) => model.domains.push(Arc::new(domain)),
-                None => faulty.push(name),
-            }
+    for (file, item) in items(&model.files) {
+        let ItemKind::Domain {
+            name: span,
+            carrier,
+            rules,
+        } = &item.kind
+        else {
+            continue;
+        };
+        let name = file.name(*span).into_owned();
+        if let Some(first) = declared.get(&name) {
+            report.error(file, *span, |place| {
+                duplicate("domain", first.clone(), place)
+            });
+            continue;
+        }
+        declared.insert(name.clone(), file.at(*span));
+        // A model's own `defence_cost` takes the place of the built-in one.
+        if Domain::built_in(&name).is_some_and(|domain| domain.purpose == Purpose::Metric) {
+            report.error(file, *span, |place| name_is_built_in(&name, place));
+        }
+        if file.is_broken_at(item.span) {
+            faulty.push(name);
+            continue;
+        }
+        let declaration = Declaration {
+            file,
+            name: *span,
+            carrier,
+            rules: rules.as_deref(),
+        };
+        match declaration.check(report.sink) {
+            Some(domain) => model.domains.push(Arc::new(domain)),
+            None => faulty.push(name),
         }
     }
     KnownDomains::new(&model.domains, faulty)
@@ -84,21 +83,21 @@ impl Declaration<'_> {
         let domain = self.read(sink)?;
         let properties = &domain.properties;
         if !properties.breaches.is_empty() {
-            for breach in &properties.breaches {
-                sink.push(self.broken_law(breach));
+            for violation in &properties.breaches {
+                sink.push(self.broken_law(violation));
             }
             return None;
         }
-        if let Some(breach) = &properties.not_semiring {
-            sink.push(self.not_semiring(breach));
+        if let Some(violation) = &properties.not_semiring {
+            sink.push(self.not_semiring(violation));
         }
         Some(domain)
     }
 
     fn read(&self, sink: &mut Sink) -> Option<Domain> {
-        let carrier = reported(read_carrier(self.file, self.carrier), sink)?;
+        let carrier = sink.ok(read_carrier(self.file, self.carrier))?;
         let levels = self.carrier.levels.as_deref().unwrap_or_default();
-        let points = reported(read_points(self.file, levels), sink)?.map(Arc::new);
+        let points = sink.ok(read_points(self.file, levels))?.map(Arc::new);
         let name = self.file.name(self.name);
         if self.rules.is_none() {
             if levels.is_empty() {
@@ -108,10 +107,10 @@ impl Declaration<'_> {
             return Some(Domain::scale(&name, carrier, points, None));
         }
         // All three are read before any is given up on, so that each error is reported.
-        let or = reported(self.operator(Connective::Or, &carrier), sink);
-        let and = reported(self.operator(Connective::And, &carrier), sink);
+        let or = sink.ok(self.operator(Connective::Or, &carrier));
+        let and = sink.ok(self.operator(Connective::And, &carrier));
         let sand = match self.rules_for(Connective::Sand).next() {
-            Some(_) => reported(self.operator(Connective::Sand, &carrier), sink),
+            Some(_) => sink.ok(self.operator(Connective::Sand, &carrier)),
             None => and.clone(),
         };
         Some(Domain {
@@ -139,9 +138,11 @@ impl Declaration<'_> {
         };
         if let Some(again) = rules.next() {
             let message = format!("this domain defines `{}` twice", connective.keyword());
-            return Err(Diagnostic::error(Code::DuplicateName, message)
-                .also(self.file.at(rule.span), "first here")
-                .at(self.file.at(again.span), "again here"));
+            return Err(twice(
+                message,
+                self.file.at(rule.span),
+                self.file.at(again.span),
+            ));
         }
         let operator = read_operator(self.file, rule, carrier)?;
         let mut levels = self.carrier.levels.iter().flatten();
@@ -149,9 +150,9 @@ impl Declaration<'_> {
         if has_points && !matches!(operator, Operator::Min | Operator::Max) {
             let message = "a domain whose levels have points can use only `min` and `max`";
             return Err(Diagnostic::error(Code::DomainLaw, message)
-                .at(self.file.at(rule.span), "this would work on the ranks of the levels, not on their points")
+                .at(self.file.at(rule.span), "this would use the positions of the levels, not their points")
                 .with_help("to add up points over the steps, use an attribute of `min_cost`; \
-                            to add up those of several attributes, derive one, as in `attribute total = a + b`"));
+                            to add up the points of several attributes, derive one, as in `attribute total = a + b`"));
         }
         Ok(operator)
     }
@@ -169,9 +170,9 @@ impl Declaration<'_> {
     fn missing_rule(&self, connective: Connective) -> Diagnostic {
         let name = quoted(self.file.text(self.name));
         let keyword = connective.keyword();
-        let message = format!("{name} does not say what `{keyword}` does");
+        let message = format!("{name} does not define `{keyword}`");
         let help = format!(
-            "add `{keyword} =` and the operator that fits: \
+            "add `{keyword} =` followed by \
              `min`, `max`, `sum`, `product` or an expression"
         );
         Diagnostic::error(Code::DomainLaw, message)
@@ -182,55 +183,43 @@ impl Declaration<'_> {
             .with_help(help)
     }
 
-    fn broken_law(&self, breach: &Violation) -> Diagnostic {
-        let help = match breach.law {
+    fn broken_law(&self, violation: &Violation) -> Diagnostic {
+        let help = match violation.law {
             Law::DistributivityOver(_) => {
-                "without that law, an attack's value would depend on how its order is written down"
+                "otherwise the value of an attack would depend on how you nest its `sand` and `and` gates"
             }
             Law::Closure | Law::Commutativity | Law::Associativity => {
-                "an operator must stay in the carrier, \
-                 and give the same result in any order and grouping"
+                "an operator must give a valid value of the domain, and the same result in any order and grouping"
             }
         };
-        self.describe(Severity::Error, Code::DomainLaw, breach)
+        self.describe(Severity::Error, Code::DomainLaw, violation)
             .with_help(help)
     }
 
-    fn not_semiring(&self, breach: &Violation) -> Diagnostic {
-        let help = "this is no semiring, so its metric is found by listing every attack: \
-                    exact, but only for small models";
-        self.describe(Severity::Warning, Code::NotSemiring, breach)
+    fn not_semiring(&self, violation: &Violation) -> Diagnostic {
+        let help = "this domain is not a semiring, so atl must list every attack; that is exact, \
+            but works only for small models";
+        self.describe(Severity::Warning, Code::NotSemiring, violation)
             .with_help(help)
     }
 
-    fn describe(&self, severity: Severity, code: Code, breach: &Violation) -> Diagnostic {
+    fn describe(&self, severity: Severity, code: Code, violation: &Violation) -> Diagnostic {
         let Declaration { file, name, .. } = *self;
-        let message = format!("in {}, {breach}", quoted(file.text(name)));
+        let message = format!("in {}, {violation}", quoted(file.text(name)));
         let mut diagnostic = Diagnostic::new(severity, code, message);
-        let rule = self.rules_for(breach.connective).next();
+        let rule = self.rules_for(violation.connective).next();
         let span = rule.map_or(name, |rule| rule.span);
         if file.source.line_of(span.start) != file.source.line_of(name.start) {
             diagnostic = diagnostic.also(file.at(name), "in this domain");
         }
-        diagnostic.at(file.at(span), &breach.example)
-    }
-}
-
-/// The value, or None once the error is in `sink`.
-fn reported<T>(outcome: Result<T, Diagnostic>, sink: &mut Sink) -> Option<T> {
-    match outcome {
-        Ok(value) => Some(value),
-        Err(problem) => {
-            sink.push(problem);
-            None
-        }
+        diagnostic.at(file.at(span), &violation.example)
     }
 }
 
 fn read_carrier(file: &File, call: &ast::Carrier) -> Result<Carrier, Diagnostic> {
     let misuse = |message: &str, help: &str| {
         Diagnostic::error(Code::BadValue, message)
-            .at(file.at(call.span), "this carrier")
+            .at(file.at(call.span), "this value type")
             .with_help(help)
     };
     match (&*file.name(call.name), call.levels.as_deref()) {
@@ -242,10 +231,10 @@ fn read_carrier(file: &File, call: &ast::Carrier) -> Result<Carrier, Diagnostic>
             "remove the parentheses",
         )),
         ("levels", None | Some([])) => Err(misuse(
-            "`levels` needs its levels",
+            "`levels` needs a list of levels",
             "list them from low to high, as in `levels(low, high)`",
         )),
         ("levels", Some(levels)) => read_levels(file, call.name, levels),
-        _ => Err(unknown("carrier", file.at(call.name), CARRIERS)),
+        _ => Err(unknown("value type", file.at(call.name), CARRIERS)),
     }
 }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::attributes::report_given_twice;
+use super::items;
 use super::known_domains::KnownDomains;
 use super::names::{duplicate, suggest, unknown};
 use super::reporter::Reporter;
@@ -25,54 +26,51 @@ struct Cell {
 
 pub(super) fn declare(model: &mut Model, domains: &mut KnownDomains, report: &mut Reporter) {
     let mut declared: HashMap<(String, String), Place> = HashMap::new();
-    for file in &model.files {
-        for item in &file.tree.items {
-            let ItemKind::Matrix {
-                impact_scale,
-                likelihood_scale,
-                rows,
-            } = &item.kind
-            else {
-                continue;
-            };
-            let heading = impact_scale.to(*likelihood_scale);
-            let impact_scale = scale(model, file, *impact_scale, domains, report);
-            let likelihood_scale = scale(model, file, *likelihood_scale, domains, report);
-            let (Some(impact_scale), Some(likelihood_scale)) = (impact_scale, likelihood_scale)
-            else {
-                continue;
-            };
-            let scales = (impact_scale.name.clone(), likelihood_scale.name.clone());
-            if let Some(first) = declared.insert(scales, file.at(heading)) {
-                report.error(file, heading, |place| duplicate("matrix", first, place));
-                continue;
-            }
-            if file.is_broken_at(item.span) {
-                continue;
-            }
-            let declaration = Declaration {
-                file,
-                heading,
-                impact_scale: &impact_scale,
-                likelihood_scale: &likelihood_scale,
-            };
-            let Some(cells) = declaration.read(rows, report) else {
-                continue;
-            };
-            if let Err(problem) = declaration.check_order(model, &cells) {
-                report.forward(file, problem);
-            }
-            let mut entries = Vec::new();
-            for row in &cells {
-                entries.push(row.iter().map(|cell| cell.risk).collect());
-            }
-            model.matrices.push(Matrix {
-                place: file.at(heading),
-                impact_scale,
-                likelihood_scale,
-                entries,
-            });
+    for (file, item) in items(&model.files) {
+        let ItemKind::Matrix {
+            impact_scale,
+            likelihood_scale,
+            rows,
+        } = &item.kind
+        else {
+            continue;
+        };
+        let heading = impact_scale.to(*likelihood_scale);
+        let impact_scale = scale(model, file, *impact_scale, domains, report);
+        let likelihood_scale = scale(model, file, *likelihood_scale, domains, report);
+        let (Some(impact_scale), Some(likelihood_scale)) = (impact_scale, likelihood_scale) else {
+            continue;
+        };
+        let scales = (impact_scale.name.clone(), likelihood_scale.name.clone());
+        if let Some(first) = declared.insert(scales, file.at(heading)) {
+            report.error(file, heading, |place| duplicate("matrix", first, place));
+            continue;
         }
+        if file.is_broken_at(item.span) {
+            continue;
+        }
+        let declaration = Declaration {
+            file,
+            heading,
+            impact_scale: &impact_scale,
+            likelihood_scale: &likelihood_scale,
+        };
+        let Some(cells) = declaration.read(rows, report) else {
+            continue;
+        };
+        if let Err(problem) = declaration.check_order(model, &cells) {
+            report.forward(file, problem);
+        }
+        let mut entries = Vec::new();
+        for row in &cells {
+            entries.push(row.iter().map(|cell| cell.risk).collect());
+        }
+        model.matrices.push(Matrix {
+            place: file.at(heading),
+            impact_scale,
+            likelihood_scale,
+            entries,
+        });
     }
 }
 
@@ -90,7 +88,7 @@ fn scale(
     {
         report.unknown(file, span, |place| {
             let help = format!(
-                "a matrix is for a pair of scales, and that of {} is {}",
+                "a matrix needs the names of two scales; the scale of {} is {}",
                 quoted(&name),
                 quoted(&meant.name)
             );
@@ -118,15 +116,22 @@ fn levels_of(scale: &Domain) -> &[String] {
     }
 }
 
-/// The levels of `scale` that are not written, by rank, if there are any.
-fn missing_levels(scale: &Domain, written: &[Option<Span>]) -> Option<String> {
-    let mut missing = Vec::new();
-    for (level, span) in levels_of(scale).iter().zip(written) {
-        if span.is_none() {
-            missing.push(quoted(level));
-        }
-    }
-    (!missing.is_empty()).then(|| listed(missing, "or"))
+/// The error for a matrix or a row (the `whole`) that lacks a `part` for some levels of `scale`.
+fn incomplete(
+    whole: &str,
+    part: &str,
+    scale: &Domain,
+    written: &[Option<Span>],
+    place: Place,
+) -> Diagnostic {
+    let levels = levels_of(scale).iter().zip(written);
+    let missing = levels.filter(|(_, span)| span.is_none());
+    let missing = listed(missing.map(|(level, _)| quoted(level)), "or");
+    let message = format!("this {whole} has no {part} for {missing}");
+    let help = format!("add one {part} for each level of {}", quoted(&scale.name));
+    Diagnostic::error(Code::BadValue, message)
+        .at(place, "incomplete")
+        .with_help(help)
 }
 
 struct Declaration<'a> {
@@ -137,7 +142,7 @@ struct Declaration<'a> {
 }
 
 impl Declaration<'_> {
-    /// The cells by the ranks of impact and likelihood, if all are there and sound.
+    /// The cells by the ranks of impact and likelihood, if all are present and valid.
     fn read(&self, rows: &[MatrixRow], report: &mut Reporter) -> Option<Vec<Vec<Cell>>> {
         if self.is_transposed(rows) {
             report.error(self.file, self.heading, |place| self.transposed(place));
@@ -146,25 +151,16 @@ impl Declaration<'_> {
         let size = levels_of(self.impact_scale).len();
         let mut written = vec![None; size];
         let mut cells = vec![None; size];
-        let mut are_names_sound = true;
+        let mut are_names_valid = true;
         for row in rows {
             match self.claim(self.impact_scale, row.level, &mut written, report) {
                 Some(rank) => cells[rank] = self.read_row(row, report),
-                None => are_names_sound = false,
+                None => are_names_valid = false,
             }
         }
-        if are_names_sound && let Some(missing) = missing_levels(self.impact_scale, &written) {
+        if are_names_valid && written.contains(&None) {
             report.error(self.file, self.heading, |place| {
-                let help = format!(
-                    "a matrix has a row for each level of {}",
-                    quoted(&self.impact_scale.name)
-                );
-                Diagnostic::error(
-                    Code::BadValue,
-                    format!("this matrix has no row for {missing}"),
-                )
-                .at(place, "incomplete")
-                .with_help(help)
+                incomplete("matrix", "row", self.impact_scale, &written, place)
             });
         }
         cells.into_iter().collect()
@@ -175,10 +171,10 @@ impl Declaration<'_> {
         let size = levels_of(self.likelihood_scale).len();
         let mut written = vec![None; size];
         let mut cells = vec![None; size];
-        let mut are_names_sound = true;
+        let mut are_names_valid = true;
         for &Entry { name, value } in &file.tree.entries[row.entries.range()] {
             let Some(rank) = self.claim(self.likelihood_scale, name, &mut written, report) else {
-                are_names_sound = false;
+                are_names_valid = false;
                 continue;
             };
             let span = name.to(value.span);
@@ -190,18 +186,9 @@ impl Declaration<'_> {
                 ),
             }
         }
-        if are_names_sound && let Some(missing) = missing_levels(self.likelihood_scale, &written) {
+        if are_names_valid && written.contains(&None) {
             report.error(file, row.level, |place| {
-                let help = format!(
-                    "a row has an entry for each level of {}",
-                    quoted(&self.likelihood_scale.name)
-                );
-                Diagnostic::error(
-                    Code::BadValue,
-                    format!("this row has no entry for {missing}"),
-                )
-                .at(place, "incomplete")
-                .with_help(help)
+                incomplete("row", "entry", self.likelihood_scale, &written, place)
             });
         }
         cells.into_iter().collect()
@@ -245,7 +232,7 @@ impl Declaration<'_> {
         )
         .at(
             place,
-            format!("this calls for a row for each level of {first}"),
+            format!("this requires one row for each level of {first}"),
         )
         .with_help("name the impact's scale first, and give each of its levels a row")
     }
@@ -255,7 +242,8 @@ impl Declaration<'_> {
             for (&lesser, &greater) in pair[0].iter().zip(&pair[1]) {
                 if greater.risk < lesser.risk {
                     let help = format!(
-                        "{} lists its levels from the least harm to the greatest, and the risk must not fall along them",
+                        "{} lists its levels from the lowest impact to the highest, \
+                         so the risk must not fall from one to the next",
                         quoted(&self.impact_scale.name)
                     );
                     return Err(self
@@ -305,24 +293,25 @@ impl Declaration<'_> {
             Preference::Low => &levels[0],
             Preference::High => &levels[levels.len() - 1],
         };
-        let label = format!("by this, {} suits the attacker best", quoted(best));
+        let label = format!(
+            "for this attribute, {} is best for the attacker",
+            quoted(best)
+        );
         // The standard library's matrix is right, and cannot be changed.
         if is_standard(self.file.source.name()) {
             let message = format!(
-                "{} runs against the matrix of its scale",
+                "{} contradicts the matrix of its scale",
                 quoted(&attribute.name)
             );
             return Diagnostic::error(Code::BadValue, message)
                 .at(attribute.place.clone(), label)
                 .also(
                     self.file.at(self.heading),
-                    "this gives that level the least risk",
+                    "this matrix gives that level the lowest risk",
                 )
-                .with_help(
-                    "turn the expression round, or declare a scale and a matrix of your own",
-                );
+                .with_help("invert the expression, or declare a scale and a matrix of your own");
         }
-        self.falls("the attack gets better", worse, better)
+        self.falls("the attack gets easier", worse, better)
             .also(attribute.place.clone(), label)
             .with_help(format!(
                 "in each row, the risk must not fall towards {}",
@@ -331,17 +320,10 @@ impl Declaration<'_> {
     }
 
     fn falls(&self, when: &str, from: Cell, to: Cell) -> Diagnostic {
-        Diagnostic::error(
-            Code::BadValue,
-            format!("in this matrix, the risk falls as {when}"),
-        )
-        .also(
-            self.file.at(from.span),
-            format!("from {} here", number::show(from.risk)),
-        )
-        .at(
-            self.file.at(to.span),
-            format!("to {} here", number::show(to.risk)),
-        )
+        let message = format!("in this matrix, the risk falls as {when}");
+        let [high, low] = [from.risk, to.risk].map(number::show);
+        Diagnostic::error(Code::BadValue, message)
+            .also(self.file.at(from.span), format!("from {high} here"))
+            .at(self.file.at(to.span), format!("to {low} here"))
     }
 }

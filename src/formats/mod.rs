@@ -69,13 +69,7 @@ fn read_xml(
     repeats: Repeats,
     sink: &mut Sink,
 ) -> Option<Draft> {
-    let document = match Document::parse(source) {
-        Ok(document) => document,
-        Err(problem) => {
-            sink.push(problem);
-            return None;
-        }
-    };
+    let document = sink.ok(Document::parse(source))?;
     let root = document.root();
     if root.is("opsa-mef") {
         return open_psa::read(document, more, files, sink);
@@ -104,6 +98,13 @@ fn unread(name: &str, place: Place) -> Diagnostic {
     )
     .at(place, "unknown format")
     .with_help(WHAT_IS_READ)
+}
+
+/// The error for something that can be neither read nor left out.
+fn inexpressible(what: &str, place: Place) -> Diagnostic {
+    let message = format!("an attack tree cannot express {what}");
+    Diagnostic::error(Code::Unsupported, message)
+        .at(place, "leaving this out would change the answers")
 }
 
 /// Whether there are no `more` files. If there are, that is an error.
@@ -144,13 +145,13 @@ pub(crate) fn advise(source: &Arc<Source>, format: Format, reading: Reading, sin
         let help = match other {
             Format::Other(_) => WHAT_IS_READ,
             _ => {
-                "a file whose name ends in `.atl` is read as ATL; give it another ending, or name its format with `--from`"
+                "a file whose name ends in `.atl` is read as ATL; change its extension, or name its format with `--from`"
             }
         };
         let message = format!("this is not ATL, and looks like {}", other.name());
         sink.push(
             Diagnostic::error(Code::Syntax, message)
-                .at(place, "the first thing that is wrong as ATL")
+                .at(place, "this is the first thing that is not valid ATL")
                 .with_help(help),
         );
     }

@@ -21,12 +21,6 @@ use crate::syntax::{File, parse, parse_clauses};
 use crate::terminal::Progress;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Flow {
-    Continue,
-    Quit,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
     /// A person is there, and is asked before work is lost.
     Interactive,
@@ -95,8 +89,7 @@ pub(super) struct Session {
     pub assumptions: Vec<Assumption>,
     pub evaluator: Evaluator,
     pub style: Style,
-    /// Whether to read another entry.
-    pub flow: Flow,
+    pub has_quit: bool,
     pub mode: Mode,
     /// The command that the last entry was asked to repeat.
     pub unconfirmed: Option<String>,
@@ -117,7 +110,7 @@ impl Session {
             assumptions: Vec::new(),
             evaluator,
             style,
-            flow: Flow::Continue,
+            has_quit: false,
             mode,
             unconfirmed: None,
             checkpoints: Vec::new(),
@@ -194,7 +187,7 @@ impl Session {
         let Some(checkpoint) = self.checkpoints.pop() else {
             return Err(
                 Diagnostic::error(Code::BadQuery, "there is nothing to undo").with_help(
-                    "`:undo` takes back a declaration, a changed value, `:assume` or `:reset`",
+                    "`:undo` reverts a declaration, a changed value, `:assume` or `:reset`",
                 ),
             );
         };
@@ -213,7 +206,7 @@ impl Session {
             let mut answer = match self.with_progress(|| self.evaluator.ask(model, &query)) {
                 Ok(answer) => answer,
                 Err(failed) => {
-                    // The other goals would fail alike, or go on after Ctrl-C.
+                    // The other goals would fail in the same way, or go on after Ctrl-C.
                     diagnostics.push(failed.diagnostic);
                     break;
                 }
@@ -232,7 +225,7 @@ impl Session {
         }
         let edited = self.document.with(&entry, self.evaluator.limits)?;
         let assumptions = self.assumptions_in(&edited.model)?;
-        self.judge_added_assertions(&edited.model, sink, out)?;
+        self.check_added_assertions(&edited.model, sink, out)?;
         write_losses(&entry, &self.document.model, &edited.model, out)?;
         write_goal_losses(&self.document.model, &edited.model, out)?;
         Ok(self.adopt(text, edited, assumptions))
@@ -251,7 +244,7 @@ impl Session {
             .collect()
     }
 
-    /// Makes what `entry` has led to the session's state, and returns the new warnings.
+    /// Stores the result of `entry` as the session's state, and returns the new warnings.
     fn adopt(
         &mut self,
         entry: &str,
@@ -266,7 +259,7 @@ impl Session {
     }
 
     /// Fails unless every assertion that `edited` adds to the session's model holds.
-    fn judge_added_assertions(
+    fn check_added_assertions(
         &self,
         edited: &Model,
         mut sink: Sink,

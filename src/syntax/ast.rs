@@ -128,7 +128,7 @@ impl Node {
         (self.label.end > 0).then_some(self.label)
     }
 
-    /// The part to underline when speaking of the node.
+    /// The part to underline in a message about the node.
     pub fn heading(&self) -> Span {
         self.name().unwrap_or(self.operator)
     }
@@ -310,7 +310,7 @@ pub enum ItemKind {
     Goal {
         name: Span,
         /// Its entries, which give values to impacts.
-        harms: Run,
+        impacts: Run,
     },
     Import(Span),
     Template(Template),
@@ -459,8 +459,8 @@ impl Comparison {
     }
 }
 
-/// The parts that have no syntax error.
-pub fn sound<T>(parts: Vec<Option<T>>) -> Vec<T> {
+/// Drops the parts that have a syntax error.
+pub fn without_broken<T>(parts: Vec<Option<T>>) -> Vec<T> {
     parts.into_iter().flatten().collect()
 }
 
@@ -538,12 +538,9 @@ impl Tree {
     }
 
     pub fn assertions(&self) -> impl Iterator<Item = (Span, &Assertion)> {
-        self.items.iter().filter_map(|item| {
-            if let ItemKind::Assert(assertion) = &item.kind {
-                Some((item.span, &**assertion))
-            } else {
-                None
-            }
+        self.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Assert(assertion) => Some((item.span, &**assertion)),
+            _ => None,
         })
     }
 
@@ -607,7 +604,16 @@ impl Tree {
             .collect()
     }
 
-    /// The part to underline when speaking of a member.
+    /// The names among the operands of an expression.
+    pub fn named_operands(&self, operations: Run) -> impl Iterator<Item = Span> {
+        let operations = self.operations[operations.range()].iter();
+        operations.filter_map(|operation| match operation {
+            Operation::Literal(value) if value.kind == ValueKind::Name => Some(value.span),
+            _ => None,
+        })
+    }
+
+    /// The part to underline in a message about a member.
     pub fn member_heading(&self, member: &Member) -> Span {
         match member.target {
             Target::Declared(node) => self.nodes[node].heading(),

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::definitions::{Definition, DefinitionId, Definitions, Sort, inexpressible};
+use super::definitions::{Definition, DefinitionId, Definitions, Sort};
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic, Sink};
+use crate::formats::inexpressible;
 use crate::formats::xml::Element;
 use crate::model::{Graph, Kind};
 
@@ -67,18 +68,23 @@ pub(super) enum Obstacle<'a> {
 impl Obstacle<'_> {
     pub fn report(&self, definitions: &Definitions) -> Diagnostic {
         match *self {
-            Obstacle::CommonCause(member) => inexpressible("a common-cause group", member),
-            Obstacle::Substitution(substitution) => inexpressible("a substitution", substitution),
+            Obstacle::CommonCause(member) => inexpressible("a common-cause group", member.place()),
+            Obstacle::Substitution(substitution) => {
+                inexpressible("a substitution", substitution.place())
+            }
             Obstacle::Connective { formula, gate } => {
                 let gate = quoted(&definitions.all[gate].name);
                 let connective = quoted(formula.name().to_lowercase());
                 let message = format!(
-                    "the gate {gate} uses {connective}, which has no meaning in an attack tree"
+                    "the gate {gate} uses {connective}, which an attack tree cannot express"
                 );
                 let help = "attack trees have `and`, `or` and `atleast`; \
-                            what works against an attack is a defence";
+                            use a defence for anything that stops an attack";
                 Diagnostic::error(Code::Unsupported, message)
-                    .at(formula.place(), "here, doing a step could spoil an attack")
+                    .at(
+                        formula.place(),
+                        "with this, an extra step could make an attack fail",
+                    )
                     .with_help(help)
             }
         }
@@ -95,7 +101,7 @@ fn truth(constant: Element, sink: &mut Sink) -> bool {
         "true" | "1" => true,
         "false" | "0" => false,
         _ => {
-            let problem = Diagnostic::error(Code::BadValue, "a constant is `true` or `false`");
+            let problem = Diagnostic::error(Code::BadValue, "a constant must be `true` or `false`");
             sink.push(problem.at(constant.place(), "this is neither"));
             false
         }

@@ -5,7 +5,7 @@ mod comments;
 mod hoist;
 
 use self::buffer::Buffer;
-use self::comments::{between, description_of};
+use self::comments::description_of;
 use self::hoist::hoist_members;
 use crate::diagnostic::{Source, Span};
 use crate::syntax::File;
@@ -134,8 +134,8 @@ fn same_item(model: &File, entry: &File, item: &Item) -> Option<Span> {
 fn only_bare_goal(file: &File) -> Option<Span> {
     let mut found = None;
     for item in &file.tree.items {
-        if let ItemKind::Goal { harms, .. } = item.kind {
-            if found.is_some() || !harms.range().is_empty() {
+        if let ItemKind::Goal { impacts, .. } = item.kind {
+            if found.is_some() || !impacts.range().is_empty() {
                 return None;
             }
             found = Some(item.span);
@@ -176,7 +176,7 @@ fn with_old_descriptions(entry: &File, model: &File) -> String {
         if description.is_empty() {
             continue;
         }
-        text += source.slice(between(copied, member.start));
+        text += source.slice(Span::between(copied, member.start));
         copied = member.start;
         let mut line_break = format!("\n{}", source.indentation(member.start));
         let starts_line = source.line_before(member.start).trim().is_empty();
@@ -193,7 +193,7 @@ fn with_old_descriptions(entry: &File, model: &File) -> String {
     text + &source.text()[copied as usize..]
 }
 
-/// The lines in `model` that describe the namesake of `entry`'s `node`, unless that has a description of its own.
+/// The description in `model` of the node that `node` replaces, unless `node` has its own.
 fn old_description(entry: &File, node: &Node, model: &File) -> Vec<Span> {
     if entry.description(node.span.start).is_none()
         && entry.tree.template_at(node.span).is_none()
@@ -254,7 +254,7 @@ fn replace(buffer: &mut Buffer, old: Span, entry: &File, new: &Declaration) {
     let mut text = lines.join("\n");
     let source = &buffer.file.source;
     let line = source.line_span(source.line_of(old.end));
-    let rest_of_line = source.slice(between(old.end, line.end));
+    let rest_of_line = source.slice(Span::between(old.end, line.end));
     // A comment would swallow what follows on its line.
     if new.may_end_in_comment(entry) && !rest_of_line.trim().is_empty() {
         text.push('\n');

@@ -31,7 +31,7 @@ pub(super) struct Outline<'a> {
     lines: &'a [Line<'a>],
     entries: Vec<Entry<'a>>,
     left_out: Vec<(Span, &'static str)>,
-    doubtful_wraps: Vec<Span>,
+    ambiguous_wraps: Vec<Span>,
     parents: Result<Parents, Ambiguity>,
 }
 
@@ -70,7 +70,7 @@ pub(in crate::formats) fn is_outline(source: &Source) -> bool {
 
 /// Whether a text is nested by indentation alone, so that a line such as `# TODO` is a comment and not a heading.
 pub(in crate::formats) fn is_plain_outline(source: &Source) -> bool {
-    let lines = lines(source, Span::new(0, source.text().len()));
+    let lines = lines(source, source.whole());
     let is_markup = |&line: &Line| {
         is_item(line) || is_branch(line) || line.text.trim_start().starts_with(['`', '~'])
     };
@@ -79,7 +79,7 @@ pub(in crate::formats) fn is_plain_outline(source: &Source) -> bool {
 
 pub(super) fn read_file(sketch: &mut Sketch) {
     let source = sketch.source;
-    let lines = lines(source, Span::new(0, source.text().len()));
+    let lines = lines(source, source.whole());
     let outline = Outline::of(&lines, false);
     match outline.drawing() {
         Some(line) => sketch
@@ -103,7 +103,7 @@ pub(super) fn drawing(place: Place, is_all: bool) -> Diagnostic {
         )
     };
     diagnostic
-        .at(place, "this is no line of an outline")
+        .at(place, "this line is not part of an outline")
         .with_help("give each node a line of its own, indented below its parent")
 }
 
@@ -112,14 +112,14 @@ impl<'a> Outline<'a> {
         let Entries {
             entries,
             left_out,
-            doubtful_wraps,
+            ambiguous_wraps,
         } = entries(lines, is_markdown_list);
         Outline {
             lines,
             parents: nesting::parents(&entries),
             entries,
             left_out,
-            doubtful_wraps,
+            ambiguous_wraps,
         }
     }
 
@@ -168,17 +168,17 @@ impl<'a> Outline<'a> {
     pub fn add_to(&self, sketch: &mut Sketch, title: Option<&Title>) {
         let parents = match &self.parents {
             Ok(parents) => parents,
-            Err(doubt) => {
+            Err(ambiguity) => {
                 let place = sketch
                     .source
-                    .at(self.entries[doubt.entry].first.line.span());
+                    .at(self.entries[ambiguity.entry].first.line.span());
                 sketch.sink.push(
                     Diagnostic::error(
                         Code::Ambiguous,
                         "the place of this line in the tree is not clear",
                     )
-                    .at(place, doubt.label)
-                    .with_help(doubt.help),
+                    .at(place, ambiguity.label)
+                    .with_help(ambiguity.help),
                 );
                 return;
             }
@@ -186,7 +186,7 @@ impl<'a> Outline<'a> {
         for &(span, what) in &self.left_out {
             sketch.warn_left_out(sketch.source.at(span), what, KEEP_IT);
         }
-        for &span in &self.doubtful_wraps {
+        for &span in &self.ambiguous_wraps {
             sketch.warn_guess(
                 sketch.source.at(span),
                 "this line is read as the rest of the label above it",
@@ -256,10 +256,7 @@ impl Entry<'_> {
     /// Its first line, from its text on.
     fn span(&self) -> Span {
         let end = self.first.line.span().end;
-        Span {
-            start: end.saturating_sub(self.first.rest.len() as u32),
-            end,
-        }
+        Span::between(end.saturating_sub(self.first.rest.len() as u32), end)
     }
 }
 
@@ -332,12 +329,9 @@ fn join_tops(sketch: &mut Sketch, tops: Vec<Top>, title: Option<&Title>) {
             && own.caption.is_only_mark()
             && own.caption.mark != Some(Kind::Or)
         {
-            let place = own.place.clone();
-            sketch.sink.error(|| {
-                Diagnostic::error(Code::Ambiguous, "this mark is not below any goal")
-                    .at(place, "the trees around it would be separate goals")
-                    .with_help("indent the parts that are all needed below one line that is marked `(AND)`")
-            });
+            let label = "the trees around it would be separate goals";
+            let help = "indent the parts that are all needed below one line that is marked `(AND)`";
+            sketch.refuse(item, "this mark is not below any goal", label, help);
         } else if own.links.is_empty() {
             leave_out(sketch, item);
         }
@@ -387,7 +381,7 @@ fn leave_out(sketch: &mut Sketch, top: ItemId) {
     let mut waiting = vec![top];
     while let Some(id) = waiting.pop() {
         let item = &mut sketch.items[id];
-        item.caption.role = Role::Spent;
+        item.caption.role = Role::Consumed;
         waiting.extend(item.links.drain(..).map(|link| link.to));
     }
 }
