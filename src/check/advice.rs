@@ -9,7 +9,7 @@ use crate::syntax::literal;
 
 /// `diagnostic`, with a better help if `model` allows one.
 pub(crate) fn advise(model: &Model, diagnostic: Diagnostic) -> Diagnostic {
-    let help = diagnostic.slip().and_then(|hint| help_for(model, hint));
+    let help = diagnostic.hint().and_then(|hint| help_for(model, hint));
     match help {
         Some(help) => diagnostic.with_help(help),
         None => diagnostic,

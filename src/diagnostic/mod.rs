@@ -35,11 +35,11 @@ pub(crate) use syntax_hint::SyntaxHint;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Severity {
-    /// There is no answer until it is mended.
+    /// There is no answer until it is repaired.
     Error,
     /// Probably a mistake, but the answers stand.
     Warning,
-    /// Worth knowing, and nothing to mend.
+    /// Worth knowing, and nothing to repair.
     Note,
 }
 
@@ -104,7 +104,7 @@ impl Label {
     }
 }
 
-/// An edit that mends a problem, for editors to offer.
+/// An edit that repairs a problem, for editors to offer.
 #[derive(Debug, Clone)]
 pub(crate) struct Fix {
     pub title: String,
@@ -125,7 +125,7 @@ struct Content {
     notes: Vec<String>,
     help: Option<String>,
     fixes: Vec<Fix>,
-    slip: Option<SyntaxHint>,
+    hint: Option<SyntaxHint>,
 }
 
 impl Diagnostic {
@@ -144,7 +144,7 @@ impl Diagnostic {
         &self.0.message
     }
 
-    /// How to mend it.
+    /// How to repair it.
     pub fn help(&self) -> Option<&str> {
         self.0.help.as_deref()
     }
@@ -164,7 +164,7 @@ impl Diagnostic {
             notes: vec![],
             help: None,
             fixes: vec![],
-            slip: None,
+            hint: None,
         }))
     }
 
@@ -225,8 +225,8 @@ impl Diagnostic {
         self
     }
 
-    pub(crate) fn with_slip(mut self, slip: Option<SyntaxHint>) -> Self {
-        self.0.slip = slip;
+    pub(crate) fn with_hint(mut self, hint: Option<SyntaxHint>) -> Self {
+        self.0.hint = hint;
         self
     }
 
@@ -252,8 +252,8 @@ impl Diagnostic {
         &self.0.fixes
     }
 
-    pub(crate) fn slip(&self) -> Option<&SyntaxHint> {
-        self.0.slip.as_ref()
+    pub(crate) fn hint(&self) -> Option<&SyntaxHint> {
+        self.0.hint.as_ref()
     }
 
     /// `error[syntax]`

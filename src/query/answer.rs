@@ -103,9 +103,9 @@ impl Answer {
         );
         numbers.extend(threshold);
         numbers.extend(self.query.clauses.limits.iter().map(|limit| limit.bound));
-        digits
-            .telling_apart(numbers)
-            .headline(&self.shape)
-            .unwrap_or_default()
+        // Near a threshold, a few digits could still read as the threshold itself.
+        let is_near = digits.telling_apart(numbers) != digits;
+        let digits = if is_near { Digits::ALL } else { digits };
+        digits.headline(&self.shape).unwrap_or_default()
     }
 }

@@ -12,7 +12,7 @@ const MOST: usize = 12;
 const LONGEST_COUNT: usize = 15;
 
 /// How many significant digits a number is shown with.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Digits {
     count: usize,
     /// A report shows chances as percentages, and rounds whole numbers too. A terminal keeps all digits before the point.
@@ -20,6 +20,7 @@ pub(crate) struct Digits {
 }
 
 impl Digits {
+    pub const ALL: Digits = Digits::new(MOST);
     pub const ANSWER: Digits = Digits::new(6);
     pub const TABLE: Digits = Digits::new(4);
     pub const REPORT: Digits = Digits {
@@ -184,7 +185,7 @@ impl Digits {
             Some(error) if !self.is_for_report => {
                 format!(
                     "{} ± {}",
-                    Digits::new(MOST).number(quantile.time),
+                    Digits::ALL.number(quantile.time),
                     self.number(error)
                 )
             }

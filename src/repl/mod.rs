@@ -14,8 +14,8 @@ mod usage;
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::path::Path;
 
-use crate::api::{Loader, Options, Style};
 use self::session::{Mode, Session};
+use crate::api::{Loader, Options, Style};
 use crate::diagnostic::Source;
 use crate::terminal::{Console, Status};
 

@@ -175,7 +175,7 @@ impl<'a> Mismatch<'a> {
             return diagnostic.with_help(help);
         }
         let hint = self.label_for_name().or_else(|| self.bare_arguments());
-        let diagnostic = diagnostic.with_slip(hint);
+        let diagnostic = diagnostic.with_hint(hint);
         if let Some(help) = self.help_on_missing_comma() {
             return diagnostic.with_help(help);
         }

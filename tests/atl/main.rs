@@ -1,3 +1,5 @@
+//! The integration tests, in one binary. Those marked `ignore` need other programs, and `.ci/run` runs them.
+
 mod answers;
 mod commands;
 mod formats;

@@ -121,9 +121,17 @@ impl<'a> AttackBranches<'a> {
 
 /// Labels in a sentence: `a`, `a and b`, or `a, b, c and 4 more`.
 pub(super) fn enumerated(model: &Model, nodes: &[NodeId], add: fn(Text, String) -> Text) -> Text {
-    let told = &nodes[..nodes.len().min(MOST_NAMED)];
+    enumerated_as(nodes, &|node| call(model, node), add)
+}
+
+pub(super) fn enumerated_as(
+    nodes: &[NodeId],
+    call: &dyn Fn(NodeId) -> String,
+    add: fn(Text, String) -> Text,
+) -> Text {
+    let named = &nodes[..nodes.len().min(MOST_NAMED)];
     let mut text = Text::default();
-    for (position, &node) in told.iter().enumerate() {
+    for (position, &node) in named.iter().enumerate() {
         if position > 0 {
             text = text.plain(if position + 1 == nodes.len() {
                 " and "
@@ -131,10 +139,10 @@ pub(super) fn enumerated(model: &Model, nodes: &[NodeId], add: fn(Text, String) 
                 ", "
             });
         }
-        text = add(text, call(model, node));
+        text = add(text, call(node));
     }
-    if told.len() < nodes.len() {
-        text = text.plain(format!(" and {} more", nodes.len() - told.len()));
+    if named.len() < nodes.len() {
+        text = text.plain(format!(" and {} more", nodes.len() - named.len()));
     }
     text
 }

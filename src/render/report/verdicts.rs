@@ -3,7 +3,7 @@
 use super::context::{Context, GoalContext};
 use super::document::Text;
 use super::figures::{self, title};
-use super::names::{MOST_NAMED, call, enumerated, with_labels};
+use super::names::{MOST_NAMED, call, enumerated, enumerated_as, with_labels};
 use super::register;
 use crate::diagnostic::wording::counted;
 use crate::model::Model;
@@ -180,7 +180,9 @@ pub(super) fn on_blocking(context: &Context, blocking: &Blocking) -> Text {
     text = if blocking.steps.len() > MOST_NAMED {
         text.strong(counted(blocking.steps.len(), "step"))
     } else {
-        text.then(enumerated(model, &blocking.steps, Text::strong))
+        let goal = context.goal(blocking.goal);
+        let name = |step| goal.map_or_else(|| call(model, step), |goal| goal.names.call(step));
+        text.then(enumerated_as(&blocking.steps, &name, Text::strong))
     };
     let cut = context
         .findings

@@ -35,7 +35,7 @@ pub(super) fn unexpected(repairer: &mut Repairer, rest: &[Lexeme]) -> Repair {
         Diagnostic::error(Code::Syntax, message)
             .at(place, "unexpected")
             .with_help(help(c, next))
-            .with_slip(hint)
+            .with_hint(hint)
     });
     if c == ';' {
         Repair::remove(length)

@@ -130,7 +130,7 @@ fn report_unit(repairer: &mut Repairer, number: Lexeme, unit: Lexeme) {
         Diagnostic::error(Code::Syntax, ENDS_IN_LETTERS)
             .at(place, "not a number")
             .with_help(help)
-            .with_slip(Some(hint))
+            .with_hint(Some(hint))
     });
 }
 

@@ -327,7 +327,7 @@ fn numbers_are_rounded_for_people_but_never_across_a_threshold() {
             .ok()
             .contains(",216277.00028,")
     );
-    assert!(run("check -").err.contains("is 216,277.0003 EUR"));
+    assert!(run("check -").err.contains("is 216,277.00028 EUR"));
 }
 
 #[test]

@@ -356,7 +356,7 @@ fn highlight_marks_the_attack_and_of_draws_a_part() {
         }
     }
     assert_eq!(marked, ["foothold", "buy_access"]);
-    assert!(svg.contains(">4000 EUR<") && svg.contains(">blocked<") && !svg.contains("Encrypt"));
+    assert!(svg.contains(">4,000 EUR<") && svg.contains(">blocked<") && !svg.contains("Encrypt"));
 }
 
 #[test]

@@ -155,7 +155,7 @@ fn a_failed_assertion_is_in_the_summary_with_the_digits_that_decide_it() {
     let page = markdown(SHOP, "");
     assert!(
         summary(&page).contains(
-            "The insurer asks for this. The model requires `cost >= 2001`, but it is **2000.4**."
+            "The insurer asks for this. The model requires `cost >= 2001`, but it is **2,000.4**."
         ),
         "{page}"
     );

@@ -50,7 +50,7 @@ fn completion_knows_commands_paths_functions_and_names() {
     terminal.enter(":lo\texamples/ransom\t\r", "\n");
     terminal.enter(
         "cos\t blocked kerb\t\r",
-        "cost blocked kerberoast = 3000 EUR",
+        "cost blocked kerberoast = 3,000 EUR",
     );
     terminal.enter("defend\tcos\t)\r", "defend(cost) = 800 EUR");
     terminal.answer(":assume blocked @mar\t\r", "atl [blocked @market]> ");
