@@ -123,7 +123,7 @@ impl Domain {
         MIN_TIME.into()
     }
 
-    /// `max_probability`, for the chances that durations give at one moment.
+    /// `max_probability`, for the probabilities that durations give at one time.
     pub fn likeliest() -> Domain {
         MAX_PROBABILITY.into()
     }

@@ -1,4 +1,4 @@
-//! A chance together with its complement.
+//! A probability together with its complement.
 //!
 //! A double near 1 has no room for the digits of what is left, so 1 - 0.999999 is not 1e-6. Both sides are therefore
 //! kept from the start, and each is only ever multiplied and added.
@@ -21,12 +21,12 @@ impl Chance {
         if is_true { Chance::SURE } else { Chance::NEVER }
     }
 
-    /// A chance that was computed, so that its complement has no more digits to give.
+    /// For a computed probability, whose complement cannot be made more accurate.
     pub fn computed(yes: f64) -> Chance {
         Chance { yes, no: 1.0 - yes }
     }
 
-    /// A chance that someone wrote, with no more digits than a double has.
+    /// For a probability that the user wrote, with no more digits than a double has.
     pub fn of(yes: f64) -> Chance {
         Chance {
             yes,
@@ -34,7 +34,7 @@ impl Chance {
         }
     }
 
-    /// The chance that `text` spells, of which `yes` is the nearest double. None if it is above 1.
+    /// Parses the complement exactly from `text`, whose nearest double is `yes`. `None` if it is above 1.
     pub fn written(yes: f64, text: &str) -> Option<Chance> {
         if yes <= 0.5 {
             return Some(Chance::computed(yes));
@@ -61,7 +61,7 @@ impl Chance {
             .unwrap_or(shortest)
     }
 
-    /// Both sides of an event that may go either way, however small one of them has become.
+    /// For an event that is neither impossible nor certain: neither side is allowed to underflow to 0.
     pub fn uncertain(yes: f64, no: f64) -> Chance {
         Chance {
             yes: yes.clamp(number::TINIEST, 1.0),
@@ -76,9 +76,9 @@ impl Chance {
         }
     }
 
-    /// `if_yes` with this chance, and otherwise `if_no`.
+    /// The expected value of `if_yes` with this probability, and of `if_no` otherwise.
     ///
-    /// Only the smaller side is used. The rounding error of the larger would add up over a long run of like steps.
+    /// Only the smaller side is used. The rounding error of the larger side would add up over many similar steps.
     #[inline]
     pub fn mix(self, if_yes: f64, if_no: f64) -> f64 {
         if self.yes <= self.no {
@@ -88,7 +88,7 @@ impl Chance {
         }
     }
 
-    /// The chance of an event that has one chance if this event happens, and another if it does not.
+    /// The probability of an event that has one probability if this event happens, and another if it does not.
     #[inline]
     pub fn branch(self, if_yes: Chance, if_no: Chance) -> Chance {
         Chance {
@@ -97,7 +97,7 @@ impl Chance {
         }
     }
 
-    /// Like [`Self::mix`], for chances: one that is possible does not underflow to 0.
+    /// Like [`Self::mix`], for probabilities: one that is possible does not underflow to 0.
     #[inline]
     pub fn weigh(self, if_yes: f64, if_no: f64) -> f64 {
         let mixed = self.mix(if_yes, if_no);

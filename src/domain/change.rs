@@ -14,8 +14,8 @@ pub(crate) enum Change {
 }
 
 impl Domain {
-    /// The worst for the attacker of `own` and of every `=`, times every `*=`, plus every `+=`. None if that is outside
-    /// the carrier.
+    /// Takes the worst value for the attacker among `own` and every `=`, then applies every `*=`, then every `+=`.
+    /// Returns `None` if the result is outside the carrier.
     pub fn changed(
         &self,
         own: Datum,
@@ -85,7 +85,7 @@ fn plus(value: Datum, addend: f64) -> Datum {
     }
 }
 
-/// A sum that is 0 where its terms cancel but for rounding.
+/// A sum that is exactly 0 if its terms cancel to within rounding.
 fn sum(value: f64, addend: f64) -> f64 {
     if addend >= 0.0 {
         value + addend

@@ -20,7 +20,7 @@ pub(crate) enum Distribution {
     Uniform { low: f64, high: f64 },
 }
 
-/// How a call is written whose value is a duration.
+/// The signature of a function that gives a duration.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Form {
     pub name: &'static str,
@@ -34,7 +34,7 @@ impl fmt::Display for Form {
 }
 
 impl Distribution {
-    /// The form of each distribution, and of the chance that one applies.
+    /// The signatures of the distributions, and of `chance`.
     pub const FORMS: [Form; 6] = [
         Form {
             name: "exp",
@@ -73,7 +73,7 @@ impl Distribution {
                 Ok(Self::Erlang { stages, rate })
             }
             ("erlang", [_, _]) => {
-                Err("k must be a whole number from 1 to a million, and the rate above 0")
+                Err("k must be a whole number from 1 to a million, and the rate must be above 0")
             }
 
             ("weibull", &[shape, scale]) if shape > 0.0 && scale > 0.0 => {
@@ -88,7 +88,7 @@ impl Distribution {
             ("uniform", &[low, high]) if 0.0 <= low && low < high => {
                 Ok(Self::Uniform { low, high })
             }
-            ("uniform", [_, _]) => Err("low must be at least 0, and at most high"),
+            ("uniform", [_, _]) => Err("`low` must be between 0 and `high`"),
 
             _ => Err("the number of parameters is wrong"),
         }
@@ -133,7 +133,7 @@ impl Distribution {
         matches!(self, Self::Fixed(_) | Self::Uniform { .. })
     }
 
-    /// The chance of taking at most `time`.
+    /// The probability of taking at most `time`.
     pub fn within(self, time: f64) -> Chance {
         match self {
             Self::Fixed(own) => Chance::certain(number::compare(own, time).is_le()),
@@ -156,7 +156,7 @@ impl Distribution {
         }
     }
 
-    /// By how many units in its last place [`Self::within`] may in effect move the time, where that can show.
+    /// The effective error of the time in [`Self::within`], in ulps. It is 0 where the error cannot show.
     pub fn roundings(self) -> f64 {
         match self {
             Self::Erlang { .. } => 1.0,
@@ -176,7 +176,7 @@ impl Distribution {
         }
     }
 
-    /// A finite time before which it is done with a chance of less than 1e-17.
+    /// A finite time before which it is done with a probability of less than 1e-17.
     pub fn earliest(self) -> f64 {
         let time = match self {
             Self::Fixed(time) | Self::Uniform { low: time, .. } => time,
@@ -209,7 +209,7 @@ fn draw<E>(sampler: Result<impl Sampler<f64>, E>, random: &mut impl Rng) -> f64 
     }
 }
 
-/// The chance of being done once the cumulative hazard has reached `hazard`.
+/// The probability of being done once the cumulative hazard has reached `hazard`.
 fn after_hazard(hazard: f64) -> Chance {
     let done = -(-hazard).exp_m1();
     let not_done = (-hazard).exp();
@@ -229,7 +229,7 @@ fn log_ratio(a: f64, b: f64) -> f64 {
 }
 
 impl Distribution {
-    /// As it is written, with each number by `show`.
+    /// Writes it as in the source, formatting each number with `show`.
     pub fn spelt(self, show: fn(f64) -> String) -> String {
         match self {
             Self::Fixed(time) => show(time),

@@ -1,6 +1,6 @@
 //! Both tails of the Erlang distribution, to full precision for any number of stages.
 //!
-//! k stages are done by the time at which x are expected just when a Poisson count of mean x is at least k. The
+//! k stages are done by the time at which x are expected exactly when a Poisson count of mean x is at least k. The
 //! smaller tail of that count is summed term by term. Its first term follows Loader, "Fast and Accurate Computation of
 //! Binomial Probabilities", which avoids subtracting the huge logarithms of x^k and k!.
 
@@ -17,7 +17,7 @@ const STIRLING_SERIES: [f64; 5] = [
     1.0 / 12.0,
 ];
 
-/// The chance that `stages` are done when `expected` are on average.
+/// The probability that `stages` are done when `expected` are on average.
 pub(super) fn done(stages: f64, expected: f64) -> Chance {
     if expected.is_infinite() {
         return Chance::uncertain(1.0, 0.0);
@@ -44,7 +44,7 @@ fn series(ratio: impl Fn(f64) -> f64) -> f64 {
     sum
 }
 
-/// The chance that a Poisson count of this mean is exactly `count`.
+/// The probability that a Poisson count of this mean is exactly `count`.
 fn poisson(count: f64, mean: f64) -> f64 {
     if count == 0.0 {
         return (-mean).exp();

@@ -21,7 +21,7 @@ pub(crate) enum Operation {
     LevelOf(Arc<Points>),
 }
 
-/// It never gets better for the attacker as a part gets worse, which the checker ensures.
+/// A postfix program. The checker ensures that it never improves for the attacker when a part gets worse.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Formula(pub Vec<Operation>);
 
@@ -99,7 +99,7 @@ impl Formula {
         stack.pop().unwrap_or(f64::NAN)
     }
 
-    /// The same as a weighted sum of its `parts`, if it is one.
+    /// The formula as a weighted sum of its `parts`, if it is linear.
     pub fn linear(&self, parts: usize) -> Option<Linear> {
         let mut stack: Vec<Linear> = Vec::new();
         for operation in &self.0 {
@@ -143,7 +143,7 @@ fn defined(value: f64) -> f64 {
     if value.is_nan() { 0.0 } else { value }
 }
 
-/// Values that count as equal leave nothing, where their rounding errors would pass for digits.
+/// Values that count as equal give exactly 0, so that rounding errors are not shown as digits.
 fn subtract(left: f64, right: f64) -> f64 {
     if super::number::compare(left, right).is_eq() {
         0.0

@@ -8,7 +8,7 @@ use std::fmt;
 use super::{Carrier, Connective, Domain, Operator};
 
 /// Every triple of samples is tried.
-const MOST_SAMPLES: usize = 48;
+const MAX_SAMPLES: usize = 48;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Law {
@@ -18,7 +18,7 @@ pub(crate) enum Law {
     DistributivityOver(Connective),
 }
 
-/// A broken law, with values that show it.
+/// A violated law, with a counterexample.
 #[derive(Debug, Clone)]
 pub(crate) struct Violation {
     pub connective: Connective,
@@ -30,7 +30,7 @@ impl fmt::Display for Violation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "`{}` ", self.connective.keyword())?;
         match self.law {
-            Law::Closure => write!(out, "leaves its carrier"),
+            Law::Closure => write!(out, "gives a value outside the domain"),
             Law::Commutativity => write!(out, "is not commutative"),
             Law::Associativity => write!(out, "is not associative"),
             Law::DistributivityOver(other) => {
@@ -193,7 +193,7 @@ impl<'a> Tester<'a> {
     }
 }
 
-/// Simple values come first, since the first that break a law are the ones shown.
+/// Simple values come first, since the first that violate a law are the ones shown.
 fn samples(domain: &Domain) -> Vec<f64> {
     if let Some(size) = domain.carrier.size() {
         return (0..size).map(|rank| rank as f64).collect();
@@ -218,7 +218,7 @@ fn samples(domain: &Domain) -> Vec<f64> {
     }
     for value in candidates {
         let is_member = domain.carrier.admit(value) == Some(value);
-        if is_member && samples.len() < MOST_SAMPLES && !samples.contains(&value) {
+        if is_member && samples.len() < MAX_SAMPLES && !samples.contains(&value) {
             samples.push(value);
         }
     }

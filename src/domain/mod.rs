@@ -48,7 +48,7 @@ impl Datum {
         }
     }
 
-    /// The value as a chance, if it is a number up to 1.
+    /// The value as a probability, if it is a number up to 1.
     pub fn chance(self) -> Option<Chance> {
         match self {
             Datum::Chance(chance) => Some(chance),
@@ -154,7 +154,7 @@ impl Domain {
         domain
     }
 
-    /// A domain without operators. `preference` is for a derived attribute, and says which numbers suit the attacker.
+    /// A domain without operators. For a derived attribute, `preference` says which numbers the attacker prefers.
     pub fn scale(
         name: &str,
         carrier: Carrier,
@@ -188,7 +188,7 @@ impl Domain {
         self.banding().map_or(value, |points| points.level(value))
     }
 
-    /// Which of the values that are shown suit the attacker. A scale may list its levels against the numbers.
+    /// Which shown values the attacker prefers. A scale may list its levels in descending order of points.
     pub fn shown_preference(&self) -> Option<Preference> {
         let preference = self.properties.preference?;
         let is_reversed = self.banding().is_some_and(|points| !points.are_rising());

@@ -66,7 +66,7 @@ pub(super) fn without_negative_zero(value: f64) -> f64 {
     value + 0.0
 }
 
-/// The value as it is given out: with 12 significant digits.
+/// Rounds to the 12 significant digits that answers show.
 pub fn rounded(value: f64) -> f64 {
     rounded_to(value, 12)
 }

@@ -39,7 +39,7 @@ impl Operator {
         }
     }
 
-    /// Like [`Self::apply`], with twice the digits where the result is an ordinary number.
+    /// Like [`Self::apply`], in double-double arithmetic where the result is an ordinary number.
     pub fn apply_precisely(&self, x: TwoFloat, y: TwoFloat) -> TwoFloat {
         let rough = self.apply(x.hi(), y.hi());
         match self {
@@ -133,7 +133,7 @@ impl Expression {
         }
     }
 
-    /// Evaluates with twice the digits, so that `1 - (1 - x) * (1 - y)` keeps those of small operands.
+    /// Evaluates in double-double arithmetic, so that `1 - (1 - x) * (1 - y)` keeps those of small operands.
     pub fn evaluate_precisely(&self, x: f64, y: f64) -> Evaluated {
         let mut stack: Vec<TwoFloat> = Vec::with_capacity(self.0.len());
         let mut has_left_range = false;

@@ -5,9 +5,9 @@ use super::{Connective, Domain, Operator, Preference, Violation};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Properties {
-    /// Laws without which there is no metric.
+    /// The violated laws that every metric must satisfy.
     pub breaches: Vec<Violation>,
-    /// Why this is no semiring, if it is none.
+    /// A violated semiring law, if there is one.
     pub not_semiring: Option<Violation>,
     pub preference: Option<Preference>,
     /// Whether `sand` differs from `and`.
@@ -24,14 +24,14 @@ pub(crate) struct Properties {
     pub is_neutral_in_sequence: bool,
     /// The neutral element of `or`.
     pub ignored_by_or: Option<f64>,
-    /// Whether some inputs count for nothing, and no value can stand for that.
+    /// Whether some inputs are ignored, and no neutral element can replace them.
     pub has_gaps: bool,
 }
 
 impl Properties {
     pub(super) fn of(domain: &Domain) -> Properties {
         let tester = Tester::new(domain);
-        // A `sand` that is the same operator as `and` would only repeat its breaches.
+        // If `sand` is the same operator as `and`, testing it would only repeat the same violations.
         let conjunctions: &[Connective] = if domain.and == domain.sand {
             &[Connective::And]
         } else {

@@ -57,7 +57,7 @@ impl RandomTime {
         }
     }
 
-    /// A finite time before which it is all but surely not done.
+    /// A finite time before which it is almost certainly not done.
     pub fn earliest(self) -> f64 {
         self.delay + self.distribution.earliest()
     }
@@ -67,7 +67,7 @@ impl RandomTime {
         self.delay + self.distribution.typical()
     }
 
-    /// The chance of taking at most `time`.
+    /// The probability of taking at most `time`.
     pub fn within(self, time: f64) -> Chance {
         self.chance.branch(
             self.distribution
@@ -76,7 +76,7 @@ impl RandomTime {
         )
     }
 
-    /// The chance of being done at all.
+    /// The probability of being done at all.
     pub fn eventually(self) -> Chance {
         if self.distribution == Distribution::Fixed(f64::INFINITY) {
             Chance::NEVER
@@ -96,7 +96,7 @@ impl RandomTime {
 }
 
 impl RandomTime {
-    /// As it is written, with its chance and its other numbers by these two.
+    /// Writes it as in the source, using these two formatters.
     pub(super) fn spelt(self, chance: fn(Chance) -> String, number: fn(f64) -> String) -> String {
         let distribution = self.distribution.spelt(number);
         let undelayed = match self.distribution {

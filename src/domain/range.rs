@@ -34,7 +34,7 @@ impl ValueRange {
         }
     }
 
-    /// None if it holds just one value.
+    /// `None` if both ends are equal.
     pub fn if_wide(self) -> Option<ValueRange> {
         (self.low != self.high).then_some(self)
     }
@@ -63,7 +63,7 @@ impl ValueRange {
     }
 
     pub fn is_in_order(self) -> bool {
-        // Two chances near 1 may differ only in their complements.
+        // Two probabilities near 1 may differ only in their complements.
         let key = |datum: &Datum| match *datum {
             Datum::Chance(chance) => [chance.yes, -chance.no],
             other => [other.number().unwrap_or(0.0), 0.0],
@@ -101,7 +101,7 @@ impl Domain {
         }
     }
 
-    /// The same for a defence: its least chance of holding, or its highest price.
+    /// The same for a defence: its least probability of holding, or its highest price.
     pub fn worse_end_for_defence(&self) -> End {
         if self.carrier == Carrier::Probability || self.and == Operator::Product {
             End::Low

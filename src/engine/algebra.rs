@@ -1,7 +1,7 @@
-//! The one fold behind least cost, counting, Pareto fronts and the rest.
+//! The bottom-up fold that computes least cost, counts, Pareto fronts and more.
 //!
-//! Where children share nothing, a gate's value follows from theirs: with `min` and `+`, `and(3, or(4, 2))` is 5.
-//! Where they do share, the same operators are folded over a decision diagram, on whose paths no step comes twice.
+//! Where children share nothing, a gate's value follows from theirs: with `min` and `+`, `and(3, or(4, 2))` is 5. Where
+//! they do share, the same operators are folded over a decision diagram, on whose paths no step comes twice.
 //!
 //! Lopuhaä-Zwakenberg, Budde and Stoelinga, "Efficient and Generic Algorithms for Quantitative Attack Tree Analysis".
 
@@ -13,7 +13,7 @@ use super::diagram::{Diagram, DiagramNodeId, TRUE};
 use super::var::ByVar;
 use super::{Circuit, Engine, Stop, Var};
 
-/// What a goal's attacks amount to. The two trivial cases stay outside the algebra, so that none needs neutral elements.
+/// The result for a goal. The two trivial cases are kept separate, so that an algebra needs no neutral elements.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Outcome<V> {
     NoAttack,
@@ -40,14 +40,14 @@ impl<V> Outcome<V> {
     }
 }
 
-/// A summary of a set of attacks that can be worked out from the summaries of its parts.
+/// A summary of a set of attacks that can be computed from the summaries of its operands.
 pub(super) trait Algebra {
     type Value: Clone;
 
-    /// The attacks of either. Where it must choose between equals, it takes the first.
+    /// The union of two sets of attacks. On a tie, it must prefer the first.
     fn or(&mut self, first: &Self::Value, second: &Self::Value) -> Result<Self::Value, Stop>;
 
-    /// Each attack of one, joined with each of the other.
+    /// Every attack of the first set combined with every attack of the second.
     fn and(&mut self, first: &Self::Value, second: &Self::Value) -> Result<Self::Value, Stop>;
 
     /// Like `and`, with the first before the second.
@@ -55,7 +55,7 @@ pub(super) trait Algebra {
         self.and(first, second)
     }
 
-    /// Every choice of `threshold` children, which are at least that many.
+    /// Every choice of `threshold` children. There must be at least that many.
     fn at_least(
         &mut self,
         threshold: usize,
@@ -80,8 +80,8 @@ pub(super) trait Algebra {
     }
 }
 
-/// An algebra that can be folded over a decomposition, because it knows what to do with a prime module.
-pub(super) trait PlanAlgebra: Algebra {
+/// An algebra that also handles prime modules, so it can be folded over a modular decomposition.
+pub(super) trait ModuleAlgebra: Algebra {
     /// A step's value, or none if it may not be used.
     fn input(&mut self, var: Var) -> Result<Option<Self::Value>, Stop>;
 
@@ -92,7 +92,7 @@ pub(super) trait PlanAlgebra: Algebra {
     ) -> Result<Option<Self::Value>, Stop>;
 }
 
-/// Combines neighbours in rounds, which keeps operands of like size and results shallow.
+/// Combines neighbours in rounds, so that operands have similar sizes and the result is shallow.
 fn reduce<V>(
     mut values: Vec<V>,
     mut combine: impl FnMut(&V, &V) -> Result<V, Stop>,
@@ -108,31 +108,34 @@ fn reduce<V>(
 }
 
 impl Decomposition {
-    pub(super) fn fold<A: PlanAlgebra>(&self, algebra: &mut A) -> Result<Outcome<A::Value>, Stop> {
+    pub(super) fn fold<A: ModuleAlgebra>(
+        &self,
+        algebra: &mut A,
+    ) -> Result<Outcome<A::Value>, Stop> {
         match self.constant {
             Some(true) => return Ok(Outcome::EmptyAttack),
             Some(false) => return Ok(Outcome::NoAttack),
             None => {}
         }
         let mut values: IndexVec<ModuleId, Option<A::Value>> =
-            IndexVec::with_capacity(self.parts.len());
+            IndexVec::with_capacity(self.modules.len());
         for id in self.ids() {
             let children = self.children(id).iter().map(|&child| values[child].take());
-            let value = self.fold_part(algebra, self.parts[id], children)?;
+            let value = self.fold_module(algebra, self.modules[id], children)?;
             values.push(value);
         }
         let goal = values.pop().flatten();
         Ok(goal.map_or(Outcome::NoAttack, Outcome::Attacks))
     }
 
-    /// A part's value, from those of its children. None stands for no attack.
-    fn fold_part<A: PlanAlgebra>(
+    /// Computes a module's value from its children's values. `None` means no attack.
+    fn fold_module<A: ModuleAlgebra>(
         &self,
         algebra: &mut A,
-        part: Module,
+        module: Module,
         children: impl Iterator<Item = Option<A::Value>>,
     ) -> Result<Option<A::Value>, Stop> {
-        match part {
+        match module {
             Module::Input(var) => algebra.input(var),
             Module::Prime(prime) => {
                 let inputs: IndexVec<Var, _> = children.collect();
@@ -143,7 +146,7 @@ impl Decomposition {
                 let Some(all) = children.collect::<Option<Vec<_>>>() else {
                     return Ok(None);
                 };
-                if part == Module::Sand {
+                if module == Module::Sand {
                     reduce(all, |a, b| algebra.then(a, b))
                 } else {
                     reduce(all, |a, b| algebra.and(a, b))

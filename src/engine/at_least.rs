@@ -1,7 +1,7 @@
-//! The recurrence behind every `atleast` gate, which spares listing the choices of children.
+//! The dynamic program for `atleast` (k-out-of-n) gates, which avoids listing the subsets of children.
 //!
-//! At least j of the children so far hold if j held without the newest, or if it holds and j - 1 did before it. So two
-//! of `a, b, c` is `(a and b) or ((a or b) and c)`. Values, diagram nodes and SAT variables all fill the same table.
+//! At least j of the first i children are true if j of the earlier ones are, or if child i and j - 1 earlier ones are.
+//! So two of `a, b, c` is `(a and b) or ((a or b) and c)`. Values, BDD nodes and SAT variables all use this table.
 //!
 //! Barlow and Heidtmann, "Computing k-out-of-n System Reliability".
 
@@ -9,13 +9,13 @@
 pub(super) struct Cell<'a, V> {
     /// The position of the newest child.
     pub child: usize,
-    /// That one fewer of the earlier children hold. None if that asks for none of them, and so is true.
+    /// "At least j - 1 earlier children are true". `None` if j is 1, when this is always true.
     pub fewer: Option<&'a V>,
-    /// That as many of the earlier children hold. None if they are too few, and so it is false.
+    /// "At least j earlier children are true". `None` if there are fewer than j, when this is always false.
     pub without: Option<&'a V>,
 }
 
-/// Which counts are worked out for each child, and in what order.
+/// Which counts are computed for each child, and in what order.
 #[derive(Clone, Copy)]
 pub(super) enum Counts {
     /// Those from which the threshold can still be reached, highest first.
@@ -24,8 +24,8 @@ pub(super) enum Counts {
     All,
 }
 
-/// That at least `threshold` of so many `children` hold, built by `make` cell by cell. None if that is a constant,
-/// since the threshold is 0 or there are too few children.
+/// Builds "at least `threshold` of the children are true" by calling `make` for each cell. Returns `None` if the result
+/// is constant, because the threshold is 0 or there are too few children.
 pub(super) fn at_least<V, E>(
     threshold: usize,
     children: usize,

@@ -1,18 +1,18 @@
 //! The best attack under one metric, module by module.
 //!
-//! A module's best attack is all that the part above it needs to know. In `and(x, m)`, with `m` a prime module, a
-//! diagram or a search finds the best attack on `m` alone, and `x` is joined to it.
+//! A parent only needs each module's best attack. In `and(x, m)`, where `m` is a prime module, a BDD or a search finds
+//! the best attack on `m` alone, and then `x` is added.
 
 use index_vec::IndexVec;
 
-use super::algebra::{Algebra, Outcome, PlanAlgebra};
-use super::bound::optimistic_value;
+use super::algebra::{Algebra, ModuleAlgebra, Outcome};
+use super::bound::best_case_bound;
 use super::diagram::{Diagram, Form};
 use super::trace::{Trace, Traces};
 use super::var::ByVar;
 use super::{
     Circuit, CutSetFamily, Decomposition, Engine, Metric, Order, Search, Solution, Stop, Top, Var,
-    Winner, race,
+    Winner, run_portfolio,
 };
 use crate::domain::Operator;
 
@@ -28,9 +28,9 @@ pub(crate) struct Best {
 /// Which prime modules may be searched.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Searching {
-    /// Any, in a race with its diagram.
+    /// All of them, in a portfolio with the BDD.
     Freely,
-    /// The same, and any attack that is no worse than this value will do for the best.
+    /// Like `Freely`, but the search stops at the first attack that is at least as good as this value.
     Until(f64),
     /// Only those that no diagram can solve.
     WhereNeeded,
@@ -59,7 +59,7 @@ pub(crate) fn best(
     let outcome = outcome.map(|best| solver.algebra.solution(best));
     if let Some(stop) = solver.stop {
         let incumbent = outcome.attacks().map(|guess| guess.steps);
-        let bound = optimistic_value(decomposition, metric, banned, solver.known);
+        let bound = best_case_bound(decomposition, metric, banned, solver.known);
         return Err(Stop {
             incumbent,
             bound,
@@ -89,8 +89,8 @@ impl Candidate {
     }
 }
 
-/// Keeps the better of two attacks. Since it keeps the first of two equals, and a diagram's first is the one without
-/// the node's step, it finds a minimal attack even on the diagram of all successful sets.
+/// Keeps the better of two attacks. A tie goes to the first operand, which in a BDD is the branch without the step. So
+/// the result is minimal even though the BDD also contains non-minimal sets.
 struct BestAlgebra<'a> {
     metric: &'a Metric,
     traces: Traces,
@@ -147,9 +147,9 @@ struct Solver<'a> {
     top_prime: Option<&'a Circuit>,
     was_searched: bool,
     was_listed: bool,
-    /// Once a limit is reached, the remaining prime modules get a quick guess, so that there is an attack to show.
+    /// After a limit is reached, the remaining prime modules get a greedy attack, so that there is something to show.
     stop: Option<Stop>,
-    /// Until then each prime module's best value, and then the bound of the one that reached the limit.
+    /// The best value of each solved prime module, followed by the bound for the one that reached the limit.
     known: Vec<Option<f64>>,
 }
 
@@ -184,7 +184,7 @@ impl Algebra for Solver<'_> {
     }
 }
 
-impl PlanAlgebra for Solver<'_> {
+impl ModuleAlgebra for Solver<'_> {
     fn input(&mut self, var: Var) -> Result<Option<Candidate>, Stop> {
         if self.banned == Some(var) {
             return Ok(None);
@@ -256,23 +256,23 @@ impl Solver<'_> {
             return by_listing(engine, prime, metric, banned);
         }
         let form = if properties.is_absorbing {
-            Form::Successful
+            Form::Bdd
         } else {
-            Form::Minimal
+            Form::Zdd
         };
         let is_top = self.top_prime.is_some_and(|top| std::ptr::eq(top, prime));
-        let enough = match self.searching {
+        let target = match self.searching {
             Searching::Until(value) if is_top => Some(value),
             _ => None,
         };
         let search = Search::new(engine, prime, banned, &[], Top::new(metric.clone(), 1))
-            .content_with(enough);
+            .with_target(target);
         let winner = if is_ordered {
             Winner::Search(search.finish()?)
         } else {
             let may_search = self.searching != Searching::WhereNeeded && properties.is_searchable();
-            let by_diagram = |allowance| engine.diagram(prime, form, allowance);
-            race(
+            let by_diagram = |node_limit| engine.diagram(prime, form, node_limit);
+            run_portfolio(
                 by_diagram,
                 may_search.then_some(search),
                 prime.vars().count(),
@@ -285,8 +285,8 @@ impl Solver<'_> {
             }
             Winner::Diagram(diagram) => {
                 let mut solution = by_folding(engine, prime, &diagram, metric, banned)?;
-                // Rounding in an expression can make a set look better than a part of it.
-                if form == Form::Successful
+                // Rounding in an expression can make a set look better than its own subset.
+                if form == Form::Bdd
                     && matches!(metric.domain.and, Operator::Expression(_))
                     && let Some(solution) = &mut solution
                 {
@@ -306,9 +306,9 @@ fn by_listing(
     banned: &[Var],
 ) -> Result<Option<Solution>, Stop> {
     let unordered = Decomposition::of(&prime.assign(|_| None));
-    let family = CutSetFamily::of(engine, &unordered, banned)?;
+    let cut_sets = CutSetFamily::of(engine, &unordered, banned)?;
     let mut top = Top::new(metric.clone(), 1);
-    family.list_into(engine, &Order::of(prime), &[], &mut top)?;
+    cut_sets.list_into(engine, &Order::of(prime), &[], &mut top)?;
     Ok(top.into_best())
 }
 

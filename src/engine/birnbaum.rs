@@ -1,9 +1,9 @@
-//! How much each input adds to the chance of the goal, in one pass back over the decisions.
+//! Birnbaum importance of every input, in one backward pass over the BDD.
 //!
-//! At a branch, the test adds P(high) - P(low). Subtracting cancels where the test matters little, so there the
-//! difference is found as a chance of its own: that `high` is true and `low` is not.
+//! In `and(a, b)` the importance of `a` is P(b), and in `or(a, b)` it is 1 - P(b).
 //!
-//! In `and(a, b)`, `a` adds P(b), and in `or(a, b)` it adds 1 - P(b).
+//! At a branch, the test contributes P(high) - P(low). If the two are close, subtraction loses digits, so the
+//! difference is computed directly as the probability that `high` is true and `low` is false.
 //!
 //! Birnbaum, "On the Importance of Different Components in a Multicomponent System".
 
@@ -14,7 +14,7 @@ use super::probability::{Branch, Decision, DecisionId, Decisions};
 use super::{Budget, Stop, Var};
 use crate::domain::{Chance, number};
 
-/// A difference that is at least this share of its operands has lost too few digits to show.
+/// Subtraction is accurate enough if the difference is at least this fraction of the operands.
 const SAFE_SHARE: f64 = 1.0 / 64.0;
 
 /// Two nodes of one diagram, of which `low` implies `high`.
@@ -44,14 +44,14 @@ impl Decisions {
         budget: &Budget,
         input: impl Fn(Var) -> Chance,
     ) -> Result<Vec<(Var, f64)>, Stop> {
-        budget.begin("finding how much each step matters", "");
+        budget.begin("computing the importance of each step", "");
         let chances = self.chances(input);
         let mut differences = Differences {
             nodes: &self.nodes,
             chances: &chances,
             known: FxHashMap::default(),
         };
-        // How much the goal's chance grows with each node's.
+        // The derivative of the goal's probability with respect to each node's probability.
         let mut weights: IndexVec<DecisionId, f64> = index_vec![0.0; self.nodes.len()];
         weights[self.root] = 1.0;
         let mut sensitivities = Vec::new();
@@ -105,14 +105,14 @@ impl Differences<'_> {
         Ok(difference)
     }
 
-    /// The difference, if subtracting is safe or it has been worked out.
+    /// The difference, if subtracting is safe or it has been computed.
     fn lookup(&self, pair: Pair) -> Option<f64> {
         if pair.high == pair.low {
             return Some(0.0);
         }
         let high = self.chances[pair.high];
         let low = self.chances[pair.low];
-        // Of the chances and their complements, the smaller have more digits to lose.
+        // Subtract either the probabilities or their complements: the smaller pair loses fewer digits.
         let larger = high.yes.min(low.no);
         let smaller = if high.yes <= low.no { low.yes } else { high.no };
         if larger - smaller >= SAFE_SHARE * larger {
@@ -158,7 +158,7 @@ mod tests {
     use crate::engine::testing::{engine, small_circuits};
 
     #[test]
-    fn a_sensitivity_is_the_difference_that_the_input_makes() {
+    fn birnbaum_importance_matches_its_definition() {
         let engine = engine();
         let chance = |var: Var| Chance::computed([0.5, 0.001, 0.999, 0.25][var.index()]);
         for circuit in small_circuits() {

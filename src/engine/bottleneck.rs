@@ -1,4 +1,4 @@
-//! Fronts of metrics in which an attack is as hard as its hardest step, such as the factors of attack potential.
+//! Pareto fronts for bottleneck metrics, where an attack is as hard as its hardest step.
 //!
 //! Counting a step twice changes no maximum, so one pass over the gates is exact however they are shared, and no
 //! diagram is needed. In `and(or(a, b), or(a, c))`, the pair of `a` with `a` has just the values of `a`.
@@ -15,8 +15,8 @@ impl Criterion {
 }
 
 impl Circuit {
-    /// The circuit without the steps that break a bound on their own, with `sand` read as `and`. None unless each bound
-    /// is a ceiling on an attack's hardest step, since only then are the remaining attacks just those within the bounds.
+    /// Removes the steps that violate a bound by themselves, and reads `sand` as `and`. Returns `None` unless every
+    /// bound is a ceiling on a bottleneck metric, because only then do all remaining attacks meet the bounds.
     pub fn without_steps_beyond(&self, bounds: &[Bound]) -> Option<Circuit> {
         let mut ceilings = Vec::new();
         for bound in bounds {
@@ -45,7 +45,7 @@ impl Circuit {
     ) -> Result<Vec<Scored>, Stop> {
         let mut fronts = Fronts::new(budget, criteria, ceilings, 1);
         let axes = fronts.axes.clone();
-        // No attack beats an axis's own best, so better values need not be told apart. That keeps the fronts small.
+        // No attack beats the optimum of an axis, so better values are clamped to it. That keeps the fronts small.
         let mut floors = Vec::new();
         for axis in &axes {
             let Some(floor) = self.best_estimate(axis, banned) else {

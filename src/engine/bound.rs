@@ -1,18 +1,18 @@
-//! A value that no attack beats, for when a limit has ended the search for the best.
+//! A quick bound on the best value, to report when a limit stops the search.
 //!
-//! An attack is no better than its worst step, and every attack on `and(a, or(b, c))` has one as bad as `a` and one as
-//! bad as the better of `b` and `c`. That holds however the steps are shared.
+//! An attack is never better than its worst step. Every attack on `and(a, or(b, c))` has a step as bad as `a`, and one
+//! as bad as the better of `b` and `c`. This is true even if steps are shared.
 
 use std::collections::VecDeque;
 
-use super::algebra::{Algebra, Outcome, PlanAlgebra};
+use super::algebra::{Algebra, ModuleAlgebra, Outcome};
 use super::circuit::PerGate;
 use super::var::ByVar;
 use super::{Circuit, Criterion, Decomposition, Metric, Stop, Var};
 
 impl Circuit {
-    /// None if the criterion is not searchable, or there is no attack.
-    pub(super) fn optimistic_value(&self, criterion: &Criterion, banned: &[Var]) -> Option<f64> {
+    /// `None` if the criterion is not searchable, or there is no attack.
+    pub(super) fn best_case_bound(&self, criterion: &Criterion, banned: &[Var]) -> Option<f64> {
         criterion.evaluate(|part| {
             let properties = part.properties();
             if !properties.is_searchable() {
@@ -42,28 +42,27 @@ impl Circuit {
         }
         match ranks[self.root()]? {
             f64::NEG_INFINITY => metric.properties().neutral,
-            // Ranking a rank gives the value back.
+            // `rank` is its own inverse.
             rank => Some(metric.rank(rank)),
         }
     }
 }
 
-/// Folds the bounds of a decomposition's parts, in a searchable metric.
+/// Combines the bounds of the modules. The metric must be searchable.
 struct BoundAlgebra<'a> {
     metric: &'a Metric,
     banned: Option<Var>,
-    /// Of the first prime modules.
     known: VecDeque<Option<f64>>,
 }
 
-/// `known` has the bounds of the first prime modules, and none for one without an attack.
-pub(super) fn optimistic_value(
+/// `known` holds the bounds of the first prime modules, with `None` for a module that has no attack.
+pub(super) fn best_case_bound(
     decomposition: &Decomposition,
     metric: &Metric,
     banned: Option<Var>,
     known: Vec<Option<f64>>,
 ) -> Option<f64> {
-    let mut optimist = BoundAlgebra {
+    let mut algebra = BoundAlgebra {
         metric,
         banned,
         known: known.into(),
@@ -72,7 +71,7 @@ pub(super) fn optimistic_value(
         return None;
     }
     decomposition
-        .fold(&mut optimist)
+        .fold(&mut algebra)
         .ok()
         .and_then(Outcome::attacks)
 }
@@ -101,7 +100,7 @@ impl Algebra for BoundAlgebra<'_> {
     }
 }
 
-impl PlanAlgebra for BoundAlgebra<'_> {
+impl ModuleAlgebra for BoundAlgebra<'_> {
     fn input(&mut self, var: Var) -> Result<Option<f64>, Stop> {
         Ok((self.banned != Some(var)).then(|| self.metric.value(var)))
     }
@@ -115,6 +114,6 @@ impl PlanAlgebra for BoundAlgebra<'_> {
             .indices()
             .filter(|&input| inputs[input].is_none())
             .collect();
-        Ok(prime.optimistic_value(&self.metric.with_values(values).into(), &banned))
+        Ok(prime.best_case_bound(&self.metric.with_values(values).into(), &banned))
     }
 }

@@ -29,7 +29,7 @@ impl Default for Limits {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Reason {
     Time(Duration),
-    /// With the bytes that could be used.
+    /// The number of bytes that were available.
     Memory(usize),
     Interrupted,
     /// The work is known to be too much before it starts.
@@ -60,10 +60,10 @@ struct Activity {
     unit: &'static str,
 }
 
-/// How much work passes between looks at the clock, in units of about ten nanoseconds.
+/// The work between two checks of the clock, in units of about ten nanoseconds.
 const STRIDE: usize = 20_000;
 const MEMORY_INTERVAL_MS: u64 = 10;
-/// An allocation of fewer bytes is left to the next regular measurement.
+/// Smaller allocations wait for the next regular memory check.
 const LARGE_ALLOCATION: usize = 16 << 20;
 const LONGEST_TABLE: usize = 1 << 30;
 
@@ -102,7 +102,7 @@ impl Budget {
         })
     }
 
-    /// Gives a stream the whole time again, since it has just delivered.
+    /// Resets the time limit. A stream calls this for each row.
     pub fn restart_clock(&self) {
         self.started.store(self.age().as_millis() as u64, Relaxed);
     }
@@ -116,7 +116,7 @@ impl Budget {
         self.host.now().saturating_sub(self.created)
     }
 
-    /// Names the work at hand, and the unit in which [`Self::grown_to`] measures it.
+    /// Names the current activity, and the unit for [`Self::grown_to`].
     pub fn begin(&self, what: &'static str, unit: &'static str) {
         *self.activity.lock().unwrap_or_else(PoisonError::into_inner) = Activity { what, unit };
         self.grown_to(0);
@@ -144,7 +144,7 @@ impl Budget {
         }
     }
 
-    /// Accounts for some work, and now and then checks the limits.
+    /// Records some work, and checks the limits at intervals.
     #[inline]
     pub fn spend(&self, work: usize) -> Result<(), Stop> {
         let unchecked = self.unchecked_work.load(Relaxed).saturating_add(work);

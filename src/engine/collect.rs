@@ -1,4 +1,4 @@
-//! Keeps the wanted ones among attacks that arrive one by one, from a listing or a search.
+//! Collectors that keep the best attacks from an enumeration or a search.
 
 use std::collections::BTreeMap;
 
@@ -34,10 +34,10 @@ impl From<Scored> for Solution {
 pub(crate) trait Collector {
     fn criteria(&self) -> &[Criterion];
 
-    /// Whether it has no use for an attack that another dominates.
+    /// Whether dominated attacks can be skipped.
     fn wants_only_undominated(&self) -> bool;
 
-    /// Takes an attack. Returns values such that no attack which is no better in any of them is wanted any more.
+    /// Takes an attack. May return a cutoff: from now on, an attack must beat at least one of these values.
     fn offer(&mut self, attack: Scored) -> Option<Vec<f64>>;
 
     /// The best attack so far under the first criterion.
@@ -47,7 +47,7 @@ pub(crate) trait Collector {
     fn into_attacks(self) -> Vec<Scored>;
 }
 
-/// The best attacks under one criterion. Of equals, the earlier stay.
+/// The best attacks under one criterion. On a tie, the earlier attack is kept.
 pub(crate) struct Top {
     criterion: Criterion,
     wanted: usize,
@@ -114,7 +114,7 @@ impl Collector for Top {
     }
 }
 
-/// The undominated attacks under several criteria, one for each point.
+/// The Pareto front under several criteria, with one attack for each point.
 pub(crate) struct Front {
     criteria: Vec<Criterion>,
     kept: Vec<Scored>,

@@ -1,4 +1,4 @@
-//! What attacks are judged by, and the limits that `where` sets on it.
+//! The criteria that rank attacks, and the limits that `where` puts on them.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use super::{Metric, Var};
 use crate::domain::{Domain, Formula, Linear, Preference, Properties, number};
 use crate::syntax::ast::Comparison;
 
-/// One metric, or a formula over several that never gets better for the attacker as one of them gets worse.
+/// One metric, or a monotone formula over several metrics, which are called its parts.
 #[derive(Debug, Clone)]
 pub(crate) struct Criterion {
     pub domain: Arc<Domain>,
@@ -34,7 +34,7 @@ impl Criterion {
         }
     }
 
-    /// The metric that it is, unless it is derived.
+    /// The single metric, unless the criterion is derived.
     pub fn metric(&self) -> Option<&Metric> {
         if self.formula.is_some() {
             None
@@ -50,7 +50,7 @@ impl Criterion {
         }
     }
 
-    /// Its value for an attack with these values of its parts.
+    /// Applies the formula to the values of the parts.
     #[inline]
     pub fn combine(&self, parts: &[f64]) -> f64 {
         match &self.formula {
@@ -59,7 +59,7 @@ impl Criterion {
         }
     }
 
-    /// The same, from a function that may have no value for a part.
+    /// Like [`Self::combine`], but returns `None` if `value_of` does for some part.
     pub fn evaluate(&self, value_of: impl Fn(&Metric) -> Option<f64>) -> Option<f64> {
         if let Some(metric) = self.metric() {
             return value_of(metric);
@@ -73,7 +73,7 @@ impl Criterion {
         self.evaluate(|part| part.properties().neutral)
     }
 
-    /// A number that is lower the better `value` is for the attacker.
+    /// Maps a value to a number that is lower when it is better for the attacker.
     #[inline]
     pub fn rank(&self, value: f64) -> f64 {
         self.domain
@@ -120,7 +120,7 @@ pub(crate) struct Bound {
 }
 
 impl Bound {
-    /// The limit that only values better for the attacker than `value` meet.
+    /// A limit that accepts only values that are better for the attacker than `value`.
     pub(super) fn better_than(criterion: Criterion, value: f64) -> Bound {
         let comparison = match criterion.domain.shown_preference() {
             Some(Preference::High) => Comparison::Greater,
@@ -138,7 +138,7 @@ impl Bound {
         self.comparison.accepts(number::compare(shown, self.value))
     }
 
-    /// Whether a value that it accepts stays accepted as it gets better for the attacker, as with a budget.
+    /// Whether it accepts every value that is better for the attacker than an accepted one, as `cost <= 10` does.
     pub fn is_ceiling(&self) -> bool {
         match self.criterion.domain.shown_preference() {
             Some(Preference::Low) => {
@@ -151,12 +151,12 @@ impl Bound {
         }
     }
 
-    /// Whether a further step never brings an attack within it.
+    /// Whether adding a step can never make a rejected attack acceptable.
     pub fn is_budget(&self) -> bool {
         self.is_ceiling() && self.criterion.is_searchable()
     }
 
-    /// A rank from which on no value is accepted, nor any that further steps could turn it into.
+    /// A rank at which partial attacks can be pruned, because neither they nor any extension is accepted.
     pub(super) fn cutoff(&self) -> Option<f64> {
         let limits_from_above = self.is_ceiling() || self.comparison == Comparison::Same;
         if !limits_from_above || !self.criterion.is_searchable() {

@@ -1,7 +1,7 @@
-//! A circuit as a tree of independent parts, each of which stands in as one step for the part above it.
+//! Modular decomposition: a circuit as a tree of independent modules, each of which acts as one step for its parent.
 //!
-//! Only sharing is hard, so it is confined to the smallest modules that hold it: the prime modules. In
-//! `or(x, atleast 2 (a, b, and(b, c)))`, the `or` is a plain gate over `x` and a prime module. Simplifying a prime
+//! Only shared nodes are hard, so they are confined to the smallest modules that contain them: the prime modules. In
+//! `or(x, atleast 2 (a, b, and(b, c)))`, the `or` is a plain module over `x` and a prime module. Simplifying a prime
 //! module often splits it further.
 //!
 //! Birnbaum and Esary, "Modules of Coherent Binary Systems".
@@ -14,22 +14,20 @@ use super::var::ByVar;
 use crate::model::Graph;
 
 define_index_type! {
-    /// A part's place in its decomposition.
     pub(crate) struct ModuleId = u32;
 }
 
 define_index_type! {
-    /// A prime module's place among those of its decomposition.
     pub(crate) struct PrimeId = u32;
 }
 
 impl ModuleId {
-    /// The variable that stands for this part in a [region](Decomposition::region) that is cut at it.
+    /// The variable for this module in a [region](Decomposition::region) that is cut at it.
     pub(super) fn var(self) -> Var {
         Var::new(self.index())
     }
 
-    /// The part that a region's variable stands for.
+    /// The module that a region's variable stands for.
     pub(super) fn of(var: Var) -> ModuleId {
         ModuleId::new(var.index())
     }
@@ -42,14 +40,14 @@ pub(super) enum Module {
     Or,
     Sand,
     AtLeast(u32),
-    /// A module with shared nodes. Its input `i` is the part's child `i`.
+    /// A module with shared nodes. Input `i` of its circuit is child `i` of the module.
     Prime(PrimeId),
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Decomposition {
     /// Children first, and the goal last. Empty if the goal is a constant.
-    pub(super) parts: IndexVec<ModuleId, Module>,
+    pub(super) modules: IndexVec<ModuleId, Module>,
     graph: Graph<ModuleId>,
     pub(super) primes: IndexVec<PrimeId, Circuit>,
     pub(super) constant: Option<bool>,
@@ -63,7 +61,7 @@ enum Task {
 }
 
 impl Decomposition {
-    /// Plans a circuit whose constants have been propagated.
+    /// Decomposes a circuit whose constants have been propagated.
     pub fn of(circuit: &Circuit) -> Decomposition {
         let mut decomposition = Decomposition {
             constant: circuit.constant(),
@@ -72,8 +70,8 @@ impl Decomposition {
         if decomposition.constant.is_some() {
             return decomposition;
         }
-        match Decomposer::add(&mut decomposition, circuit, None) {
-            // Simplifying may have shown some parts to be irrelevant.
+        match DecompositionBuilder::add(&mut decomposition, circuit, None) {
+            // Drop the modules that simplification has made unreachable.
             Some(root) if decomposition.is_shared => decomposition.region(root, |_| false),
             _ => decomposition,
         }
@@ -96,7 +94,7 @@ impl Decomposition {
         decomposition
     }
 
-    /// Whether any node is a child twice, so that bottom-up evaluation of the circuit itself would be wrong.
+    /// Whether any node is shared, in which case bottom-up evaluation of the circuit would be wrong.
     pub fn is_shared(&self) -> bool {
         self.is_shared
     }
@@ -107,14 +105,14 @@ impl Decomposition {
     }
 
     pub(super) fn top_prime(&self) -> Option<&Circuit> {
-        match self.parts.last()? {
+        match self.modules.last()? {
             &Module::Prime(prime) => Some(&self.primes[prime]),
             _ => None,
         }
     }
 
-    /// The inputs of its largest prime module.
-    pub fn most_shared_inputs(&self) -> usize {
+    /// The number of inputs of the largest prime module.
+    pub fn max_prime_inputs(&self) -> usize {
         self.primes
             .iter()
             .map(|prime| prime.vars().count())
@@ -127,16 +125,16 @@ impl Decomposition {
     }
 
     pub(super) fn root(&self) -> ModuleId {
-        self.parts.last_idx()
+        self.modules.last_idx()
     }
 
     pub(super) fn children(&self, id: ModuleId) -> &[ModuleId] {
         self.graph.of(id)
     }
 
-    /// The part's variable, if it is an input.
+    /// The module's variable, if it is an input.
     pub(super) fn var(&self, id: ModuleId) -> Option<Var> {
-        match self.parts[id] {
+        match self.modules[id] {
             Module::Input(var) => Some(var),
             _ => None,
         }
@@ -146,8 +144,8 @@ impl Decomposition {
         self.ids().filter_map(|id| self.var(id))
     }
 
-    fn push(&mut self, part: Module, children: impl IntoIterator<Item = ModuleId>) -> ModuleId {
-        self.parts.push(part);
+    fn push(&mut self, module: Module, children: impl IntoIterator<Item = ModuleId>) -> ModuleId {
+        self.modules.push(module);
         self.graph.push(children)
     }
 
@@ -160,7 +158,7 @@ impl Decomposition {
         self.push(Module::Prime(prime), inputs)
     }
 
-    /// The decomposition from `top` down to the parts that `is_cut`, which become inputs whose variables are their ids here.
+    /// The subtree from `top` down to the modules that satisfy `is_cut`. Those become inputs, named by their ids.
     pub(super) fn region(&self, top: ModuleId, is_cut: impl Fn(ModuleId) -> bool) -> Decomposition {
         let mut region = Decomposition {
             is_shared: self.is_shared,
@@ -179,11 +177,11 @@ impl Decomposition {
                 }
                 Task::Copy(id) => {
                     let children = copies.drain(copies.len() - self.children(id).len()..);
-                    let copy = match self.parts[id] {
+                    let copy = match self.modules[id] {
                         Module::Prime(prime) => {
                             region.push_prime(self.primes[prime].clone(), children)
                         }
-                        part => region.push(part, children),
+                        module => region.push(module, children),
                     };
                     copies.push(copy);
                 }
@@ -193,7 +191,7 @@ impl Decomposition {
     }
 }
 
-/// What given nodes leave in a circuit.
+/// Where the given nodes of a circuit are.
 struct GivenNodes {
     has_given: PerGate<bool>,
     has_input: PerGate<bool>,
@@ -214,20 +212,20 @@ impl GivenNodes {
 }
 
 /// Adds the modules of one circuit to a decomposition.
-struct Decomposer<'a> {
+struct DecompositionBuilder<'a> {
     decomposition: &'a mut Decomposition,
     circuit: &'a Circuit,
-    /// If the circuit is a simplified prime module, the parts that are its inputs.
+    /// If the circuit is a simplified prime module, the modules that are its inputs.
     inputs: Option<&'a ByVar<ModuleId>>,
     given: Option<GivenNodes>,
-    /// None for constants, and for gates that are no modules.
-    part_of: PerGate<Option<ModuleId>>,
-    /// The children of the part at hand.
+    /// `None` for constants, and for gates that are not modules.
+    module_of: PerGate<Option<ModuleId>>,
+    /// The children of the current module.
     children: Vec<ModuleId>,
 }
 
-impl Decomposer<'_> {
-    /// Returns the part of the circuit's goal.
+impl DecompositionBuilder<'_> {
+    /// Returns the module of the circuit's goal.
     fn add(
         decomposition: &mut Decomposition,
         circuit: &Circuit,
@@ -235,27 +233,27 @@ impl Decomposer<'_> {
     ) -> Option<ModuleId> {
         // In a tree, every gate is a plain module.
         let modules = (!circuit.is_tree()).then(|| Modules::of(circuit));
-        let mut decomposer = Decomposer {
+        let mut builder = DecompositionBuilder {
             decomposition,
             circuit,
             inputs,
             given: GivenNodes::of(circuit),
-            part_of: circuit.per_gate(None),
+            module_of: circuit.per_gate(None),
             children: Vec::new(),
         };
         for gate in circuit.gates() {
-            if let Some(given) = &decomposer.given
+            if let Some(given) = &builder.given
                 && !given.has_input[gate]
             {
                 continue;
             }
-            decomposer.part_of[gate] = match &modules {
+            builder.module_of[gate] = match &modules {
                 Some(modules) if !modules.is_module(gate) => None,
-                Some(modules) if !modules.is_plain(circuit, gate) => decomposer.add_prime(gate),
-                _ => decomposer.add_plain(gate),
+                Some(modules) if !modules.is_plain(circuit, gate) => builder.add_prime(gate),
+                _ => builder.add_plain(gate),
             };
         }
-        decomposer.part_of[circuit.root()]
+        builder.module_of[circuit.root()]
     }
 
     fn add_prime(&mut self, gate: GateId) -> Option<ModuleId> {
@@ -264,7 +262,7 @@ impl Decomposer<'_> {
             inputs: cuts,
         } = self
             .circuit
-            .extract(gate, |gate| self.part_of[gate].is_some());
+            .extract(gate, |gate| self.module_of[gate].is_some());
         if let Some(given) = &self.given {
             // A given node passes the order on even if the attack takes no step of its module.
             prime = prime.paired(Op::And, |input| {
@@ -273,29 +271,29 @@ impl Decomposer<'_> {
         }
         let inputs: IndexVec<Var, ModuleId> = cuts
             .into_iter()
-            .filter_map(|cut| self.part_of[cut])
+            .filter_map(|cut| self.module_of[cut])
             .collect();
         self.decomposition.is_shared = true;
         let is_simplified = self.inputs.is_some();
         if is_simplified || prime.has_order() {
             return Some(self.decomposition.push_prime(prime, inputs));
         }
-        Decomposer::add(self.decomposition, &prime.simplified(), Some(&inputs))
+        DecompositionBuilder::add(self.decomposition, &prime.simplified(), Some(&inputs))
     }
 
     fn add_plain(&mut self, gate: GateId) -> Option<ModuleId> {
         self.children.clear();
         let mut granted = 0;
         for &child in self.circuit.children(gate) {
-            if let Some(part) = self.part_of[child] {
-                self.children.push(part);
+            if let Some(module) = self.module_of[child] {
+                self.children.push(module);
             } else if let Some(given) = &self.given
                 && given.without_steps[child].holds
             {
                 granted += 1;
             }
         }
-        let part = match self.circuit.op(gate) {
+        let module = match self.circuit.op(gate) {
             Op::Input(var) => return Some(self.add_input(var)),
             Op::Fixed(_) | Op::Given => return None,
             Op::And => Module::And,
@@ -306,7 +304,10 @@ impl Decomposer<'_> {
         if let [only] = self.children[..] {
             return Some(only);
         }
-        Some(self.decomposition.push(part, self.children.iter().copied()))
+        Some(
+            self.decomposition
+                .push(module, self.children.iter().copied()),
+        )
     }
 
     fn add_input(&mut self, var: Var) -> ModuleId {

@@ -22,8 +22,8 @@ pub(super) struct Points {
 #[derive(Clone, Copy)]
 struct Origin {
     trace: Trace,
-    /// How many of the other points match or beat it on every axis.
-    rivals: usize,
+    /// How many other points are at least as good on every axis.
+    dominators: usize,
 }
 
 /// A point of the goal that is within the ceilings.
@@ -39,7 +39,7 @@ pub(super) struct Point<'a> {
 struct Ceiling<'a> {
     bound: &'a Bound,
     first_axis: usize,
-    /// The rank from which on a point is of no use.
+    /// Points at or past this rank are pruned.
     cutoff: Option<f64>,
 }
 
@@ -54,17 +54,18 @@ impl Ceiling<'_> {
     }
 }
 
-/// A row that few enough others dominate.
+/// A row that is dominated by fewer than `depth` others.
 struct Kept {
     row: usize,
-    rivals: usize,
+    dominators: usize,
 }
 
 pub(super) struct Fronts<'a> {
     budget: &'a Budget,
     criteria: &'a [Criterion],
     ceilings: Vec<Ceiling<'a>>,
-    /// The parts of the criteria, and then of the ceilings: an attack that looks dominated may be the only one within.
+    /// The parts of the criteria, then those of the ceilings. An attack that looks dominated may be the only one that
+    /// meets a ceiling.
     pub axes: Vec<&'a Metric>,
     /// A point is dropped once this many others dominate it.
     depth: usize,
@@ -108,7 +109,7 @@ impl<'a> Fronts<'a> {
             values,
             origins: vec![Origin {
                 trace: Trace::step(var),
-                rivals: 0,
+                dominators: 0,
             }],
         }
     }
@@ -158,8 +159,8 @@ impl<'a> Fronts<'a> {
         for (a, left) in first.values.chunks(width).zip(&first.origins) {
             self.budget.spend(second.values.len())?;
             for (b, right) in second.values.chunks(width).zip(&second.origins) {
-                // Each rival of one, joined with the other or with a rival of it, is a rival of the pair.
-                if (left.rivals + 1) * (right.rivals + 1) > self.depth {
+                // Pairing the operands' dominators with each other, or with the other operand, dominates this pair.
+                if (left.dominators + 1) * (right.dominators + 1) > self.depth {
                     continue;
                 }
                 for (index, axis) in self.axes.iter().enumerate() {
@@ -169,16 +170,16 @@ impl<'a> Fronts<'a> {
             }
         }
         let mut points = Points::default();
-        for Kept { row, rivals } in self.undominated(&values)? {
+        for Kept { row, dominators } in self.undominated(&values)? {
             let [left, right] = pairs[row];
             let trace = self.traces.join(self.budget, left, right)?;
             points.values.extend_from_slice(self.row(&values, row));
-            points.origins.push(Origin { trace, rivals });
+            points.origins.push(Origin { trace, dominators });
         }
         Ok(points)
     }
 
-    /// The rows that no ceiling rules out, and that too few others match or beat on every axis.
+    /// The rows that meet the ceilings and are dominated by fewer than `depth` others.
     fn undominated(&self, values: &[f64]) -> Result<Vec<Kept>, Stop> {
         let width = self.axes.len();
         let cells = values.iter().zip(self.axes.iter().cycle());
@@ -213,14 +214,14 @@ impl<'a> Fronts<'a> {
                     .zip(ranks_of(row))
                     .all(|(a, b)| a <= b)
             };
-            let rivals = candidates
+            let dominators = candidates
                 .iter()
                 .rev()
                 .filter(dominates)
                 .take(self.depth)
                 .count();
-            if rivals < self.depth {
-                kept.push(Kept { row, rivals });
+            if dominators < self.depth {
+                kept.push(Kept { row, dominators });
             }
         }
         Ok(kept)
@@ -233,13 +234,13 @@ impl Algebra for Fronts<'_> {
     fn or(&mut self, first: &Points, second: &Points) -> Result<Points, Stop> {
         let values = [&first.values[..], &second.values[..]].concat();
         let mut points = Points::default();
-        for Kept { row, rivals } in self.undominated(&values)? {
+        for Kept { row, dominators } in self.undominated(&values)? {
             let trace = match row.checked_sub(first.origins.len()) {
                 None => first.origins[row].trace,
                 Some(row) => second.origins[row].trace,
             };
             points.values.extend_from_slice(self.row(&values, row));
-            points.origins.push(Origin { trace, rivals });
+            points.origins.push(Origin { trace, dominators });
         }
         Ok(points)
     }

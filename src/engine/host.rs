@@ -1,4 +1,4 @@
-//! All that the engine needs to know of the machine that it runs on.
+//! The engine's only view of the machine.
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
@@ -14,7 +14,7 @@ pub(crate) trait Host: Debug + Send + Sync + RefUnwindSafe {
     /// How much can be used without the risk of being killed.
     fn memory_allowed(&self) -> usize;
 
-    /// None if it has no limit.
+    /// `None` if it has no limit.
     fn address_space(&self) -> Option<AddressSpace>;
 }
 

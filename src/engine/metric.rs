@@ -13,10 +13,10 @@ pub(crate) struct Metric {
     pub domain: Arc<Domain>,
     /// By variable.
     values: Arc<[f64]>,
-    /// The variables that count for nothing and have no place in the order, ascending.
+    /// Sorted variables that have no value and no place in the order.
     ignored: Arc<[Var]>,
-    /// The first operands that an expression took out of the carrier, which its samples did not foresee.
-    escape: Arc<OnceLock<OutOfCarrier>>,
+    /// The first operands for which an expression left the carrier. The checker's samples can miss such cases.
+    out_of_carrier: Arc<OnceLock<OutOfCarrier>>,
     has_left_range: Arc<AtomicBool>,
 }
 
@@ -34,12 +34,12 @@ impl Metric {
             domain,
             values: values.into(),
             ignored: Arc::default(),
-            escape: Arc::default(),
+            out_of_carrier: Arc::default(),
             has_left_range: Arc::default(),
         }
     }
 
-    /// A metric in which the `ignored` variables, in ascending order, count for nothing.
+    /// A metric that skips the `ignored` variables, which must be sorted.
     pub fn ignoring(mut domain: Arc<Domain>, mut values: Vec<f64>, ignored: Vec<Var>) -> Metric {
         for &var in &ignored {
             values[var.index()] = domain.properties.neutral.unwrap_or(f64::NAN);
@@ -82,9 +82,9 @@ impl Metric {
         &self.domain.properties
     }
 
-    /// If there is one, every result computed with this metric is void.
-    pub fn escape(&self) -> Option<OutOfCarrier> {
-        self.escape.get().copied()
+    /// If this is set, every result computed with this metric is invalid.
+    pub fn out_of_carrier(&self) -> Option<OutOfCarrier> {
+        self.out_of_carrier.get().copied()
     }
 
     /// Whether some result has underflowed or overflowed.
@@ -106,7 +106,7 @@ impl Metric {
         }
     }
 
-    /// A sum or product, of which an underflow or overflow is noted.
+    /// Computes a sum or product, and records any underflow or overflow.
     #[inline]
     fn in_range(&self, operator: &Operator, x: f64, y: f64) -> f64 {
         let result = operator.apply(x, y);
@@ -128,7 +128,8 @@ impl Metric {
         if let Some(admitted) = self.domain.carrier.admit(result) {
             return admitted;
         }
-        self.escape.get_or_init(|| OutOfCarrier { gate, x, y });
+        self.out_of_carrier
+            .get_or_init(|| OutOfCarrier { gate, x, y });
         x
     }
 
@@ -146,7 +147,7 @@ impl Metric {
         self.apply(Connective::Sand, &self.domain.sand, x, y)
     }
 
-    /// A number that is lower the better `value` is for the attacker.
+    /// Maps a value to a number that is lower when it is better for the attacker.
     #[inline]
     pub fn rank(&self, value: f64) -> f64 {
         self.properties()

@@ -1,8 +1,8 @@
 //! The algorithms. They know nothing of text or files, and see the clock and memory only through a [`Host`].
 //!
-//! A model becomes a monotone [`Circuit`]. A [`Decomposition`] splits that into independent modules: plain gates, which are
-//! folded bottom-up, and prime modules, whose shared nodes call for a decision diagram or a search.
-//! `docs/engine.md` has the glossary, and says which method is chosen when.
+//! A model becomes a monotone [`Circuit`]. Its modular [`Decomposition`] has plain modules, which are folded bottom-up,
+//! and prime modules, whose shared nodes need a BDD or a search. `docs/engine.md` has the glossary, and says which
+//! method is chosen when.
 
 mod algebra;
 mod at_least;
@@ -48,7 +48,7 @@ pub(crate) use host::{AddressSpace, Host};
 pub(crate) use metric::{Metric, OutOfCarrier};
 pub(crate) use monte_carlo::{Estimator, FallbackBudget};
 pub(crate) use order::Order;
-pub(crate) use portfolio::{Winner, race};
+pub(crate) use portfolio::{Winner, run_portfolio};
 pub(crate) use probability::Decisions;
 pub(crate) use search::Search;
 pub(crate) use set_difference::attacks_only_of;

@@ -1,7 +1,7 @@
-//! Total probability, by Shannon expansion.
+//! The exact probability of the goal (the top event), by Shannon expansion over BDDs.
 //!
-//! Attacks overlap, so their chances do not add up. But the two branches of a test exclude each other:
-//! P(`or(a, b)`) is P(a) + (1 - P(a)) P(b). A module is tested as if it were one input.
+//! Attacks overlap, so their probabilities do not add up. But the two branches of a test exclude each other: P(`or(a,
+//! b)`) is P(a) + (1 - P(a)) P(b). A module is tested as if it were one input.
 //!
 //! Rauzy, "New algorithms for fault trees analysis".
 
@@ -14,7 +14,6 @@ use super::{Budget, Engine, Stop, Var};
 use crate::domain::Chance;
 
 define_index_type! {
-    /// A node's place among the [`Decisions`].
     pub(crate) struct DecisionId = u32;
 }
 
@@ -34,11 +33,11 @@ pub(super) struct Branch {
     pub test: DecisionId,
     pub high: DecisionId,
     pub low: DecisionId,
-    /// Within one module, it is the same for the same test, and grows on the way down.
+    /// The level of the test in its module's BDD. It increases towards the terminals.
     pub level: u32,
 }
 
-/// A whole decomposition as one decision diagram, whose tests are inputs or the diagrams of modules.
+/// A whole decomposition as one BDD, in which a test is an input or the BDD of a module.
 #[derive(Debug)]
 pub(crate) struct Decisions {
     pub(super) nodes: IndexVec<DecisionId, Decision>,
@@ -57,14 +56,14 @@ impl Decisions {
         };
         let budget = &engine.budget;
         let mut node_of: IndexVec<ModuleId, DecisionId> =
-            IndexVec::with_capacity(decomposition.parts.len());
+            IndexVec::with_capacity(decomposition.modules.len());
         for id in decomposition.ids() {
             let tests: Vec<DecisionId> = decomposition
                 .children(id)
                 .iter()
                 .map(|&child| node_of[child])
                 .collect();
-            let node = match decomposition.parts[id] {
+            let node = match decomposition.modules[id] {
                 Module::Input(var) => {
                     budget.allocate(&mut decisions.nodes, Decision::Input(var))?
                 }
@@ -74,8 +73,7 @@ impl Decisions {
                     decisions.add_gate(budget, threshold as usize, &tests)?
                 }
                 Module::Prime(prime) => {
-                    let diagram =
-                        engine.whole_diagram(&decomposition.primes[prime], Form::Successful)?;
+                    let diagram = engine.whole_diagram(&decomposition.primes[prime], Form::Bdd)?;
                     decisions.add_diagram(budget, &diagram, &tests)?
                 }
             };
@@ -131,7 +129,7 @@ impl Decisions {
         Ok(renamed[diagram.root])
     }
 
-    /// The chance of each node.
+    /// The probability of each node.
     pub(super) fn chances(&self, input: impl Fn(Var) -> Chance) -> IndexVec<DecisionId, Chance> {
         let mut chances: IndexVec<DecisionId, Chance> = IndexVec::with_capacity(self.len());
         for &node in &self.nodes {
@@ -147,9 +145,9 @@ impl Decisions {
         chances
     }
 
-    /// The goal's chance under `N` sets of the inputs' chances at once. `table` is room to work in.
+    /// Evaluates `N` sets of input probabilities at once. `table` is scratch space.
     ///
-    /// A high branch is never less likely than its low one, so no digits are lost without the complements.
+    /// A high branch is at least as likely as its low branch, so this is accurate without tracking complements.
     pub fn probabilities<const N: usize>(
         &self,
         table: &mut Vec<[f64; N]>,
@@ -172,7 +170,7 @@ impl Decisions {
         table[self.root.index()]
     }
 
-    /// The chance that the goal is true, given each input's.
+    /// The probability that the goal is true, given each input's.
     pub fn probability(&self, input: impl Fn(Var) -> Chance) -> Chance {
         self.chances(input)[self.root]
     }
@@ -184,7 +182,7 @@ mod tests {
     use crate::engine::testing::{assignments, engine, small_circuits, succeeds};
 
     #[test]
-    fn the_probability_is_the_weight_of_the_true_rows() {
+    fn the_probability_matches_the_truth_table() {
         let engine = engine();
         // Sums and products of these are exact.
         let chance = |var: Var| Chance::computed([0.5, 0.25, 0.875, 0.125][var.index()]);

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::domain::Domain;
 
-/// A host on which nothing changes unless a test changes it.
+/// A host whose clock and memory change only as the test says.
 #[derive(Debug, Default)]
 pub struct FakeHost {
     pub seconds: AtomicU64,
@@ -151,6 +151,6 @@ pub fn attack_values(circuit: &Circuit, metric: &Metric) -> Vec<f64> {
     values
 }
 
-pub fn family(engine: &Engine, circuit: &Circuit) -> CutSetFamily {
+pub fn cut_sets(engine: &Engine, circuit: &Circuit) -> CutSetFamily {
     CutSetFamily::of(engine, &Decomposition::of(circuit), &[]).unwrap()
 }

@@ -1,4 +1,4 @@
-//! Remembers which steps make up a value, at one pair of words for each join.
+//! Records which steps make up a value, using two words for each join.
 
 use super::{Budget, Stop, Var};
 
@@ -26,7 +26,7 @@ impl Traces {
         Ok(self.newest())
     }
 
-    /// For joins that are no more than the steps, and so need no limit.
+    /// Like [`Self::join`], without a budget. Use it only if there are no more joins than steps.
     pub fn join_freely(&mut self, first: Trace, second: Trace) -> Trace {
         self.joins.push([first, second]);
         self.newest()

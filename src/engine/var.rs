@@ -1,4 +1,4 @@
-//! The variables of circuits and plans.
+//! The variables of circuits and decompositions.
 
 use index_vec::{IndexSlice, define_index_type};
 

@@ -14,7 +14,7 @@ pub(crate) struct Attribute {
     pub place: Place,
     pub description: Option<String>,
     pub domain: Arc<Domain>,
-    /// Whether its domain is unknown or faulty, so that its values cannot be judged.
+    /// Whether its domain is unknown or invalid, so that its values cannot be checked.
     pub is_broken: bool,
     pub unit: Option<String>,
     pub default: Option<Datum>,
@@ -27,7 +27,7 @@ pub(crate) struct Attribute {
     pub effects: Vec<Effect>,
     /// For each step that effects reach, their positions in `effects`.
     pub effects_by_step: FxHashMap<NodeId, Vec<u32>>,
-    /// If it has one, nodes have no values for it, and its domain is a scale that says which numbers suit the attacker.
+    /// Set for a derived attribute. Nodes have no values for it, and its domain is a scale.
     pub derivation: Option<Derivation>,
     /// Whether it is `steps`, which no file declares and no node gives a value.
     pub is_built_in: bool,
@@ -56,7 +56,7 @@ impl Attribute {
         Some(value)
     }
 
-    /// What is written on the node itself, be it one value or a range.
+    /// What is written on the node itself: one value or a range.
     pub fn own_range(&self, node: NodeId) -> Option<ValueRange> {
         match self.ranges.binary_search_by_key(&node, |&(node, _)| node) {
             Ok(position) => Some(self.ranges[position].1),
@@ -113,7 +113,7 @@ impl Model {
             .filter(|(_, attribute)| !attribute.is_built_in)
     }
 
-    /// None if the model has an attribute of its own with that name.
+    /// `None` if the model has an attribute of its own with that name.
     pub fn built_in_steps(&self) -> Option<AttributeId> {
         self.attributes.position(|attribute| attribute.is_built_in)
     }
@@ -126,7 +126,7 @@ impl Model {
         }
     }
 
-    /// Whether it is the defender's: by its domain, or since only defences have values for it.
+    /// Whether it belongs to the defender: it is a price, or only defences have values for it.
     pub fn is_defenders(&self, attribute: AttributeId) -> bool {
         let Attribute {
             domain,

@@ -7,7 +7,7 @@ use crate::diagnostic::Place;
 use crate::domain::{Datum, ValueRange};
 use crate::syntax::ast::{Comparison, Fixing};
 
-/// A node that is `given`, `blocked` removed by `without` or put in place by `with`.
+/// A node that is `given`, `blocked`, removed by `without` or put in place by `with`.
 #[derive(Debug, Clone)]
 pub(crate) struct Fixed {
     pub node: NodeId,
@@ -25,7 +25,7 @@ pub(crate) struct Override {
     pub range: Option<ValueRange>,
 }
 
-/// A size that stands in for a goal's own, to try one end of its range.
+/// Replaces a goal's impact, to evaluate one end of its range.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct TrialSize {
     pub goal: NodeId,
@@ -73,8 +73,8 @@ pub(crate) struct Profile {
 }
 
 impl Clauses {
-    /// Merges `layers` and their profiles. Where they speak of the same thing, the first layer has its way, and a
-    /// layer's own clauses override its profiles'.
+    /// Merges `layers` and their profiles. An earlier layer overrides a later one, and a layer's own clauses override
+    /// those of its profiles.
     pub fn merged(model: &Model, layers: &[&Clauses]) -> Clauses {
         let mut merged = Clauses::default();
         let mut is_merged: IndexVec<ProfileId, bool> = index_vec![false; model.profiles.len()];
@@ -119,7 +119,7 @@ impl Clauses {
         Clauses::merged(model, &[&added, self])
     }
 
-    /// Adds clauses that yield to those already here. Their profiles are not followed.
+    /// Adds clauses with a lower priority than the existing ones. Their profiles are not followed.
     fn add_weaker(&mut self, weaker: &Clauses) {
         if self.goal.is_none() {
             self.goal = weaker.goal.clone();
@@ -141,13 +141,13 @@ impl Clauses {
         }
     }
 
-    /// What merged clauses say of `node`.
+    /// How the merged clauses fix `node`, as written.
     pub fn written_fixing(&self, node: NodeId) -> Option<Fixing> {
         let found = self.fixed.binary_search_by_key(&node, |fixed| fixed.node);
         Some(self.fixed[found.ok()?].fixing)
     }
 
-    /// How `node` is fixed under merged clauses. A defence in place is not, and a planned one is as if removed.
+    /// How `node` is fixed under merged clauses. A defence in place is not fixed, and a planned one counts as removed.
     pub fn fixing(&self, model: &Model, node: NodeId) -> Option<Fixing> {
         match self.written_fixing(node) {
             Some(Fixing::With) => None,
@@ -156,7 +156,7 @@ impl Clauses {
         }
     }
 
-    /// The truth value that merged clauses give `node`. For the defender's, it says whether the node is in force.
+    /// The truth value that merged clauses give `node`. For a defender's node, true means that it is in force.
     pub fn truth(&self, model: &Model, node: NodeId) -> Option<bool> {
         self.fixing(model, node)
             .map(|fixing| fixing == Fixing::Given)
@@ -198,7 +198,7 @@ impl Clauses {
         })
     }
 
-    /// A leaf's range under merged clauses, before any effect. None if it has no more than one value.
+    /// A leaf's range under merged clauses, before any effect. `None` if it has no more than one value.
     pub fn range(&self, model: &Model, attribute: AttributeId, node: NodeId) -> Option<ValueRange> {
         match self
             .overrides
@@ -209,7 +209,7 @@ impl Clauses {
         }
     }
 
-    /// A goal's harm under merged clauses.
+    /// A goal's impact under merged clauses.
     pub fn harm(&self, goal: NodeId, harm: ImpactValue) -> ImpactValue {
         let mut sizes = self.sizes.iter();
         match sizes.find(|trial| trial.goal == goal && trial.impact == harm.impact) {

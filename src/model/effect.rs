@@ -84,7 +84,7 @@ impl Model {
         defences
     }
 
-    /// A step's `own` value under the effects of the defences that are in place. None if that leaves the carrier.
+    /// A step's `own` value under the effects of the defences that are in place. `None` if that leaves the carrier.
     pub fn weakened(
         &self,
         attribute: AttributeId,

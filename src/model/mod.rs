@@ -237,7 +237,7 @@ impl Model {
         }
     }
 
-    /// How a message speaks of it.
+    /// How messages refer to it.
     pub fn mention(&self, node: NodeId) -> String {
         if let Some(name) = self.name(node) {
             return quoted(name);
@@ -255,7 +255,7 @@ impl Model {
         labels.last()
     }
 
-    /// Its label, and what tells it from its copies, as in `Phish the user (admin)`.
+    /// Its label, plus the instance that distinguishes it from its copies, as in `Phish the user (admin)`.
     pub fn distinct_label(&self, node: NodeId) -> Option<Cow<'_, str>> {
         let label = self.label(node)?;
         let (_, heading) = self.written(self.naming_origin(node));

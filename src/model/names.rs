@@ -9,8 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Model, NodeId};
 
-/// The hash of a name, and a number that says whose name it is. They share one word, so that entries sort quickly: by
-/// hash, and then by number.
+/// The hash of a name and the number of its owner, packed into one word so that entries sort quickly.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Entry(u64);
 
@@ -95,8 +94,8 @@ impl Names {
     }
 }
 
-/// The entries whose hash is at least `hash`. The search doubles its reach from the front, so its cost depends on how
-/// many it skips: a small file's few names do not walk through a large model's many.
+/// The entries whose hash is at least `hash`. Galloping search takes time logarithmic in the entries skipped, so a few
+/// names can be looked up quickly in a large model.
 fn gallop_to(entries: &[Entry], hash: u32) -> &[Entry] {
     let mut reach = 1;
     while reach < entries.len() && entries[reach].hash() < hash {

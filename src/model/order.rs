@@ -10,7 +10,7 @@
 use index_vec::{Idx, define_index_type};
 
 define_index_type! {
-    /// The start or the end of a node, be that a node of the model or a gate of a circuit.
+    /// The start or the end of a node. That can be a node of the model or a gate of a circuit.
     pub(crate) struct Vertex = u32;
 }
 

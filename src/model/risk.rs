@@ -1,4 +1,4 @@
-//! Goals, the harm that reaching them does, and the matrices that turn harm and likelihood into risk.
+//! Goals, their impacts, and the matrices that turn impact and likelihood into risk.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub(crate) struct Goal {
 }
 
 impl Goal {
-    /// A goal that no line speaks of.
+    /// A goal without a `goal` line.
     pub fn implied(node: NodeId) -> Goal {
         Goal {
             node,
@@ -43,20 +43,20 @@ pub(crate) struct ImpactValue {
 }
 
 impl ImpactValue {
-    /// As it is written, be it one value or a range.
+    /// As it is written: one value or a range.
     pub fn whole_range(&self) -> ValueRange {
         self.range
             .unwrap_or(ValueRange::exactly(Datum::Number(self.size)))
     }
 }
 
-/// A kind of harm.
+/// A kind of damage, such as financial loss.
 #[derive(Debug)]
 pub(crate) struct Impact {
     pub name: String,
     pub place: Place,
     pub description: Option<String>,
-    /// None for `number`.
+    /// `None` for `number`.
     pub scale: Option<Arc<Domain>>,
     pub unit: Option<String>,
 }
@@ -100,7 +100,7 @@ impl Model {
         self.goals.len() > 1
     }
 
-    /// Whether an impact and a likelihood make a risk: levels do by a matrix, and a chance does with a number.
+    /// Whether an impact and a likelihood can be combined: levels need a matrix, and a probability needs a number.
     pub fn fits(&self, impact: ImpactId, likelihood: AttributeId) -> bool {
         match self.attributes[likelihood].domain.carrier {
             Carrier::Levels(_) => self.matrix(impact, likelihood).is_some(),

@@ -58,9 +58,9 @@ pub(crate) struct Instance {
     pub template: TemplateId,
     /// With those of the instances around it, as in `office.admin`.
     pub name: String,
-    /// Where it is written. A template that is tried out, since nothing uses it, has no such place.
+    /// Where it is written. `None` for the trial instance that checks an unused template.
     pub site: Option<Origin>,
-    /// One for each parameter; none where it is not known.
+    /// One for each parameter, or `None` where it is not known.
     pub arguments: Vec<Option<Argument>>,
 }
 
@@ -127,7 +127,7 @@ impl<'a> Frame<'a> {
         Some(model.frame_of(argument.scope).file.at(argument.value.span))
     }
 
-    /// The full name of the node that a path means here, or the tag. None if it starts with an unknown parameter.
+    /// The full name of the node that a path means here, or the tag. `None` if it starts with an unknown parameter.
     pub fn full_name(self, path: Span) -> Option<Cow<'a, str>> {
         let written = self.file.name(path);
         let (Some(local), Some(instance)) = (self.local(path), self.instance()) else {
@@ -144,7 +144,7 @@ impl<'a> Frame<'a> {
         Some(Cow::Owned(name))
     }
 
-    /// Whether each parameter in the value has an argument. If not, the value cannot be judged.
+    /// Whether every parameter in the value has an argument. Otherwise the value cannot be checked.
     pub fn knows(self, value: Value) -> bool {
         if self.within.is_none() {
             return true;
@@ -223,7 +223,7 @@ impl Model {
         Some(self.id_at(Origin { scope, node: root }))
     }
 
-    /// What the copies of one declaration have in common, and no other node has.
+    /// A key that is shared by exactly the copies of one declaration.
     pub fn blueprint(&self, node: NodeId) -> (usize, NodeIndex) {
         let origin = self.origins[node];
         (self.scopes[origin.scope].file, origin.node)

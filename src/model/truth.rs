@@ -72,7 +72,7 @@ impl Model {
         let mut is_on_route = self.per_node(false);
         is_on_route[goal] = helps_attacker(goal);
         for &gate in nodes.iter().rev() {
-            // A fixed node owes nothing to its members.
+            // A fixed node does not depend on its members.
             if !is_on_route[gate] || clauses.fixing(self, gate).is_some() {
                 continue;
             }

@@ -16,7 +16,7 @@ use crate::syntax::literal;
 pub(crate) struct Function {
     pub name: &'static str,
     pub example: &'static str,
-    /// Completes "`example` gives ...".
+    /// Completes the sentence "`example` gives ...".
     pub meaning: &'static str,
     pub(super) bind: fn(&Arguments) -> Bound,
 }
@@ -71,10 +71,7 @@ impl Arguments<'_> {
     /// An error about the call as a whole, with an example of the right way.
     pub fn misuse(&self, label: &str) -> Diagnostic {
         let file = self.binder.file;
-        let message = format!(
-            "{} is not written like this",
-            quoted(file.name(self.call.name))
-        );
+        let message = format!("{} is used incorrectly", quoted(file.name(self.call.name)));
         let problem = Diagnostic::error(Code::BadQuery, message).at(file.at(self.call.span), label);
         match self.function {
             Some(Function {
@@ -117,7 +114,7 @@ impl Arguments<'_> {
         let attribute = self.attribute(argument)?;
         let domain = self.domain(attribute);
         if domain.carrier == Carrier::Duration {
-            let label = "a duration is random, so an attack has no one value for it";
+            let label = "a duration is random, so an attack has no single value for it";
             let help = format!(
                 "`{} at 30` gives the attack most likely to be done in time",
                 self.text(argument)
@@ -141,7 +138,7 @@ impl Arguments<'_> {
         for &argument in arguments {
             let attribute = self.attribute(argument)?;
             if self.domain(attribute).carrier == Carrier::Duration {
-                let label = "a duration is random, so an attack has no one value for it";
+                let label = "a duration is random, so an attack has no single value for it";
                 return Err(self.wrong(argument, "an attribute with fixed values", label));
             }
             factors.push(attribute);
@@ -149,7 +146,7 @@ impl Arguments<'_> {
         Ok(factors)
     }
 
-    /// An attribute that gives each step a chance, perhaps within a time.
+    /// An attribute that gives each step a probability, perhaps within a time.
     pub fn chance(&self, argument: Value) -> Result<AttributeId, Diagnostic> {
         let attribute = self.attribute(argument)?;
         let domain = self.domain(attribute);
@@ -167,8 +164,7 @@ impl Arguments<'_> {
         let attribute = self.attribute(argument)?;
         let domain = self.domain(attribute);
         if self.model().attributes[attribute].derivation.is_some() {
-            let label =
-                "this is derived for whole attacks, so no step or defence has a value for it";
+            let label = "this is a derived attribute, so steps and defences have no value for it";
             return Err(self.wrong(argument, "prices that add up", label));
         }
         if domain.carrier == Carrier::Number {
@@ -191,7 +187,7 @@ impl Arguments<'_> {
             Kind::Defence => ("this is a defence", "remove a defence with `without`"),
             _ => (
                 "this is a gate",
-                "grant the attacker a whole gate with `given`",
+                "use `given` to assume that the attacker has achieved a gate",
             ),
         };
         Err(self.wrong(argument, "a step", label).with_help(help))

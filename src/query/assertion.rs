@@ -1,4 +1,4 @@
-//! Runs an assertion, and reports how it fails.
+//! Checks assertions, and reports those that fail.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -17,20 +17,20 @@ use crate::model::Model;
 use crate::syntax::ast::{Assertion, Comparison, ValueKind};
 use crate::syntax::{Decimal, File};
 
-const MOST_LABELS: usize = 30;
-const MOST_NAMED_RISKS: usize = 3;
+const MAX_LABELS: usize = 30;
+const MAX_NAMED_RISKS: usize = 3;
 
-/// How one assertion came out.
+/// The result of one assertion.
 pub(crate) struct Verdict {
     pub place: Place,
-    /// What the query gave; none if it could not be answered.
+    /// What the query gave, or `None` if it could not be answered.
     pub actual: Option<String>,
     pub holds: bool,
     /// One for each goal, as far as there are any.
     pub answers: Vec<Answer>,
     /// What they were compared with, unless that is a count.
     pub threshold: Option<f64>,
-    /// What it rests on, if it holds.
+    /// The assumptions behind it, if it holds.
     caveats: Vec<String>,
 }
 
@@ -49,7 +49,7 @@ impl Evaluator {
         assertion: (Span, &Assertion),
         sink: &mut Sink,
     ) -> Verdict {
-        let verdict = self.judge(model, assertion, sink);
+        let verdict = self.check_assertion(model, assertion, sink);
         sink.extend(assumptions(std::slice::from_ref(&verdict)));
         verdict
     }
@@ -58,14 +58,14 @@ impl Evaluator {
     pub(super) fn verdicts(&self, model: &Model, sink: &mut Sink) -> Vec<Verdict> {
         let assertions = model.root().tree.assertions();
         let verdicts: Vec<Verdict> = assertions
-            .map(|assertion| self.judge(model, assertion, sink))
+            .map(|assertion| self.check_assertion(model, assertion, sink))
             .collect();
         sink.extend(assumptions(&verdicts));
         verdicts
     }
 
-    /// An assertion must hold of each goal.
-    fn judge(
+    /// An assertion must hold for every goal.
+    fn check_assertion(
         &self,
         model: &Model,
         (span, assertion): (Span, &Assertion),
@@ -154,7 +154,7 @@ fn bind(model: &Model, assertion: &Assertion) -> Result<(Query, Expected), Vec<D
     Ok((query, expected))
 }
 
-/// The answer, or one at an end of its range, of which the comparison does not hold.
+/// The answer, or the answer at one end of its range, that fails the comparison.
 fn counterexample<'a>(
     answer: &'a Answer,
     expected: &Expected,
@@ -248,7 +248,7 @@ fn expected_value(
     }
 }
 
-/// One note for each caveat, however many assertions rest on it.
+/// One note for each caveat, however many assertions depend on it.
 fn assumptions(verdicts: &[Verdict]) -> Vec<Diagnostic> {
     let mut places: BTreeMap<&str, Vec<&Place>> = BTreeMap::new();
     for verdict in verdicts {
@@ -259,8 +259,8 @@ fn assumptions(verdicts: &[Verdict]) -> Vec<Diagnostic> {
     let mut notes = Vec::new();
     for (caveat, places) in places {
         let mut note = Diagnostic::new(Severity::Note, Code::Assumption, caveat);
-        for place in places.into_iter().take(MOST_LABELS) {
-            note = note.at(place.clone(), "holds on that assumption");
+        for place in places.into_iter().take(MAX_LABELS) {
+            note = note.at(place.clone(), "this holds only under that assumption");
         }
         notes.push(note);
     }
@@ -297,7 +297,7 @@ fn failure(model: &Model, likely: &Answer, answer: &Answer, place: Place) -> Dia
         model,
         answer,
     );
-    for row in answer.shape.rows().iter().take(MOST_NAMED_RISKS) {
+    for row in answer.shape.rows().iter().take(MAX_NAMED_RISKS) {
         if let (Witness::Entry(entry), Some(risk)) = (&row.witness, row.value()) {
             let label = format!(
                 "its risk for {} is {risk}",
@@ -308,7 +308,7 @@ fn failure(model: &Model, likely: &Answer, answer: &Answer, place: Place) -> Dia
     }
     if is_at_end {
         let note = format!(
-            "it is {}, and an assertion must hold over all of that",
+            "the answer is {}, and an assertion must hold over the whole range",
             likely.headline()
         );
         diagnostic = diagnostic.with_note(note);
@@ -318,13 +318,15 @@ fn failure(model: &Model, likely: &Answer, answer: &Answer, place: Place) -> Dia
     }
     if has_no_attack {
         diagnostic
-            .with_note("no attack counts as the attacker's worst value")
+            .with_note(
+                "when there is no attack, the assertion uses the worst value for the attacker",
+            )
             .with_help("to assert that there is none, write `count() == 0`")
     } else if answer
         .attack()
         .is_some_and(|attack| attack.inputs().is_empty())
     {
-        diagnostic.with_note("what is `given` reaches the goal without any step")
+        diagnostic.with_note("the `given` nodes already reach the goal, so no step is needed")
     } else if answer.shape.error().is_some() {
         diagnostic
             .with_note("an assertion about an estimate must hold over its whole margin of error")
@@ -344,7 +346,7 @@ fn label_steps(mut diagnostic: Diagnostic, model: &Model, answer: &Answer) -> Di
     } else {
         "to block"
     };
-    for (position, &step) in steps.iter().enumerate().take(MOST_LABELS) {
+    for (position, &step) in steps.iter().enumerate().take(MAX_LABELS) {
         let mut label = format!("step {} {role}", position + 1);
         if let Some(attribute) = column.attribute
             && let Some(value) = answer.query.clauses.value(model, attribute, step)
@@ -354,11 +356,11 @@ fn label_steps(mut diagnostic: Diagnostic, model: &Model, answer: &Answer) -> Di
         }
         diagnostic = diagnostic.also(model.place(step), label);
     }
-    for &defence in row.witness.fails().iter().take(MOST_LABELS) {
+    for &defence in row.witness.fails().iter().take(MAX_LABELS) {
         diagnostic = diagnostic.also(model.place(defence), "the attack works if this fails");
     }
-    if steps.len() > MOST_LABELS {
-        let rest = counted(steps.len() - MOST_LABELS, "more step");
+    if steps.len() > MAX_LABELS {
+        let rest = counted(steps.len() - MAX_LABELS, "more step");
         diagnostic = diagnostic.with_note(format!("{rest} are not shown"));
     }
     diagnostic

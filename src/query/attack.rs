@@ -1,4 +1,4 @@
-//! An attack as it is given out.
+//! An attack as it appears in an answer.
 
 use super::value::Value;
 use crate::engine::{Order, Var};
@@ -9,7 +9,7 @@ use crate::model::{AttributeId, NodeId};
 pub(crate) struct Attack {
     /// Each after all that must precede it.
     pub steps: Vec<NodeId>,
-    /// The Hasse diagram; none if it has too many pairs to show.
+    /// The Hasse diagram, or `None` if it has too many pairs to show.
     pub order: Option<Vec<Precedence>>,
     /// The defences that must fail.
     pub fails: Vec<NodeId>,
@@ -20,7 +20,7 @@ pub(crate) struct Attack {
 #[derive(Debug, Clone)]
 pub(crate) struct Factor {
     pub attribute: AttributeId,
-    /// None for the empty attack in a domain without a neutral element.
+    /// `None` for the empty attack in a domain without a neutral element.
     pub value: Option<Value>,
 }
 
@@ -32,7 +32,7 @@ pub(crate) struct Precedence {
 }
 
 impl Attack {
-    /// Its order is given up to this many pairs.
+    /// The order is omitted if it has more pairs than this.
     pub const MOST_PAIRS: usize = 10_000;
 
     /// `inputs` and `fallible` are in ascending order, which is also how they are declared.

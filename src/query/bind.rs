@@ -29,7 +29,7 @@ pub(crate) struct Query {
 }
 
 impl Query {
-    /// Reads a query. Its own clauses override the `standing` ones.
+    /// Parses a query. Its own clauses override the `standing` ones.
     pub fn parse(
         model: &Model,
         source: Arc<Source>,
@@ -70,7 +70,7 @@ impl Query {
         }
     }
 
-    /// The usual question about an attribute: its metric, or for a duration the chance of the goal over time.
+    /// The usual question about an attribute: its metric, or for a duration the probability of the goal over time.
     pub fn standard(model: &Model, attribute: AttributeId, clauses: Clauses) -> Query {
         let declared = &model.attributes[attribute];
         let (text, question) = if declared.domain.carrier == Carrier::Duration {
@@ -156,7 +156,7 @@ impl Query {
         self.form.outline == Outline::Table
     }
 
-    /// Which of its values suit the attacker. Unless a domain says otherwise, that is the higher.
+    /// Which values the attacker prefers. The default is the higher ones.
     pub fn preference(&self, model: &Model) -> Preference {
         if let Some(preference) = self.question.preference(model) {
             return preference;
@@ -246,7 +246,7 @@ impl Query {
         &self.form.columns
     }
 
-    /// Whether an attack may rest on the failure of this defence.
+    /// Whether an attack may depend on this defence failing.
     pub fn lets_fail(&self, model: &Model, defence: NodeId) -> bool {
         let attributes = self.used_attributes(model);
         attributes
@@ -258,18 +258,18 @@ impl Query {
         self.form.scope == Scope::RandomTimes
     }
 
-    /// A clause that means nothing with this question. Only an `at` among its `own` counts.
+    /// Reports a clause that does not apply to this question. An `at` counts only if it is among the `own` clauses.
     pub fn misfit(&self, own: &Clauses) -> Option<Diagnostic> {
         let not_about_attacks = match self.form.scope {
             Scope::SingleAttacks => None,
-            Scope::WholeGoal => Some("this is about all ways to the goal at once"),
-            Scope::RandomTimes => Some("this is about random times"),
+            Scope::WholeGoal => Some("this query covers all attacks together"),
+            Scope::RandomTimes => Some("this query is about random durations"),
         };
         if let (Some(label), Some(limit)) = (not_about_attacks, self.clauses.limits.first()) {
-            let problem = Diagnostic::error(Code::BadQuery, "`where` has no meaning in this query")
+            let problem = Diagnostic::error(Code::BadQuery, "`where` cannot be used in this query")
                 .also(self.place.clone(), label)
                 .at(limit.place.clone(), "this selects single attacks")
-                .with_help("to rule steps out, use `blocked`");
+                .with_help("to exclude steps, use `blocked`");
             return Some(problem);
         }
         if self.is_about_duration() {
@@ -283,7 +283,7 @@ impl Query {
         )
         .at(place.clone(), "nothing in this query changes with time")
         .with_help(format!(
-            "to limit a plain time, write `where ATTRIBUTE <= {time}`"
+            "to limit a time that is not random, write `where ATTRIBUTE <= {time}`"
         ));
         Some(problem)
     }

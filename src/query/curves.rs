@@ -1,4 +1,4 @@
-//! The chance over time at chosen moments, so that two curves can be laid side by side.
+//! Evaluates a probability curve at chosen times, so that two curves can be compared.
 
 use super::bind::Query;
 use super::evaluator::Evaluator;
@@ -7,7 +7,7 @@ use crate::engine::{Estimate, Solution, Stop, TimeAnalysis};
 use crate::model::Model;
 
 impl Evaluator {
-    /// The times at which the query's curve has risen by each further part of its height.
+    /// The times at which the query's curve reaches fixed fractions of its final value.
     pub fn times_of_rises(&self, model: &Model, query: &Query) -> Result<Vec<f64>, Diagnostic> {
         self.read_curve(
             model,

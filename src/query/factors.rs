@@ -28,7 +28,7 @@ pub(super) fn factors_of(
     factors
 }
 
-/// Turns the engine's attacks into those that are given out. It may outlive its scenario, as in a stream.
+/// Converts the engine's attacks for an answer. It can outlive its scenario, which a stream needs.
 pub(super) struct AttackConverter {
     order: Rc<Order>,
     fallible: Vec<NodeId>,
@@ -54,11 +54,11 @@ impl AttackConverter {
     pub fn attack(&self, inputs: &[Var]) -> Attack {
         let mut attack = Attack::new(&self.order, &self.fallible, inputs);
         for (attribute, criterion) in &self.factors {
-            let value = self.order.judge(inputs, criterion);
+            let value = self.order.criterion_value(inputs, criterion);
             let value = value.map(|value| {
                 Value::shown(
                     &criterion.domain,
-                    self.order.polished(inputs, criterion, value),
+                    self.order.recomputed(inputs, criterion, value),
                 )
             });
             attack.factors.push(Factor {

@@ -1,4 +1,4 @@
-//! What a query about a probability may spend on an estimate, once it has reached a limit.
+//! The fallback budget: what a probability query may spend on a Monte Carlo estimate after it reaches a limit.
 
 use std::time::Duration;
 
@@ -9,18 +9,18 @@ use crate::diagnostic::Diagnostic;
 use crate::engine::{FallbackBudget, Host, Limits};
 use crate::host::Process;
 
-/// Trials that are meant to take longer are those that `--samples` asks for.
-const MOST_EFFORT: Duration = Duration::from_secs(1);
+/// The trials take longer than this only if `--samples` asks for more.
+const MAX_EFFORT: Duration = Duration::from_secs(1);
 const EARLIEST_DEADLINE: Duration = Duration::from_millis(500);
-/// For the work beside the trials, which grows with the model alone.
-const LEAST_TIME: Duration = Duration::from_secs(5);
-/// The diagram that was given up may not have been freed yet.
+/// Allows for the work other than trials, which depends only on the size of the model.
+const MIN_TIME: Duration = Duration::from_secs(5);
+/// The abandoned BDD may not have been freed yet.
 const MORE_MEMORY: usize = 32 << 20;
 
 /// For each of a query's `estimates`.
 pub(super) fn fallback(limits: Limits, estimates: usize) -> FallbackBudget {
     FallbackBudget {
-        effort: (limits.time / 60).min(MOST_EFFORT) / estimates.max(1) as u32,
+        effort: (limits.time / 60).min(MAX_EFFORT) / estimates.max(1) as u32,
         deadline: (limits.time / 20).max(EARLIEST_DEADLINE),
     }
 }
@@ -28,7 +28,7 @@ pub(super) fn fallback(limits: Limits, estimates: usize) -> FallbackBudget {
 pub(super) fn fallback_limits(limits: Limits) -> Limits {
     let in_use = Process.memory_in_use();
     Limits {
-        time: (limits.time / 10).max(LEAST_TIME),
+        time: (limits.time / 10).max(MIN_TIME),
         memory: limits.memory.max(in_use.saturating_add(MORE_MEMORY)),
     }
 }

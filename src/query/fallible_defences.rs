@@ -1,4 +1,4 @@
-//! Says when an answer takes a defence as sure that may fail by another attribute.
+//! Adds a caveat when an answer assumes that a defence always works, although another attribute says that it can fail.
 
 use super::answer::Answer;
 use super::question::{Defences, Outline};
@@ -8,19 +8,19 @@ use crate::engine::{Decomposition, Var};
 use crate::model::NodeId;
 use crate::syntax::ast::Fixing;
 
-/// The most nodes that a diagram may take for the sake of this note.
-const ALLOWANCE: usize = 1 << 16;
+/// The node limit for a BDD that is built only for this caveat.
+const NODE_LIMIT: usize = 1 << 16;
 
-/// A defence that the query takes as sure.
+/// A defence that the query assumes to work.
 struct FallibleDefence {
     defence: NodeId,
-    /// With a value by which it may fail.
+    /// Its name, with the value that says that it can fail.
     mention: String,
 }
 
 /// Notes those defences in the answer, unless it is known not to depend on them.
 pub(super) fn note_fallible_defences(scenario: &Scenario, answer: &mut Answer) {
-    let doubts = if matches!(answer.query.form.defences, Defences::Chosen(_)) {
+    let assumed = if matches!(answer.query.form.defences, Defences::Chosen(_)) {
         // The planned defences are absent from the scenario, but `harden` may buy them.
         let Scenario {
             model,
@@ -31,45 +31,49 @@ pub(super) fn note_fallible_defences(scenario: &Scenario, answer: &mut Answer) {
         let mut planned = model.planned.clone();
         planned.retain(|&defence| clauses.written_fixing(defence).is_none());
         let bought = clauses.with_fixed(model, &planned, Fixing::With, place);
-        relevant_doubts(&scenario.variant(scenario.goal, &bought), answer)
+        relevant_assumptions(&scenario.variant(scenario.goal, &bought), answer)
     } else {
-        relevant_doubts(scenario, answer)
+        relevant_assumptions(scenario, answer)
     };
-    let verbs = match doubts.len() {
+    let verbs = match assumed.len() {
         0 => return,
         1 => "always works, although it may fail",
         _ => "always work, although they may fail",
     };
-    for doubt in &doubts {
-        if !answer.assumed_to_work.contains(&doubt.defence) {
-            answer.assumed_to_work.push(doubt.defence);
+    for fallible in &assumed {
+        if !answer.assumed_to_work.contains(&fallible.defence) {
+            answer.assumed_to_work.push(fallible.defence);
         }
     }
-    let defences = listed(doubts.into_iter().map(|doubt| doubt.mention), "and");
+    let defences = listed(assumed.into_iter().map(|fallible| fallible.mention), "and");
     answer.add_caveat(format!("this assumes that {defences} {verbs}"));
 }
 
-fn relevant_doubts(scenario: &Scenario, answer: &Answer) -> Vec<FallibleDefence> {
+fn relevant_assumptions(scenario: &Scenario, answer: &Answer) -> Vec<FallibleDefence> {
     let treatment = answer.query.form.defences;
-    let mut doubts: Vec<FallibleDefence> = scenario
+    let mut assumed: Vec<FallibleDefence> = scenario
         .defences()
-        .filter_map(|defence| doubt(scenario, treatment, defence))
+        .filter_map(|defence| as_fallible(scenario, treatment, defence))
         .collect();
-    if doubts.is_empty() {
-        return doubts;
+    if assumed.is_empty() {
+        return assumed;
     }
-    let decomposition = plan_with_failures(scenario, treatment, &doubts);
-    if let Ok(mut relevant) = scenario.engine.relevant_inputs(&decomposition, ALLOWANCE) {
+    let decomposition = decomposition_with_failures(scenario, treatment, &assumed);
+    if let Ok(mut relevant) = scenario.engine.relevant_inputs(&decomposition, NODE_LIMIT) {
         relevant.sort_unstable();
-        doubts.retain(|doubt| relevant.binary_search(&Var::from(doubt.defence)).is_ok());
+        assumed.retain(|fallible| relevant.binary_search(&Var::from(fallible.defence)).is_ok());
     }
-    if !doubts.is_empty() && is_same_without(scenario, &doubts, &decomposition, answer) {
-        doubts.clear();
+    if !assumed.is_empty() && is_same_without(scenario, &assumed, &decomposition, answer) {
+        assumed.clear();
     }
-    doubts
+    assumed
 }
 
-fn doubt(scenario: &Scenario, treatment: Defences, defence: NodeId) -> Option<FallibleDefence> {
+fn as_fallible(
+    scenario: &Scenario,
+    treatment: Defences,
+    defence: NodeId,
+) -> Option<FallibleDefence> {
     let model = scenario.model;
     if let Some(attribute) = treatment.weighed_by()
         && scenario.value(attribute, defence).is_some()
@@ -80,7 +84,7 @@ fn doubt(scenario: &Scenario, treatment: Defences, defence: NodeId) -> Option<Fa
         return None;
     }
     let ways = scenario.clauses.ways_to_fail(model, defence);
-    // The range of the answer already shows what the range of its own attribute does.
+    // The answer's range already covers the range of the query's own attribute.
     let &(attribute, lowest) = ways.iter().find(|(attribute, _)| {
         !scenario.attributes.contains(attribute) || matches!(treatment, Defences::Chosen(_))
     })?;
@@ -97,36 +101,36 @@ fn doubt(scenario: &Scenario, treatment: Defences, defence: NodeId) -> Option<Fa
     })
 }
 
-/// A decomposition in which the doubtful defences may be absent too.
-fn plan_with_failures(
+/// A decomposition in which the `assumed` defences can fail too.
+fn decomposition_with_failures(
     scenario: &Scenario,
     treatment: Defences,
-    doubts: &[FallibleDefence],
+    assumed: &[FallibleDefence],
 ) -> Decomposition {
-    let mut is_sure = scenario.model.per_node(false);
+    let mut always_works = scenario.model.per_node(false);
     if !matches!(treatment, Defences::Chosen(_)) {
         for defence in scenario.defences() {
-            is_sure[defence] = !scenario.is_fallible(defence);
+            always_works[defence] = !scenario.is_fallible(defence);
         }
     }
-    for doubt in doubts {
-        is_sure[doubt.defence] = false;
+    for fallible in assumed {
+        always_works[fallible.defence] = false;
     }
     Decomposition::of(
         &scenario
             .open
-            .assign(|var| is_sure[var.node()].then_some(false)),
+            .assign(|var| always_works[var.node()].then_some(false)),
     )
 }
 
 /// Whether it is quick to show that the answer stays as it is when any of these defences fail.
 fn is_same_without(
     scenario: &Scenario,
-    doubts: &[FallibleDefence],
+    assumed: &[FallibleDefence],
     decomposition: &Decomposition,
     answer: &Answer,
 ) -> bool {
-    // Only an answer that moves one way as defences fail is settled by having them all fail.
+    // Letting them all fail at once proves something only if the answer is monotone in the failures.
     let is_monotone = matches!(
         answer.query.form.outline,
         Outline::Value {
@@ -139,12 +143,12 @@ fn is_same_without(
     }
     if !scenario
         .engine
-        .can_compile(decomposition, Some(ALLOWANCE))
+        .can_compile(decomposition, Some(NODE_LIMIT))
         .unwrap_or(false)
     {
         return false;
     }
-    let defences: Vec<NodeId> = doubts.iter().map(|doubt| doubt.defence).collect();
+    let defences: Vec<NodeId> = assumed.iter().map(|fallible| fallible.defence).collect();
     let failed =
         scenario
             .clauses

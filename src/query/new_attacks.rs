@@ -1,4 +1,4 @@
-//! The attacks on a goal that fail on its counterpart in another model.
+//! The attacks on a goal that fail on the same goal in another model.
 
 use super::bind::Query;
 use super::evaluator::Evaluator;
@@ -30,7 +30,7 @@ impl Top<'_> {
     }
 }
 
-/// Minimal attacks, with each defence that is in place taken as sure.
+/// Minimal attacks, assuming that every defence in place works.
 pub(crate) struct NewAttacks {
     /// In decimal digits.
     pub count: String,
@@ -50,7 +50,7 @@ impl NewAttacks {
 }
 
 impl Evaluator {
-    /// `counterpart` gives the step of `own` that a step of `other` is.
+    /// `counterpart` maps a step of `other` to the same step of `own`.
     pub fn attacks_only_of(
         &self,
         own: Top,
@@ -67,7 +67,7 @@ impl Evaluator {
                 let query = other.count();
                 let scenario =
                     query.scenario(scenario.engine.clone(), self.settings(), other.model)?;
-                // No attack of ours has a step that only they have.
+                // Our attacks never contain a step that only the other model has.
                 let shared = scenario
                     .circuit
                     .assign(|var| counterpart(var.node()).is_none().then_some(false));
@@ -76,19 +76,19 @@ impl Evaluator {
             None => Circuit::never(),
         };
         let found = attacks_only_of(&scenario.engine, &ours, &theirs, marker)
-            .and_then(|family| describe(&scenario, family, marker, wanted));
+            .and_then(|cut_sets| describe(&scenario, cut_sets, marker, wanted));
         found.map_err(|stop| limit_report(&stop, own.model.place(own.node)))
     }
 }
 
 fn describe(
     scenario: &Scenario,
-    family: CutSetFamily,
+    cut_sets: CutSetFamily,
     marker: Var,
     wanted: usize,
 ) -> Result<NewAttacks, Stop> {
     let budget = &scenario.engine.budget;
-    let count = family.count(budget)?.to_string();
+    let count = cut_sets.count(budget)?.to_string();
     let row = |value: Option<Value>, mut steps: Vec<Var>| {
         steps.retain(|&step| step != marker);
         Row::of(value, Witness::Attack(Some(scenario.attack(&steps))))
@@ -101,7 +101,7 @@ fn describe(
         .find_map(|attribute| Some((attribute, metric(scenario, attribute)?)));
     match &ranking {
         Some((_, metric)) => {
-            for attack in family.top(budget, metric, wanted)? {
+            for attack in cut_sets.top(budget, metric, wanted)? {
                 best.push(row(
                     Some(Value::shown(&metric.domain, attack.values[0])),
                     attack.steps,
@@ -109,7 +109,7 @@ fn describe(
             }
         }
         None => {
-            for steps in family.listing(budget.clone()).take(wanted) {
+            for steps in cut_sets.listing(budget.clone()).take(wanted) {
                 best.push(row(None, steps?));
             }
         }

@@ -15,9 +15,9 @@ pub(super) fn obstacles(scenario: &Scenario) -> Vec<String> {
             places.map(|place| quoted(place.source.slice(place.span))),
             "and",
         );
-        return vec![format!("no attack keeps within {limits}")];
+        return vec![format!("no attack satisfies {limits}")];
     }
-    let (defences, blocked): (Vec<NodeId>, Vec<NodeId>) = culprits(scenario)
+    let (defences, blocked): (Vec<NodeId>, Vec<NodeId>) = causes(scenario)
         .into_iter()
         .partition(|&node| model.side(node) == Side::Defender);
     let names = |nodes: &[NodeId]| listed(nodes.iter().map(|&node| model.mention(node)), "and");
@@ -36,7 +36,7 @@ pub(super) fn obstacles(scenario: &Scenario) -> Vec<String> {
 }
 
 /// Defences in place and blocked nodes that keep the goal false even when every other step is done.
-fn culprits(scenario: &Scenario) -> Vec<NodeId> {
+fn causes(scenario: &Scenario) -> Vec<NodeId> {
     let Scenario {
         model,
         clauses,
@@ -47,24 +47,24 @@ fn culprits(scenario: &Scenario) -> Vec<NodeId> {
     let holds = model.truth(&below, clauses, |leaf| {
         model.kind(leaf) == Kind::Step || scenario.is_fallible(leaf)
     });
-    // Each blamed node is an attacker's that fails, or a defender's that holds.
+    // A blamed node is either an attacker's node that is false, or a defender's node that is true.
     let mut is_blamed = model.per_node(false);
     is_blamed[goal] = true;
-    let mut culprits = Vec::new();
+    let mut causes = Vec::new();
     for &node in below.iter().rev() {
         if !is_blamed[node] {
             continue;
         }
         if clauses.fixing(model, node).is_some() || model.kind(node).is_leaf() {
-            culprits.push(node);
+            causes.push(node);
             continue;
         }
         for member in deciding_members(model, node, &holds) {
             is_blamed[member] = true;
         }
     }
-    culprits.sort_unstable();
-    culprits
+    causes.sort_unstable();
+    causes
 }
 
 /// Members that are enough to give a gate its truth value.

@@ -1,4 +1,4 @@
-//! What is asked when the user asks nothing.
+//! The default queries, for when the user gives none.
 
 use std::sync::Arc;
 
@@ -9,10 +9,10 @@ use crate::domain::Carrier;
 use crate::model::{Attribute, AttributeId, Clauses, Model, NodeId};
 
 impl Model {
-    /// The attributes that say something about attacks by themselves.
+    /// The attributes that are meaningful by themselves.
     ///
-    /// An imported factor is left out. Its own best comes from another attack than the other factors', and invites a
-    /// wrong sum.
+    /// An imported factor is left out. The optimum of each factor can come from a different attack, so adding them up
+    /// would mislead.
     pub fn headline_attributes(&self) -> Vec<AttributeId> {
         let mut is_factor = vec![false; self.attributes.len()];
         for derivation in self
@@ -45,7 +45,7 @@ impl Model {
             .all(|&attribute| self.attributes[attribute].is_built_in)
     }
 
-    /// Another probability may be the chance of an alarm, and a duration needs a moment.
+    /// Other probabilities may mean something else, such as detection, and a duration needs a time.
     fn is_chance_of_success(&self, attribute: AttributeId) -> bool {
         let domain = &self.attributes[attribute].domain;
         domain.carrier == Carrier::Probability
@@ -78,7 +78,7 @@ impl Query {
         all
     }
 
-    /// What needs no values: the number of attacks, the shortest, and the fewest steps to block.
+    /// The queries that need no values: the number of attacks, the shortest attack, and the fewest steps to block.
     pub fn of_structure(model: &Model) -> Vec<Query> {
         let Some(steps) = model.built_in_steps() else {
             return Vec::new();
@@ -108,7 +108,8 @@ impl Query {
             .collect()
     }
 
-    /// Every figure that a goal has: each of the attacker's attributes, the points behind a level, chances and risks.
+    /// Every figure that a goal has: each of the attacker's attributes, the points behind a level, probabilities and
+    /// risks.
     pub fn all_figures(model: &Model) -> Vec<Query> {
         let mut queries = Query::metrics(model);
         let headlines = model.headline_attributes();
@@ -144,7 +145,7 @@ impl Query {
         queries
     }
 
-    /// `probability` of each attribute that is a chance of success.
+    /// `probability` of each attribute that is a probability of success.
     pub fn probabilities(model: &Model) -> Vec<Query> {
         let mut queries = Vec::new();
         for (attribute, declared) in model.declared_attributes() {

@@ -1,4 +1,4 @@
-//! Warns where the range of a double may have changed an answer.
+//! Warns if floating-point underflow or overflow may have changed an answer.
 
 use super::question::{Form, Scope};
 use super::scenario::Scenario;
@@ -20,7 +20,7 @@ pub(super) fn precision_warning(
     }
     let warning = Diagnostic::warning(
         Code::Precision,
-        "a number in this answer is too small or too large to hold",
+        "a number in this answer is too small or too large to represent",
     )
     .at(
         scenario.place.clone(),
@@ -53,7 +53,7 @@ fn metric_has_left_range(scenario: &Scenario, form: &Form, shape: &Shape) -> boo
     false
 }
 
-/// A chance that underflows becomes tiny, and not 0. An estimate has an error that covers it.
+/// A probability that underflows becomes tiny, and not 0. An estimate has an error that covers it.
 fn chance_has_underflowed(form: &Form, shape: &Shape) -> bool {
     let is_chance = form.scope == Scope::RandomTimes || form.defences.weighed_by().is_some();
     is_chance && shape.error().is_none() && numbers(shape).any(f64::is_subnormal)

@@ -17,7 +17,7 @@ pub(super) trait Question: Debug + Send + Sync {
 
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure>;
 
-    /// The question with one value that a picture asks of each node, unless it is this one.
+    /// The single-valued question that a picture asks about each node. `None` means this question itself.
     fn per_node(&self, model: &Model) -> Option<Arc<dyn Question>>;
 
     /// Whether its answer is an estimate if the settings ask for one.
@@ -25,7 +25,7 @@ pub(super) trait Question: Debug + Send + Sync {
         false
     }
 
-    /// Which of its values suit the attacker, if its column's attribute does not say.
+    /// Which values the attacker prefers, if the column's attribute does not say.
     fn preference(&self, _: &Model) -> Option<Preference> {
         None
     }
@@ -41,7 +41,7 @@ pub(super) trait Question: Debug + Send + Sync {
     }
 }
 
-/// What is known of an answer before it is worked out.
+/// What is known about an answer before it is computed. The default is a table about the attacks on each goal.
 #[derive(Debug, Clone)]
 pub(super) struct Form {
     /// The attributes whose values it uses.
@@ -58,7 +58,6 @@ pub(super) struct Form {
 }
 
 impl Form {
-    /// A table about the single attacks on each goal, with the defences in place.
     pub fn table_of_attacks(attributes: Vec<AttributeId>, columns: Vec<Column>) -> Form {
         Form {
             attributes,
@@ -121,7 +120,7 @@ pub(super) enum Scope {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Defences {
     InPlace,
-    /// Each that has a value for this attribute holds with that chance.
+    /// Each that has a value for this attribute holds with that probability.
     ByChance(AttributeId),
     /// It tries the model with and without them. Those in place hold as with `ByChance`, if there is an attribute.
     Chosen(Option<AttributeId>),
@@ -138,12 +137,12 @@ impl Defences {
     }
 }
 
-/// What a question makes of several goals.
+/// How a question handles several goals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Goals {
     /// It is asked once for each.
     Each,
-    /// It speaks of all at once.
+    /// It covers all goals at once.
     All,
 }
 

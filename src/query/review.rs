@@ -9,8 +9,8 @@ use crate::diagnostic::{Code, Diagnostic, Sink};
 use crate::engine::{Circuit, Decomposition};
 use crate::model::{Kind, Model, NodeId, Side};
 
-/// The most nodes that a diagram may take for the sake of a warning.
-const LINT_ALLOWANCE: usize = 1 << 16;
+/// The node limit for a BDD that is built only for a warning.
+const LINT_NODE_LIMIT: usize = 1 << 16;
 
 impl Evaluator {
     /// Reviews a model that has no errors.
@@ -28,7 +28,7 @@ impl Evaluator {
         for goal in model.goal_nodes() {
             let undefended = Circuit::of(model, goal, |node| is_defenders(node).then_some(false));
             let decomposition = Decomposition::of(&undefended.assign(|_| None));
-            let Ok(relevant) = engine.relevant_inputs(&decomposition, LINT_ALLOWANCE) else {
+            let Ok(relevant) = engine.relevant_inputs(&decomposition, LINT_NODE_LIMIT) else {
                 return;
             };
             for var in relevant {
@@ -61,7 +61,13 @@ impl Evaluator {
 }
 
 fn redundant_step(model: &Model, step: NodeId) -> Diagnostic {
-    Diagnostic::warning(Code::RedundantStep, format!("{} is in no minimal attack", model.mention(step)))
-        .at(model.place(step), "every attack with this step also succeeds without it")
-        .with_help("a part of such an attack reaches the goal by itself; check the gates above this step, or remove it")
+    Diagnostic::warning(
+        Code::RedundantStep,
+        format!("{} is in no minimal attack", model.mention(step)),
+    )
+    .at(
+        model.place(step),
+        "every attack with this step also succeeds without it",
+    )
+    .with_help("check the gates above this step, or remove the step")
 }

@@ -81,13 +81,13 @@ impl Query {
         let nodes = row.witness.listed().iter().chain(row.witness.fails());
         let nodes = listed(nodes.map(|&node| scenario.model.mention(node)), "and");
         let value = row.value().map(Value::to_string).unwrap_or_default();
-        let note =
-            format!("the best found so far, not proven best, has the value {value}: {nodes}");
+        let note = format!(
+            "the best result so far, which may not be optimal, has the value {value}: {nodes}"
+        );
         let mut diagnostic = diagnostic.with_note(note);
         let bound = self.proven_bound(scenario.model, stop);
         if let Some(bound) = &bound {
-            diagnostic =
-                diagnostic.with_note(format!("it is proven that none is better than {bound}"));
+            diagnostic = diagnostic.with_note(format!("the optimum cannot be better than {bound}"));
         }
         Failed {
             diagnostic,

@@ -18,7 +18,7 @@ use crate::engine::{
 };
 use crate::model::{AttributeId, Clauses, Effect, Kind, Model, NodeId};
 
-const MOST_LABELS: usize = 8;
+const MAX_LABELS: usize = 8;
 
 /// How the user wants answers to be found.
 #[derive(Clone, Copy)]
@@ -57,7 +57,7 @@ pub(super) struct Scenario<'a> {
     pub record: Rc<Record>,
 }
 
-/// What has happened while a query is answered, in its scenario and in the variants of that.
+/// What happened while a query was answered, shared by its scenario and all variants.
 pub(super) struct Record {
     /// The most elaborate method used so far.
     algorithm: Cell<Algorithm>,
@@ -135,10 +135,10 @@ impl<'a> Scenario<'a> {
             .collect();
         fallible.sort_unstable();
 
-        let is_sure = |node: NodeId| {
+        let always_works = |node: NodeId| {
             model.kind(node) == Kind::Defence && fallible.binary_search(&node).is_err()
         };
-        let circuit = open.assign_keeping_order(|var| is_sure(var.node()).then_some(false));
+        let circuit = open.assign_keeping_order(|var| always_works(var.node()).then_some(false));
         let order = OnceCell::new();
         Scenario {
             engine,
@@ -160,14 +160,14 @@ impl<'a> Scenario<'a> {
         self.record.caveats.borrow_mut().push(caveat);
     }
 
-    /// The time that `at` gives, for a question that has no answer over all times.
-    pub fn moment(&self) -> Result<f64, Diagnostic> {
+    /// The time from `at`, for a question that needs one.
+    pub fn required_time(&self) -> Result<f64, Diagnostic> {
         let Some((time, _)) = self.clauses.time else {
             return Err(Diagnostic::error(
                 Code::BadQuery,
-                "this needs a moment, since it is about a duration",
+                "this query is about a duration, so it needs a time",
             )
-            .at(self.place.clone(), "the chance grows with time")
+            .at(self.place.clone(), "the probability depends on the time")
             .with_help("add `at TIME`"));
         };
         Ok(time)
@@ -265,7 +265,8 @@ impl<'a> Scenario<'a> {
                 *value = Some(convert(changed));
             }
         }
-        // The engine's next poll reports a limit, since the best attack so far needs its values even after one.
+        // Ignore the result: the best attack so far needs these values even after a limit, and the next check reports
+        // it.
         let work = declared.effects.iter().map(|effect| effect.steps.len());
         self.engine.budget.spend(work.sum()).ok();
         let missing: Vec<NodeId> = needed.filter(|&node| values[node].is_none()).collect();
@@ -282,7 +283,7 @@ impl<'a> Scenario<'a> {
         Diagnostic::error(
             Code::BadValue,
             format!(
-                "the defences take {} of {step} out of its range",
+                "the effects of the defences make {} of {step} invalid",
                 quoted(&declared.name)
             ),
         )
@@ -296,7 +297,7 @@ impl<'a> Scenario<'a> {
         .also(effect.place.clone(), "one of the effects")
     }
 
-    /// What the attribute makes of attacks on `circuit`.
+    /// The criterion that evaluates attacks on `circuit` by this attribute.
     pub fn criterion(
         &self,
         attribute: AttributeId,
@@ -311,7 +312,7 @@ impl<'a> Scenario<'a> {
             )
             .at(self.place.clone(), "attacks have no value for it")
             .with_help(format!(
-                "it serves `harden(ATTRIBUTE, {name})` and `defend({name})`"
+                "use it in `harden(ATTRIBUTE, {name})` and `defend({name})`"
             )));
         }
         let metric = |part: AttributeId| {
@@ -364,7 +365,7 @@ impl<'a> Scenario<'a> {
         Ok(metric)
     }
 
-    /// Whether only defences stand between what is given and the goal, and all that may fail are `ignored`.
+    /// Whether the goal is reached without any step, just by the failure of `ignored` defences.
     fn needs_no_step(&self, circuit: &Circuit, ignored: &[Var]) -> bool {
         let counts = |var: Var| {
             let node = var.node();
@@ -382,9 +383,9 @@ impl<'a> Scenario<'a> {
         )
         .at(
             self.place.clone(),
-            "what is given reaches the goal if defences fail",
+            "if defences fail, the `given` nodes reach the goal without any step",
         )
-        .with_help("give less, or use a domain whose `and` has a neutral element")
+        .with_help("use fewer `given` nodes, or use a domain whose `and` has a neutral element")
     }
 
     /// The limits of `where`, for the steps of `circuit`.
@@ -416,18 +417,21 @@ impl<'a> Scenario<'a> {
         Ok(())
     }
 
-    /// An expression passed the checker on sample values. This catches it leaving the carrier on the model's own.
+    /// The checker tests an expression only on samples. This reports if it left the carrier on the model's own values.
     pub fn audit_operators(&self) -> Result<(), Diagnostic> {
         for metric in self.record.metrics.borrow().iter() {
-            let Some(OutOfCarrier { gate, x, y }) = metric.escape() else {
+            let Some(OutOfCarrier { gate, x, y }) = metric.out_of_carrier() else {
                 continue;
             };
             let Domain { name, carrier, .. } = &*metric.domain;
             let keyword = gate.keyword();
-            let message = format!("in {}, `{keyword}` leaves its carrier", quoted(name));
+            let message = format!(
+                "in {}, `{keyword}` gives a value outside the domain",
+                quoted(name)
+            );
             let operation = format!("{} {keyword} {}", carrier.show(x), carrier.show(y));
             let label = format!(
-                "this needs {operation}, which is not {}",
+                "this query computes {operation}, and the result is not {}",
                 carrier.describe()
             );
             return Err(Diagnostic::error(Code::DomainLaw, message).at(self.place.clone(), label));
@@ -447,7 +451,7 @@ fn goal_of(model: &Model, clauses: &Clauses, place: &Place) -> Result<NodeId, Di
             .at(place.clone(), "this needs one")
             .with_help("declare one with `goal NAME`, or add `of NAME` to the query"));
     };
-    // The checker has vouched only for what is below the model's own goal.
+    // The checker has only looked for cycles below the model's own goals.
     if model.goal_nodes().all(|own| own != goal)
         && let Some(cycle) = sand_cycles(model, goal).into_iter().next()
     {
@@ -479,7 +483,7 @@ fn missing_values(model: &Model, attribute: AttributeId, mut nodes: Vec<NodeId>)
     };
     let mut problem =
         Diagnostic::error(Code::MissingValue, format!("{subject} no value for {name}"));
-    for &node in nodes.iter().take(MOST_LABELS) {
+    for &node in nodes.iter().take(MAX_LABELS) {
         let label = match model.enclosing_instance(node) {
             Some(_) => format!("{} needs a value for {name}", model.mention(node)),
             None => format!("needs a value for {name}"),

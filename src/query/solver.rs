@@ -10,13 +10,13 @@ use crate::domain::Properties;
 use crate::engine::{
     Bound, Circuit, Collector, Criterion, CutSetFamily, Decomposition, Engine, Front, Metric,
     Order, Outcome, Reason, Scored, Search, Searching, Solution, Stop, Top, Usage, Var, Winner,
-    best, race,
+    best, run_portfolio,
 };
 
 pub(super) const SIMULATION_IS_FOR_PROBABILITIES: &str =
-    "only `probability` and `risk` can be asked to estimate, and not of a duration";
+    "you can choose simulation only for `probability` and `risk`, and not for a duration";
 
-/// Attacks that are worked out as they are read.
+/// Attacks that are computed as they are read.
 pub(super) type Listed = Box<dyn Iterator<Item = Result<Vec<Var>, Stop>>>;
 
 pub(super) struct Solver<'a> {
@@ -26,15 +26,15 @@ pub(super) struct Solver<'a> {
     forced: Option<Algorithm>,
     used: &'a Cell<Algorithm>,
     has_order: bool,
-    enough: Option<f64>,
+    target: Option<f64>,
     unordered_circuit: OnceCell<Circuit>,
-    unordered_plan: OnceCell<Decomposition>,
-    ordered_plan: OnceCell<Decomposition>,
+    unordered_decomposition: OnceCell<Decomposition>,
+    ordered_decomposition: OnceCell<Decomposition>,
 }
 
-/// What is made of `sand`.
+/// How `sand` is treated.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reading {
+pub(super) enum SandMode {
     /// It is read as `and`.
     Unordered,
     Ordered,
@@ -43,7 +43,7 @@ pub(super) enum Reading {
 /// What the metrics of a question allow.
 #[derive(Clone, Copy)]
 struct Needs {
-    reading: Reading,
+    sand_mode: SandMode,
     are_semirings: bool,
     has_objective: bool,
     /// Whether there is something to optimise, and search can.
@@ -65,47 +65,47 @@ impl<'a> Solver<'a> {
             forced,
             used,
             has_order: circuit.has_order(),
-            enough: None,
+            target: None,
             unordered_circuit: OnceCell::new(),
-            unordered_plan: OnceCell::new(),
-            ordered_plan: OnceCell::new(),
+            unordered_decomposition: OnceCell::new(),
+            ordered_decomposition: OnceCell::new(),
         }
     }
 
-    /// Lets any attack that is no worse than `enough` stand for the best.
-    pub fn content_with(self, enough: Option<f64>) -> Self {
-        Solver { enough, ..self }
+    /// Accepts any attack that is at least as good as `target` instead of the best one.
+    pub fn with_target(self, target: Option<f64>) -> Self {
+        Solver { target, ..self }
     }
 
     fn note(&self, algorithm: Algorithm) {
         self.used.set(self.used.get().max(algorithm));
     }
 
-    fn circuit(&self, reading: Reading) -> &Circuit {
-        if reading == Reading::Ordered || !self.has_order {
+    fn circuit(&self, sand_mode: SandMode) -> &Circuit {
+        if sand_mode == SandMode::Ordered || !self.has_order {
             return self.circuit;
         }
         self.unordered_circuit
             .get_or_init(|| self.circuit.assign(|_| None))
     }
 
-    fn decomposition(&self, reading: Reading) -> &Decomposition {
-        let cell = match reading {
-            Reading::Unordered => &self.unordered_plan,
-            Reading::Ordered => &self.ordered_plan,
+    fn decomposition(&self, sand_mode: SandMode) -> &Decomposition {
+        let cell = match sand_mode {
+            SandMode::Unordered => &self.unordered_decomposition,
+            SandMode::Ordered => &self.ordered_decomposition,
         };
         cell.get_or_init(|| {
-            let decomposition = Decomposition::of(self.circuit(reading));
+            let decomposition = Decomposition::of(self.circuit(sand_mode));
             if self.forced == Some(Algorithm::Diagram) && !decomposition.is_shared() {
-                return Decomposition::undivided(self.circuit(reading));
+                return Decomposition::undivided(self.circuit(sand_mode));
             }
             decomposition
         })
     }
 
     /// The decomposition, for folding over it.
-    pub fn folded_plan(&self, reading: Reading) -> &Decomposition {
-        let decomposition = self.decomposition(reading);
+    pub fn decomposition_to_fold(&self, sand_mode: SandMode) -> &Decomposition {
+        let decomposition = self.decomposition(sand_mode);
         self.note(if decomposition.is_shared() {
             Algorithm::Diagram
         } else {
@@ -117,7 +117,7 @@ impl<'a> Solver<'a> {
     /// Refuses a forced algorithm that would not give the exact answer.
     fn needs(&self, objectives: &[Criterion]) -> Result<Needs, Failure> {
         let mut needs = Needs {
-            reading: Reading::Unordered,
+            sand_mode: SandMode::Unordered,
             are_semirings: true,
             has_objective: !objectives.is_empty(),
             is_searchable: !objectives.is_empty()
@@ -128,51 +128,51 @@ impl<'a> Solver<'a> {
             .chain(self.bounds.iter().map(|bound| &bound.criterion))
         {
             if self.has_order && criterion.is_ordered() {
-                needs.reading = Reading::Ordered;
+                needs.sand_mode = SandMode::Ordered;
             }
             needs.are_semirings &= criterion.all_parts(Properties::is_semiring);
         }
         if let Some(forced) = self.forced {
-            if let Some(objection) = self.objection(forced, needs) {
-                return Err(Failure::Refused(objection));
+            if let Some(reason_to_refuse) = self.reason_to_refuse(forced, needs) {
+                return Err(Failure::Refused(reason_to_refuse));
             }
             self.note(forced);
         }
         Ok(needs)
     }
 
-    fn objection(&self, forced: Algorithm, needs: Needs) -> Option<&'static str> {
+    fn reason_to_refuse(&self, forced: Algorithm, needs: Needs) -> Option<&'static str> {
         Some(match forced {
-            Algorithm::Convolution => "it cannot be forced, since it is never exact",
+            Algorithm::Convolution => "you cannot choose this algorithm, because it is never exact",
             Algorithm::Simulation => SIMULATION_IS_FOR_PROBABILITIES,
             Algorithm::BottomUp | Algorithm::Diagram if !needs.are_semirings => {
                 "the domain is not a semiring"
             }
-            Algorithm::BottomUp if self.decomposition(needs.reading).is_shared() => {
-                "the model shares nodes, which it would count more than once"
+            Algorithm::BottomUp if self.decomposition(needs.sand_mode).is_shared() => {
+                "the model has shared nodes, and this algorithm would count them more than once"
             }
-            Algorithm::Diagram if needs.reading == Reading::Ordered => {
-                "the value depends on the order of steps, which a diagram does not hold"
+            Algorithm::Diagram if needs.sand_mode == SandMode::Ordered => {
+                "the value depends on the order of steps, and a diagram ignores that order"
             }
             Algorithm::Search if !needs.has_objective => {
-                "it finds best attacks, and this query asks for something else"
+                "this algorithm only finds best attacks, but the query asks for something else"
             }
             Algorithm::Search if !needs.is_searchable => {
-                "it needs a semiring in which a further step never helps the attacker"
+                "this algorithm needs a semiring in which an extra step never helps the attacker"
             }
             _ => return None,
         })
     }
 
     /// The decomposition for a question that is not about single attacks.
-    pub fn plan_of_whole(&self) -> Result<&Decomposition, Failure> {
+    pub fn goal_decomposition(&self) -> Result<&Decomposition, Failure> {
         if self.forced == Some(Algorithm::Enumeration) {
             return Err(Failure::Refused(
-                "the chances of overlapping attacks do not add up to that of the goal",
+                "attacks overlap, so the goal's probability is not the sum of theirs",
             ));
         }
         self.needs(&[])?;
-        Ok(self.folded_plan(Reading::Unordered))
+        Ok(self.decomposition_to_fold(SandMode::Unordered))
     }
 
     /// Whether modules can be solved one by one.
@@ -184,44 +184,48 @@ impl<'a> Solver<'a> {
             )
     }
 
-    /// Whether the family of all attacks gives their values.
+    /// Whether the values of all attacks can be computed by folding over the minimal cut sets.
     fn can_fold(&self, needs: Needs) -> bool {
-        self.is_modular(needs) && !self.decomposition(needs.reading).has_ordered_prime()
+        self.is_modular(needs) && !self.decomposition(needs.sand_mode).has_ordered_prime()
     }
 
-    /// The attacks within `bounds`, unless that takes more than `allowance` nodes.
-    fn family(
+    /// The minimal cut sets within `bounds`, or `None` if that exceeds `node_limit`.
+    fn cut_sets(
         &self,
         needs: Needs,
         banned: &[Var],
         bounds: &[Bound],
-        allowance: Option<usize>,
+        node_limit: Option<usize>,
     ) -> Result<Option<CutSetFamily>, Stop> {
         if !self
             .engine
-            .can_compile(self.decomposition(needs.reading), allowance)?
+            .can_compile(self.decomposition(needs.sand_mode), node_limit)?
         {
             return Ok(None);
         }
-        let mut family = CutSetFamily::of(self.engine, self.folded_plan(needs.reading), banned)?;
+        let mut cut_sets = CutSetFamily::of(
+            self.engine,
+            self.decomposition_to_fold(needs.sand_mode),
+            banned,
+        )?;
         for bound in bounds {
-            match family.within(&self.engine.budget, bound, allowance)? {
-                Some(kept) => family = kept,
+            match cut_sets.within(&self.engine.budget, bound, node_limit)? {
+                Some(kept) => cut_sets = kept,
                 None => return Ok(None),
             }
         }
-        Ok(Some(family))
+        Ok(Some(cut_sets))
     }
 
-    fn whole_family(&self, needs: Needs) -> Result<CutSetFamily, Stop> {
-        let family = self.family(needs, &[], self.bounds, None)?;
-        family.ok_or_else(|| self.engine.budget.stop(Reason::Size))
+    fn bounded_cut_sets(&self, needs: Needs) -> Result<CutSetFamily, Stop> {
+        let cut_sets = self.cut_sets(needs, &[], self.bounds, None)?;
+        cut_sets.ok_or_else(|| self.engine.budget.stop(Reason::Size))
     }
 
-    /// All attacks, bounds or no bounds, for valuing them one by one.
-    fn unbounded_family(&self, banned: &[Var]) -> Result<CutSetFamily, Stop> {
+    /// All minimal cut sets, ignoring the bounds, for evaluating them one by one.
+    fn unbounded_cut_sets(&self, banned: &[Var]) -> Result<CutSetFamily, Stop> {
         self.note(Algorithm::Enumeration);
-        CutSetFamily::of(self.engine, self.decomposition(Reading::Unordered), banned)
+        CutSetFamily::of(self.engine, self.decomposition(SandMode::Unordered), banned)
     }
 
     /// Whether the only attack is the empty one, and it is within the bounds.
@@ -229,7 +233,7 @@ impl<'a> Solver<'a> {
         self.circuit.constant() == Some(true) && Order::default().meets(&[], self.bounds)
     }
 
-    /// Fills a collector by diagram, search or listing. `by_diagram` gives nothing if it exceeds its allowance.
+    /// Fills a collector by diagram, search or enumeration. `by_diagram` returns `None` if it exceeds its node limit.
     fn optimise<C: Collector>(
         &self,
         needs: Needs,
@@ -240,12 +244,12 @@ impl<'a> Solver<'a> {
         if self.circuit.constant().is_some() {
             return Ok(Vec::new());
         }
-        let circuit = self.circuit(needs.reading);
+        let circuit = self.circuit(needs.sand_mode);
         let may_search =
             needs.is_searchable && matches!(self.forced, None | Some(Algorithm::Search));
         if !may_search && !self.can_fold(needs) {
-            let family = self.unbounded_family(banned)?;
-            family.list_into(
+            let cut_sets = self.unbounded_cut_sets(banned)?;
+            cut_sets.list_into(
                 self.engine,
                 &Order::of(circuit),
                 self.bounds,
@@ -254,12 +258,12 @@ impl<'a> Solver<'a> {
             return Ok(collector.into_attacks());
         }
         let search = Search::new(self.engine, circuit, banned, self.bounds, collector)
-            .content_with(self.enough);
+            .with_target(self.target);
         let winner = if self.can_fold(needs) {
-            race(
+            run_portfolio(
                 by_diagram,
                 may_search.then_some(search),
-                self.decomposition(needs.reading).most_shared_inputs(),
+                self.decomposition(needs.sand_mode).max_prime_inputs(),
             )?
         } else {
             Winner::Search(search.finish()?)
@@ -277,7 +281,7 @@ impl<'a> Solver<'a> {
     fn circuit_within_bounds(&self, needs: Needs) -> Option<Circuit> {
         if self.bounds.is_empty()
             || self.forced.is_some()
-            || needs.reading == Reading::Ordered
+            || needs.sand_mode == SandMode::Ordered
             || self.circuit.constant().is_some()
         {
             return None;
@@ -294,7 +298,7 @@ impl<'a> Solver<'a> {
         let needs = self.needs(std::slice::from_ref(criterion))?;
         if let Some(usable) = self.circuit_within_bounds(needs) {
             return Solver::new(self.engine, &usable, &[], self.forced, self.used)
-                .content_with(self.enough)
+                .with_target(self.target)
                 .best(criterion, banned);
         }
         if let Some(metric) = criterion.metric()
@@ -302,12 +306,12 @@ impl<'a> Solver<'a> {
             && self.is_modular(needs)
         {
             let searching = match self.forced {
-                None => self.enough.map_or(Searching::Freely, Searching::Until),
+                None => self.target.map_or(Searching::Freely, Searching::Until),
                 Some(_) => Searching::WhereNeeded,
             };
             let found = best(
                 self.engine,
-                self.folded_plan(needs.reading),
+                self.decomposition_to_fold(needs.sand_mode),
                 metric,
                 banned,
                 searching,
@@ -338,17 +342,17 @@ impl<'a> Solver<'a> {
         let only_cuts = |bound: &Bound| bound.is_ceiling() && bound.criterion.is_same_as(criterion);
         let (cuts, filters): (Vec<Bound>, Vec<Bound>) =
             self.bounds.iter().cloned().partition(only_cuts);
-        let by_diagram = |allowance: Option<usize>| {
-            let Some(family) = self.family(needs, &[], &filters, allowance)? else {
+        let by_diagram = |node_limit: Option<usize>| {
+            let Some(cut_sets) = self.cut_sets(needs, &[], &filters, node_limit)? else {
                 return Ok(None);
             };
             let budget = &self.engine.budget;
             let mut attacks = match criterion.metric() {
-                Some(metric) => family.top(budget, metric, wanted)?,
+                Some(metric) => cut_sets.top(budget, metric, wanted)?,
                 None => {
                     let mut top = Top::new(criterion.clone(), wanted);
                     for attack in
-                        family.front(budget, std::slice::from_ref(criterion), &[], wanted)?
+                        cut_sets.front(budget, std::slice::from_ref(criterion), &[], wanted)?
                     {
                         top.offer(attack);
                     }
@@ -390,12 +394,12 @@ impl<'a> Solver<'a> {
         }
         let (ceilings, filters): (Vec<Bound>, Vec<Bound>) =
             self.bounds.iter().cloned().partition(Bound::is_ceiling);
-        let by_diagram = |allowance: Option<usize>| {
-            let Some(family) = self.family(needs, banned, &filters, allowance)? else {
+        let by_diagram = |node_limit: Option<usize>| {
+            let Some(cut_sets) = self.cut_sets(needs, banned, &filters, node_limit)? else {
                 return Ok(None);
             };
             let mut front = Front::new(criteria.to_vec());
-            for attack in family.front(&self.engine.budget, criteria, &ceilings, 1)? {
+            for attack in cut_sets.front(&self.engine.budget, criteria, &ceilings, 1)? {
                 self.engine.budget.spend(front.len())?;
                 front.offer(attack);
             }
@@ -408,9 +412,9 @@ impl<'a> Solver<'a> {
     pub fn total(&self, metric: &Metric) -> Result<Outcome<f64>, Failure> {
         let needs = self.needs(&[metric.clone().into()])?;
         if self.can_fold(needs) || self.circuit.constant().is_some() {
-            return Ok(self.whole_family(needs)?.total(metric));
+            return Ok(self.bounded_cut_sets(needs)?.total(metric));
         }
-        let order = Order::of(self.circuit(needs.reading));
+        let order = Order::of(self.circuit(needs.sand_mode));
         let mut total = Outcome::NoAttack;
         for steps in self.all_within_bounds(needs)? {
             let Some(value) = order.value(&steps?, metric) else {
@@ -427,7 +431,7 @@ impl<'a> Solver<'a> {
     pub fn count(&self) -> Result<BigUint, Failure> {
         let needs = self.needs(&[])?;
         if self.can_fold(needs) {
-            return Ok(self.whole_family(needs)?.count(&self.engine.budget)?);
+            return Ok(self.bounded_cut_sets(needs)?.count(&self.engine.budget)?);
         }
         let mut count = 0_u64;
         for steps in self.all_within_bounds(needs)? {
@@ -440,7 +444,7 @@ impl<'a> Solver<'a> {
     pub fn usage(&self) -> Result<Usage, Failure> {
         let needs = self.needs(&[])?;
         if self.can_fold(needs) {
-            return Ok(self.whole_family(needs)?.usage(&self.engine.budget)?);
+            return Ok(self.bounded_cut_sets(needs)?.usage(&self.engine.budget)?);
         }
         let mut usage = Usage::default();
         for steps in self.all_within_bounds(needs)? {
@@ -457,24 +461,24 @@ impl<'a> Solver<'a> {
         let needs = self.needs(&[])?;
         let budget = self.engine.budget.clone();
         if self.can_fold(needs) {
-            return Ok(Box::new(self.whole_family(needs)?.listing(budget)));
+            return Ok(Box::new(self.bounded_cut_sets(needs)?.listing(budget)));
         }
-        let listing = self.unbounded_family(&[])?.listing(budget);
+        let listing = self.unbounded_cut_sets(&[])?.listing(budget);
         Ok(self.within_bounds(needs, Box::new(listing)))
     }
 
     /// For work that reads every attack, and so is refused if there are too many.
     fn all_within_bounds(&self, needs: Needs) -> Result<Listed, Stop> {
         let listing = self
-            .unbounded_family(&[])?
+            .unbounded_cut_sets(&[])?
             .complete_listing(&self.engine.budget)?;
         Ok(self.within_bounds(needs, Box::new(listing)))
     }
 
-    /// Keeps the attacks whose values by the definition are within the bounds.
+    /// Evaluates each attack, and keeps those within the bounds.
     fn within_bounds(&self, needs: Needs, listing: Listed) -> Listed {
         let budget = self.engine.budget.clone();
-        let order = Order::of(self.circuit(needs.reading));
+        let order = Order::of(self.circuit(needs.sand_mode));
         let bounds = self.bounds.to_vec();
         let work = self.circuit.len();
         let keep = move |steps: Result<Vec<Var>, Stop>| {

@@ -1,7 +1,7 @@
 //! The ranged values that a query depends on, and the range of its answer.
 //!
-//! A metric, a probability, a price and a risk each move one way as any one value moves. So the answer with every value
-//! at its end that is worse for the defender, and that with every value at the other end, bound all others.
+//! Metrics, probabilities, prices and risks are monotone in each value. So two answers bound all others: one with every
+//! value at its worst for the defender, and one with every value at its best.
 
 use super::question::{Form, Goals};
 use crate::diagnostic::wording::quoted;
@@ -31,7 +31,7 @@ pub(crate) struct Uncertain {
     pub node: NodeId,
     pub quantity: Quantity,
     pub range: ValueRange,
-    /// The end that is worse for the defender, in the query at hand.
+    /// The end that is worse for the defender in this query.
     pub(super) worse: End,
 }
 
@@ -63,7 +63,7 @@ impl Case {
         }
     }
 
-    /// The merged `clauses`, with each of `values` where this outlook has it.
+    /// The merged `clauses`, with each of `values` set to this case.
     pub fn clauses(self, model: &Model, clauses: &Clauses, values: &[Uncertain]) -> Clauses {
         let mut trial = Clauses::default();
         for uncertain in values {
@@ -121,7 +121,7 @@ pub(super) fn uncertain_values(model: &Model, form: &Form, clauses: &Clauses) ->
         }
     }
     if form.goals == Goals::All {
-        values.extend(uncertain_harms(model, form, &goals));
+        values.extend(uncertain_impacts(model, form, &goals));
     }
     values
 }
@@ -134,7 +134,7 @@ fn has_ranges(model: &Model, clauses: &Clauses, attribute: AttributeId) -> bool 
         || overrides.any(|set| set.attribute == attribute && set.range.is_some())
 }
 
-/// None if the leaf's value has no say in the answer.
+/// Returns `None` if the leaf's value does not affect the answer.
 fn worse_end(model: &Model, form: &Form, attribute: AttributeId, leaf: NodeId) -> Option<End> {
     let declared = &model.attributes[attribute];
     let is_chance = form.defences.weighed_by() == Some(attribute);
@@ -147,7 +147,7 @@ fn worse_end(model: &Model, form: &Form, attribute: AttributeId, leaf: NodeId) -
     Some(declared.worse_end(Kind::Step))
 }
 
-fn uncertain_harms(model: &Model, form: &Form, goals: &[NodeId]) -> Vec<Uncertain> {
+fn uncertain_impacts(model: &Model, form: &Form, goals: &[NodeId]) -> Vec<Uncertain> {
     let mut values = Vec::new();
     for goal in model.goals.iter().filter(|goal| goals.contains(&goal.node)) {
         for harm in &goal.harms {
@@ -169,7 +169,7 @@ fn uncertain_harms(model: &Model, form: &Form, goals: &[NodeId]) -> Vec<Uncertai
     values
 }
 
-/// Why the answers at the ends of `values` need not bound the others, if they need not.
+/// Reports why the answers at the ends of `values` might not bound the other answers.
 pub(super) fn obstacle_to_range(
     model: &Model,
     form: &Form,
@@ -196,9 +196,11 @@ pub(super) fn obstacle_to_range(
                 Diagnostic::error(Code::BadQuery, message)
                     .at(
                         limit.place.clone(),
-                        "which attacks pass this depends on the values",
+                        "different values would let different attacks pass this limit",
                     )
-                    .with_help("limit an attribute without ranges, or fix the values by `with`"),
+                    .with_help(
+                        "limit an attribute without ranges, or set exact values using `with`",
+                    ),
             );
         }
     }
@@ -213,7 +215,7 @@ pub(super) fn obstacle_to_range(
             return Some(
                 Diagnostic::error(Code::BadQuery, message)
                     .at(place.clone(), "a greater value may give a smaller answer")
-                    .with_help("give the steps one value each"),
+                    .with_help("give each step a single value instead of a range"),
             );
         }
     }

@@ -12,26 +12,26 @@ use crate::engine::{Circuit, CutSetFamily, Decomposition, Order, Stop, Var};
 use crate::model::{AttributeId, Kind, NodeId};
 use crate::syntax::ast::Fixing;
 
-/// The most nodes that a diagram may take for the sake of this note.
-const ALLOWANCE: usize = 1 << 16;
+/// The node limit for a BDD that is built only for this caveat.
+const NODE_LIMIT: usize = 1 << 16;
 /// Attacks are examined until this many nodes have been visited, and at least one is.
-const MOST_VISITS: usize = 200_000;
-const MOST_EXAMINED_ATTACKS: usize = 200;
+const MAX_VISITS: usize = 200_000;
+const MAX_EXAMINED_ATTACKS: usize = 200;
 
-/// Names those gates.
+/// The caveat that names those gates.
 pub(super) fn unused_order(scenario: &Scenario, answer: &Answer) -> Option<String> {
     if scenario.circuit.is_tree() || !scenario.circuit.has_order() {
         return None;
     }
     let model = scenario.model;
-    let most = (MOST_VISITS / model.nodes.len()).clamp(1, MOST_EXAMINED_ATTACKS);
+    let most = (MAX_VISITS / model.nodes.len()).clamp(1, MAX_EXAMINED_ATTACKS);
     let shown = answer
         .shape
         .rows()
         .iter()
         .filter_map(|row| row.witness.attack());
     let mut attacks: Vec<Attack> = shown.take(most).cloned().collect();
-    // Those of a register are not all on this goal.
+    // The attacks in a register may belong to other goals.
     if answer.query.form.goals == Goals::All {
         attacks.clear();
     }
@@ -43,7 +43,7 @@ pub(super) fn unused_order(scenario: &Scenario, answer: &Answer) -> Option<Strin
     let mut gates: Vec<NodeId> = Vec::new();
     for attack in &attacks {
         scenario.engine.budget.spend(10 * below.len()).ok()?;
-        gates.extend(lenders(scenario, &below, attack, most));
+        gates.extend(delaying_gates(scenario, &below, attack, most));
     }
     gates.sort_unstable();
     gates.dedup();
@@ -79,7 +79,7 @@ fn shortest_attacks(scenario: &Scenario, most: usize) -> Result<Vec<Attack>, Sto
     let engine = &scenario.engine;
     let decomposition = Decomposition::of(&scenario.circuit.assign(|_| None));
     let mut attacks = Vec::new();
-    if engine.can_compile(&decomposition, Some(ALLOWANCE))? {
+    if engine.can_compile(&decomposition, Some(NODE_LIMIT))? {
         for inputs in CutSetFamily::of(engine, &decomposition, &[])?
             .listing(engine.budget.clone())
             .take(most)
@@ -91,7 +91,12 @@ fn shortest_attacks(scenario: &Scenario, most: usize) -> Result<Vec<Attack>, Sto
 }
 
 /// The unused `sand` gates that add to the attack's order. At most `most` are examined one by one.
-fn lenders(scenario: &Scenario, below: &[NodeId], attack: &Attack, most: usize) -> Vec<NodeId> {
+fn delaying_gates(
+    scenario: &Scenario,
+    below: &[NodeId],
+    attack: &Attack,
+    most: usize,
+) -> Vec<NodeId> {
     let Scenario {
         model,
         clauses,
@@ -105,9 +110,9 @@ fn lenders(scenario: &Scenario, below: &[NodeId], attack: &Attack, most: usize) 
     for node in model.route(goal, clauses, &attack.inputs()).nodes {
         is_used[node] = clauses.fixing(model, node).is_none();
     }
-    let suspects = suspects(scenario, below, attack, &is_used);
-    if suspects.is_empty() {
-        return suspects;
+    let candidates = candidates(scenario, below, attack, &is_used);
+    if candidates.is_empty() {
+        return candidates;
     }
 
     let steps: Vec<Var> = attack.steps.iter().copied().map(Var::from).collect();
@@ -122,18 +127,18 @@ fn lenders(scenario: &Scenario, below: &[NodeId], attack: &Attack, most: usize) 
     if own == order_with(&|_| true) {
         return Vec::new();
     }
-    let mut lenders: Vec<NodeId> = suspects.iter().copied().take(most).collect();
-    lenders.retain(|&suspect| order_with(&|gate| gate == suspect) != own);
+    let mut delaying_gates: Vec<NodeId> = candidates.iter().copied().take(most).collect();
+    delaying_gates.retain(|&candidate| order_with(&|gate| gate == candidate) != own);
     // Through a given node, several gates may order two steps that none orders alone.
-    if lenders.is_empty() {
-        suspects
+    if delaying_gates.is_empty() {
+        candidates
     } else {
-        lenders
+        delaying_gates
     }
 }
 
 /// The unused `sand` gates that have a step of the attack, or a given node, below two neighbouring children.
-fn suspects(
+fn candidates(
     scenario: &Scenario,
     below: &[NodeId],
     attack: &Attack,
@@ -144,7 +149,7 @@ fn suspects(
     for &step in &attack.steps {
         is_placed[step] = true;
     }
-    let mut suspects = Vec::new();
+    let mut candidates = Vec::new();
     for &node in below {
         let holds_placed = model
             .members
@@ -158,8 +163,8 @@ fn suspects(
             && !is_used[node]
             && model.children(node).windows(2).any(links)
         {
-            suspects.push(node);
+            candidates.push(node);
         }
     }
-    suspects
+    candidates
 }

@@ -1,7 +1,7 @@
-//! Gives inputs values, and propagates constants.
+//! Constant propagation.
 //!
-//! With `a` true, `atleast 2 (a, b, c)` becomes `or(b, c)`. The other algorithms can then assume that every gate may
-//! go either way.
+//! With `a` true, `atleast 2 (a, b, c)` becomes `or(b, c)`. The other algorithms can then assume that no gate is
+//! constant.
 
 use super::{Circuit, GateId, Op, PerGate};
 use crate::engine::Var;
@@ -14,14 +14,13 @@ enum Sequences {
 }
 
 impl Circuit {
-    /// The circuit with constants propagated and `sand` read as `and`: right for everything that ignores order.
+    /// Propagates constants and reads `sand` as `and`. Use it when order does not matter.
     pub fn assign(&self, value: impl Fn(Var) -> Option<bool>) -> Circuit {
         self.propagate(self.constants(value), Sequences::ReadAsAnd)
     }
 
-    /// Like [`Self::assign`], but any two remaining inputs keep their order. Since that order is the model's as
-    /// written, gates that no longer decide anything stay as long as they hold an input that does, or a given node that
-    /// a `sand` orders.
+    /// Like [`Self::assign`], but keeps the order between the remaining inputs. The order comes from the model as
+    /// written, so a constant gate stays if it contains a remaining input, or a given node that a `sand` orders.
     pub fn assign_keeping_order(&self, value: impl Fn(Var) -> Option<bool>) -> Circuit {
         if !self.has_order() {
             return self.assign(value);
@@ -33,27 +32,27 @@ impl Circuit {
     fn constants(&self, value: impl Fn(Var) -> Option<bool>) -> PerGate<Option<bool>> {
         let mut constants: PerGate<Option<bool>> = PerGate::with_capacity(self.len());
         for gate in self.gates() {
-            let mut sure = 0;
-            let mut open = 0;
+            let mut true_children = 0;
+            let mut undecided = 0;
             for &child in self.children(gate) {
                 match constants[child] {
-                    Some(true) => sure += 1,
+                    Some(true) => true_children += 1,
                     Some(false) => {}
-                    None => open += 1,
+                    None => undecided += 1,
                 }
             }
             let threshold = self.threshold(gate);
             constants.push(match self.op(gate) {
                 Op::Input(var) => value(var),
-                _ if sure >= threshold => Some(true),
-                _ if sure + open < threshold => Some(false),
+                _ if true_children >= threshold => Some(true),
+                _ if true_children + undecided < threshold => Some(false),
                 _ => None,
             });
         }
         constants
     }
 
-    /// For each gate, whether the goal reaches it through gates that are not constant, and it is none itself.
+    /// Marks the non-constant gates that the goal reaches through non-constant gates.
     fn live_gates(&self, constants: &PerGate<Option<bool>>) -> PerGate<bool> {
         let mut is_live = self.per_gate(false);
         is_live[self.root()] = true;
@@ -111,11 +110,11 @@ struct Propagation<'a> {
     sequences: Sequences,
     constants: PerGate<Option<bool>>,
     is_live: PerGate<bool>,
-    /// Worked out only if there are given nodes to order.
+    /// Only computed if there are given nodes to order.
     is_in_sequence: Option<PerGate<bool>>,
-    /// None for a gate that is dropped.
+    /// `None` for a gate that is dropped.
     renamed: PerGate<Option<GateId>>,
-    /// The new children of the gate at hand.
+    /// The new children of the current gate.
     children: Vec<GateId>,
     result: Circuit,
 }
@@ -177,7 +176,7 @@ impl Propagation<'_> {
         self.push(op)
     }
 
-    /// Adds a gate over the new children, unless an only child can stand for it.
+    /// Adds a gate over the new children. A gate with one child is replaced by that child.
     fn push(&mut self, op: Op) -> GateId {
         match self.children[..] {
             [only] if !matches!(op, Op::Fixed(_)) => only,

@@ -119,7 +119,7 @@ impl Builder {
     }
 }
 
-/// The hash ignores the order of the children, which is kept as a hint for the order of variables.
+/// The hash ignores the order of the children. The gate keeps that order as a hint for variable ordering.
 fn hash_of(op: Op, children: &[GateId]) -> u64 {
     let mut sum = 0_u64;
     for &child in children {

@@ -1,4 +1,4 @@
-//! Shrinks a successful set to a minimal one.
+//! Shrinks a cut set to a minimal cut set.
 //!
 //! A solver or a greedy choice may take more steps than it needs. Each step is taken out in turn, and put back if the
 //! goal fails. For `and(or(a, b), or(b, c))` and the set `a, b, c`, that drops `a`, keeps `b` and drops `c`.
@@ -8,8 +8,8 @@ use crate::engine::Var;
 use crate::model::Graph;
 
 impl Circuit {
-    /// The inputs at the gates `chosen`, which make the goal true, less each in turn that the others do not need.
-    /// `parents` is this circuit's graph reversed.
+    /// Tries to drop each of the `chosen` inputs in turn, and returns those that are needed. Together they must make
+    /// the goal true. `parents` is this circuit's reversed graph.
     pub(in crate::engine) fn minimise(
         &self,
         parents: &Graph<GateId>,
@@ -17,21 +17,21 @@ impl Circuit {
     ) -> Vec<Var> {
         let vars = self.sorted_vars(chosen.iter().copied());
         let tally = self.tally(|var| var.is_in(&vars));
-        let mut trials = Trials {
+        let mut minimiser = Minimiser {
             circuit: self,
             parents,
-            is_needed: self.plainly_needed(&tally),
+            is_needed: self.obviously_needed(&tally),
             tally,
             falsified: Vec::new(),
         };
         for &input in chosen {
-            trials.drop_unless_needed(input);
+            minimiser.drop_unless_needed(input);
         }
         self.sorted_vars(
             chosen
                 .iter()
                 .copied()
-                .filter(|&gate| trials.is_needed[gate]),
+                .filter(|&gate| minimiser.is_needed[gate]),
         )
     }
 
@@ -41,8 +41,8 @@ impl Circuit {
         vars
     }
 
-    /// The goal, and the true children of each needed gate that has none to spare.
-    fn plainly_needed(&self, tally: &PerGate<Tally>) -> PerGate<bool> {
+    /// Marks the goal, and all true children of a marked gate that has exactly as many as it needs.
+    fn obviously_needed(&self, tally: &PerGate<Tally>) -> PerGate<bool> {
         let mut is_needed = self.per_gate(false);
         is_needed[self.root()] = true;
         for gate in self.gates().rev() {
@@ -56,18 +56,18 @@ impl Circuit {
     }
 }
 
-struct Trials<'a> {
+struct Minimiser<'a> {
     circuit: &'a Circuit,
     parents: &'a Graph<GateId>,
     /// Only its counts are kept up to date.
     tally: PerGate<Tally>,
     /// A trial ends as soon as it reaches a gate known to be needed, which keeps long chains linear.
     is_needed: PerGate<bool>,
-    /// The gates that the present trial has made false.
+    /// The gates that the current trial has made false.
     falsified: Vec<GateId>,
 }
 
-impl Trials<'_> {
+impl Minimiser<'_> {
     fn drop_unless_needed(&mut self, input: GateId) {
         self.falsified.clear();
         self.falsified.push(input);

@@ -29,7 +29,7 @@ pub(crate) enum Op {
     Input(Var),
     /// A constant. Any children are there only because a `sand` above orders them.
     Fixed(bool),
-    /// True, and in the order like a step that is done and takes no time.
+    /// Always true, but ordered like a step that takes no time.
     Given,
     And,
     Or,
@@ -38,7 +38,7 @@ pub(crate) enum Op {
 }
 
 impl Op {
-    /// The plainest gate that needs `threshold` of its `children`.
+    /// The simplest operator that needs `threshold` of its `children`.
     fn needing(threshold: u32, children: usize) -> Op {
         if threshold == 1 {
             Op::Or
@@ -73,7 +73,7 @@ pub(super) struct Tally {
 /// A part of a circuit, as a circuit of its own.
 pub(super) struct Extract {
     pub circuit: Circuit,
-    /// The gate of the whole that each new input stands for.
+    /// The original gate for each new input.
     pub inputs: IndexVec<Var, GateId>,
 }
 
@@ -83,7 +83,7 @@ impl Circuit {
         self.graph.push(children)
     }
 
-    /// The circuit that no attack makes true.
+    /// The constant false circuit.
     pub fn never() -> Circuit {
         let mut circuit = Circuit::default();
         circuit.push(Op::Fixed(false), []);
@@ -165,12 +165,12 @@ impl Circuit {
         self.ops.contains(&Op::Sand)
     }
 
-    /// Whether no gate is a child twice.
+    /// Whether no gate has more than one parent.
     pub fn is_tree(&self) -> bool {
         self.graph.edge_count() + 1 == self.len()
     }
 
-    /// For each gate, whether it or a gate below it `is_wanted`.
+    /// For each gate, whether it or a descendant satisfies `is_wanted`.
     pub(super) fn contains(&self, is_wanted: impl Fn(Op) -> bool) -> PerGate<bool> {
         let mut contains: PerGate<bool> = PerGate::with_capacity(self.len());
         for gate in self.gates() {
@@ -220,7 +220,7 @@ impl Circuit {
         tally
     }
 
-    /// Given whether each input holds, fills in the same for each gate.
+    /// Computes the value of every gate from the values of the inputs.
     pub(super) fn spread(&self, holds: &mut PerGate<bool>) {
         for gate in self.gates() {
             if self.var(gate).is_none() {
@@ -238,7 +238,7 @@ impl Circuit {
         self.tally(is_true)[self.root()].holds
     }
 
-    /// The circuit that is true for a set of inputs just when making them false makes this one false.
+    /// The dual circuit. It is true for a set of inputs exactly when blocking that set makes this circuit false.
     pub fn dual(&self) -> Circuit {
         let ops = self.gates().map(|gate| match self.op(gate) {
             Op::Input(var) => Op::Input(var),
@@ -254,9 +254,9 @@ impl Circuit {
         }
     }
 
-    /// The part from `top` down to the gates that `is_cut`, which become its inputs 0, 1, ...
+    /// Copies the subcircuit from `top` down to the gates that satisfy `is_cut`, which become inputs 0, 1, ...
     ///
-    /// The work is in proportion to the part, since a large circuit may have many small ones.
+    /// The time depends only on the size of the subcircuit, because a large circuit may have many small modules.
     pub(super) fn extract(&self, top: GateId, is_cut: impl Fn(GateId) -> bool) -> Extract {
         let is_cut = |gate: GateId| gate != top && is_cut(gate);
         // At first this only marks the gates that were found.

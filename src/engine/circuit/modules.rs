@@ -1,15 +1,15 @@
-//! Finds the modules, which can be solved alone, in linear time.
+//! Finds the modules (independent subcircuits) in linear time.
 //!
-//! A depth-first walk dates every arrival at a gate. A gate is a module if all arrivals below it fall between entering
-//! and leaving it. In `and(or(a, b), or(b, c))` the walk comes back to `b` after leaving the first `or`, and has been
-//! there before entering the second, so neither is a module.
+//! A depth-first walk timestamps every visit. A gate is a module if all visits to its descendants happen between
+//! entering and leaving it. In `and(or(a, b), or(b, c))`, `b` is visited again after the first `or` is left, and before
+//! the second is entered, so neither is a module.
 //!
 //! Dutuit and Rauzy, "A linear-time algorithm to find modules of fault trees".
 
 use super::{Circuit, GateId, PerGate};
 use crate::model::Visit;
 
-/// The dates from `first` to `last`.
+/// A range of timestamps.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Period {
     pub first: u32,
@@ -28,7 +28,7 @@ impl Period {
 pub(crate) struct Modules {
     /// From first entering each gate until leaving it.
     first_visit: PerGate<Period>,
-    /// The period of all arrivals at each gate or below it.
+    /// The span of all visits to each gate and its descendants.
     pub(super) arrivals: PerGate<Period>,
     is_module: PerGate<bool>,
     parent_counts: PerGate<u32>,
@@ -66,7 +66,7 @@ impl Modules {
         modules
     }
 
-    /// The period of all arrivals at these gates or below them.
+    /// The span of all visits to these gates and their descendants.
     pub(super) fn arrivals_at(&self, gates: &[GateId]) -> Option<Period> {
         gates
             .iter()

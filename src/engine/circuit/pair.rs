@@ -1,4 +1,4 @@
-//! Two circuits over the same inputs, as one.
+//! Combines two circuits that have the same inputs.
 
 use rustc_hash::FxHashMap;
 
@@ -7,7 +7,7 @@ use super::{Circuit, GateId, Op, PerGate};
 use crate::engine::Var;
 
 impl Circuit {
-    /// The circuit with other variables. No two may become the same.
+    /// Renames the variables. `new` must be injective.
     pub fn renamed(&self, new: impl Fn(Var) -> Var) -> Circuit {
         let mut circuit = self.clone();
         for op in &mut circuit.ops {
@@ -18,7 +18,7 @@ impl Circuit {
         circuit
     }
 
-    /// `other or (marker and self)`. None if `marker` plainly has no say in that.
+    /// Builds `other or (marker and self)`. Returns `None` if simplification removes `marker`.
     pub(in crate::engine) fn marked_beside(&self, other: &Circuit, marker: Var) -> Option<Circuit> {
         let mut both = Circuit::default();
         let mut inputs = FxHashMap::default();

@@ -1,9 +1,9 @@
-//! Rewrites a circuit into a smaller one with more modules and the same function. Order is not kept.
+//! Boolean preprocessing: rewrites a circuit into an equivalent one with more modules. Order is lost.
 //!
-//! Diagrams and search can grow exponentially with a prime module, so any sharing that can be rewritten away pays.
-//! `or(and(x, a), and(x, b))` shares `x`, but `and(x, or(a, b))` is a tree.
+//! BDDs and search can be exponential in the size of a prime module, so removing any sharing helps. `or(and(x, a),
+//! and(x, b))` shares `x`, but `and(x, or(a, b))` is a tree.
 //!
-//! A pass that finds nothing to do returns nothing.
+//! A pass returns `None` if it changes nothing.
 
 use std::cmp::Reverse;
 
@@ -15,12 +15,12 @@ use crate::model::Graph;
 
 /// Rounds cost time in proportion to the size, so large circuits get fewer.
 const GATES_FOR_ALL_ROUNDS: usize = 100_000;
-const MOST_ROUNDS: usize = 10;
+const MAX_ROUNDS: usize = 10;
 
 impl Circuit {
     pub(in crate::engine) fn simplified(&self) -> Circuit {
         let mut circuit = flatten(&self.assign(|_| None));
-        let rounds = (GATES_FOR_ALL_ROUNDS / self.len()).clamp(1, MOST_ROUNDS);
+        let rounds = (GATES_FOR_ALL_ROUNDS / self.len()).clamp(1, MAX_ROUNDS);
         for _ in 0..rounds {
             let mut is_changed = false;
             for pass in [use_context, group_companions, factor] {
@@ -72,7 +72,7 @@ fn flatten(circuit: &Circuit) -> Circuit {
     })
 }
 
-/// In `or(x, g)`, `x` may be taken as false wherever only that gate reaches it through `g`; in `and`, as true.
+/// In `or(x, g)`, replaces `x` by false in the unshared gates below `g`. In `and(x, g)`, replaces it by true.
 fn use_context(circuit: &Circuit) -> Option<Circuit> {
     let constants = constant_edges(circuit);
     if constants.iter().all(Option::is_none) {
@@ -93,13 +93,13 @@ enum Task {
     Leave(GateId),
 }
 
-/// For each edge, the value that the gates above let its child be taken as.
+/// For each edge, the constant that can replace its child, if there is one.
 fn constant_edges(circuit: &Circuit) -> Vec<Option<bool>> {
     let parent_counts = circuit.graph.in_degrees();
     let edges_of = |gate: GateId| circuit.graph.edges_of(gate).zip(circuit.children(gate));
     let mut assumed: PerGate<Option<bool>> = circuit.per_gate(None);
     let mut constants = vec![None; circuit.graph.edge_count()];
-    // The goal and each shared gate head a tree, within which assumptions hold.
+    // The goal and each shared gate are the root of a tree, and an assumption is valid only within its tree.
     let tops = circuit.gates().filter(|&gate| parent_counts[gate] != 1);
     let mut tasks: Vec<Task> = tops.map(Task::Enter).collect();
     while let Some(task) = tasks.pop() {
@@ -236,7 +236,7 @@ struct Occurrence {
     term: GateId,
 }
 
-/// Disjoint sets of the gate's children, each with a node that they all have, the most widely shared first.
+/// Disjoint groups of the gate's children that have a common child, the largest group first.
 fn common_factors(circuit: &Circuit, gate: GateId, parent_counts: &PerGate<u32>) -> Vec<Factor> {
     let inner = match circuit.op(gate) {
         Op::And => Op::Or,
@@ -309,7 +309,7 @@ fn isolate(circuit: &Circuit) -> Option<Circuit> {
     is_changed.then_some(result)
 }
 
-/// The children in groups whose periods overlap, as a vertex for each. Children of different groups share nothing.
+/// Groups the children whose visit periods overlap, with one vertex for each group. Different groups share nothing.
 fn clusters(children: &[GateId], modules: &Modules) -> Graph<GateId> {
     let mut children = children.to_vec();
     children.sort_by_key(|&child| modules.arrivals[child]);

@@ -8,13 +8,13 @@ use super::{Circuit, GateId, Op};
 use crate::model::{Kind, Model, NodeId, Side};
 
 impl Circuit {
-    /// The circuit below `goal`, with an input for each step and defence. `fixed` gives nodes a truth value, which
-    /// for the defender's says whether they are in force.
+    /// The circuit below `goal`, with an input for each step and defence. `fixed` gives nodes a truth value. For a
+    /// defender's node, true means that it is in force.
     pub fn of(model: &Model, goal: NodeId, fixed: impl Fn(NodeId) -> Option<bool>) -> Circuit {
         Circuit::with_sequences(model, goal, fixed, |_| true)
     }
 
-    /// Like [`Self::of`], but a `sand` that is no sequence is read as `and`.
+    /// Like [`Self::of`], but reads a `sand` as `and` unless `is_sequence` accepts it.
     pub fn with_sequences(
         model: &Model,
         goal: NodeId,
@@ -47,7 +47,7 @@ impl Circuit {
         circuit
     }
 
-    /// A constant in place of `gate`, which stays below it for the sake of the order.
+    /// Replaces `gate` by a constant, and keeps it as a child to preserve the order.
     fn push_fixed(&mut self, gate: GateId, side: Side, holds: bool) -> GateId {
         match side {
             Side::Attacker if holds => {

@@ -1,4 +1,4 @@
-//! The attacks that have a certain step.
+//! Selects the minimal cut sets that contain a given step.
 
 use super::{CutSetFamily, Expr, ExprId, PerExpr};
 use crate::engine::{Budget, Stop, Var};

@@ -1,8 +1,8 @@
-//! Keeps the attacks that meet a limit, without listing them: each expression is split into one for each value.
+//! Filters the minimal cut sets by a limit without listing them, by splitting each expression by value.
 //!
-//! With costs of 1, 2, 1 and 2, `(a or b) and (c or d)` splits into the classes 2: `a and c`, 3: `(a and d) or
-//! (b and c)`, and 4: `b and d`. The limit then picks whole classes. As in dynamic programming for a knapsack, the work
-//! grows with the number of values, not of attacks.
+//! With costs of 1, 2, 1 and 2, `(a or b) and (c or d)` splits into the classes 2: `a and c`, 3: `(a and d) or (b and
+//! c)`, and 4: `b and d`. The limit then picks whole classes. As in dynamic programming for a knapsack, the work grows
+//! with the number of values, not of attacks.
 
 use std::cmp::Ordering;
 
@@ -20,7 +20,7 @@ struct Class<V> {
 }
 
 enum Abort {
-    OverAllowance,
+    OverNodeLimit,
     Stopped(Stop),
 }
 
@@ -30,12 +30,12 @@ impl From<Stop> for Abort {
     }
 }
 
-/// The best that the rest of an attack through an expression can be.
+/// The best value of the steps that can complete an expression's attacks to attacks on the goal.
 #[derive(Clone, Copy)]
 enum Completion {
     /// No use of the expression has been seen yet.
     Unknown,
-    /// The expression's attacks can be whole attacks.
+    /// No further steps are needed.
     Empty,
     NoBetterThan(f64),
 }
@@ -60,23 +60,23 @@ impl Completion {
 }
 
 impl CutSetFamily {
-    /// The attacks within `bound`, unless that takes more than `allowance` expressions beyond those it has.
+    /// The attacks within `bound`. Returns `None` if that needs more than `node_limit` extra expressions.
     pub fn within(
         mut self,
         budget: &Budget,
         bound: &Bound,
-        allowance: Option<usize>,
+        node_limit: Option<usize>,
     ) -> Result<Option<CutSetFamily>, Stop> {
         if self.exprs.is_empty() {
             let neutral = bound.criterion.neutral();
             self.is_empty_attack &= neutral.is_some_and(|value| bound.accepts(value));
             return Ok(Some(self));
         }
-        if self.is_plainly_within(bound) {
+        if self.is_obviously_within(bound) {
             return Ok(Some(self));
         }
         budget.begin("applying `where` to the attacks", "diagram nodes");
-        let most = allowance
+        let most = node_limit
             .unwrap_or(usize::MAX)
             .saturating_add(2 * self.exprs.len());
         let kept = match bound.criterion.metric() {
@@ -108,14 +108,14 @@ impl CutSetFamily {
             ),
         };
         match kept {
-            Ok(family) => Ok(Some(family)),
-            Err(Abort::OverAllowance) => Ok(None),
+            Ok(cut_sets) => Ok(Some(cut_sets)),
+            Err(Abort::OverNodeLimit) => Ok(None),
             Err(Abort::Stopped(stop)) => Err(stop),
         }
     }
 
     /// Whether the bound accepts an interval that holds both the least and the greatest value.
-    fn is_plainly_within(&self, bound: &Bound) -> bool {
+    fn is_obviously_within(&self, bound: &Bound) -> bool {
         let Some(metric) = bound.criterion.metric() else {
             return false;
         };
@@ -136,7 +136,7 @@ impl CutSetFamily {
         valuation: &impl Valuation,
         most: usize,
     ) -> Result<CutSetFamily, Abort> {
-        // The new family starts with the steps, in the order in which the fold meets them.
+        // The result starts with the steps, in the order in which the fold visits them.
         let steps = self
             .exprs
             .iter()
@@ -192,7 +192,7 @@ impl CutSetFamily {
     }
 }
 
-/// What tells the classes apart.
+/// Computes the values by which attacks are split into classes.
 trait Valuation {
     type Value: Clone + PartialOrd;
 
@@ -201,12 +201,12 @@ trait Valuation {
     fn join(&self, join: Expr, first: &Self::Value, second: &Self::Value) -> Self::Value;
 
     /// Whether every attack that has this value at the old expression `id` is past the limit.
-    fn is_hopeless(&self, id: ExprId, value: &Self::Value) -> bool;
+    fn can_prune(&self, id: ExprId, value: &Self::Value) -> bool;
 
     fn accepts(&self, value: &Self::Value) -> bool;
 }
 
-/// Whether `rank` is past the cutoff by more than the grouping of operands can account for.
+/// Whether `rank` exceeds the cutoff by more than a rounding error.
 fn is_well_past(rank: f64, cutoff: f64) -> bool {
     rank > cutoff + 1e-9 * cutoff.abs()
 }
@@ -230,7 +230,7 @@ impl Valuation for ByMetric<'_> {
         join.join(self.metric, *first, *second)
     }
 
-    fn is_hopeless(&self, id: ExprId, &value: &f64) -> bool {
+    fn can_prune(&self, id: ExprId, &value: &f64) -> bool {
         let Some(cutoff) = self.cutoff else {
             return false;
         };
@@ -246,7 +246,7 @@ impl Valuation for ByMetric<'_> {
     }
 }
 
-/// For a derived attribute, whose value of a join does not follow from its values of the operands.
+/// For a derived attribute. Its values cannot be combined directly, so this tracks the values of its parts.
 struct ByParts<'a> {
     bound: &'a Bound,
     cutoff: Option<f64>,
@@ -271,7 +271,7 @@ impl Valuation for ByParts<'_> {
             .collect()
     }
 
-    fn is_hopeless(&self, _: ExprId, parts: &Vec<f64>) -> bool {
+    fn can_prune(&self, _: ExprId, parts: &Vec<f64>) -> bool {
         let criterion = &self.bound.criterion;
         self.cutoff
             .is_some_and(|cutoff| is_well_past(criterion.rank(criterion.combine(parts)), cutoff))
@@ -285,7 +285,7 @@ impl Valuation for ByParts<'_> {
 struct Splitter<'a, V> {
     budget: &'a Budget,
     valuation: &'a V,
-    /// The new expressions, of which there may be `most`.
+    /// The new expressions, limited to `most`.
     exprs: PerExpr<Expr>,
     most: usize,
 }
@@ -302,13 +302,13 @@ impl<V: Valuation> Splitter<'_, V> {
         let mut parts = Vec::new();
         if expr.is_union() {
             parts = [first, second].concat();
-            parts.retain(|part| !self.valuation.is_hopeless(id, &part.value));
+            parts.retain(|part| !self.valuation.can_prune(id, &part.value));
         } else {
             for a in first {
                 self.budget.spend(second.len())?;
                 for b in second {
                     let value = self.valuation.join(expr, &a.value, &b.value);
-                    if !self.valuation.is_hopeless(id, &value) {
+                    if !self.valuation.can_prune(id, &value) {
                         let expr = self.push(expr.with_operands(a.expr, b.expr))?;
                         self.budget.push(&mut parts, Class { value, expr })?;
                     }
@@ -338,7 +338,7 @@ impl<V: Valuation> Splitter<'_, V> {
 
     fn push(&mut self, expr: Expr) -> Result<ExprId, Abort> {
         if self.exprs.len() >= self.most {
-            return Err(Abort::OverAllowance);
+            return Err(Abort::OverNodeLimit);
         }
         Ok(self.budget.allocate(&mut self.exprs, expr)?)
     }
@@ -347,7 +347,7 @@ impl<V: Valuation> Splitter<'_, V> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::testing::{attack_values, cost, engine, family, small_circuits};
+    use crate::engine::testing::{attack_values, cost, cut_sets, engine, small_circuits};
 
     #[test]
     fn a_bound_keeps_as_many_attacks_as_it_accepts() {
@@ -361,7 +361,7 @@ mod tests {
             for circuit in small_circuits() {
                 let mut values = attack_values(&circuit, &bound.criterion.parts[0]);
                 values.retain(|&value| bound.accepts(value));
-                let kept = family(&engine, &circuit).within(&engine.budget, &bound, None);
+                let kept = cut_sets(&engine, &circuit).within(&engine.budget, &bound, None);
                 let count = kept.unwrap().unwrap().count(&engine.budget).unwrap();
                 assert_eq!(count, values.len().into(), "{circuit:?}");
             }

@@ -1,4 +1,4 @@
-//! Lists attacks, shortest first, in memory that does not grow with their number.
+//! Enumerates the minimal cut sets, shortest first, in memory that does not depend on their number.
 //!
 //! Each expression knows how many attacks it has of its few smallest sizes. That is enough to walk straight to the n-th
 //! attack of a size: if a union's first operand has 3, its fifth is the second of the other. When those sizes are used
@@ -12,17 +12,17 @@ use super::{CutSetFamily, Expr, ExprId};
 use crate::diagnostic::wording::clipped;
 use crate::engine::{Bound, Budget, Collector, Engine, Order, Reason, Stop, Var};
 
-/// Listing more attacks than this to find a few would outlast any patience.
-const MOST_LISTED: u32 = 20_000_000;
+/// Enumerating more attacks than this would take too long.
+const MAX_LISTED: u32 = 20_000_000;
 
-/// How many attacks have a size. The count saturates far beyond what anyone can list.
+/// The number of attacks of one size. It saturates far above what could ever be listed.
 #[derive(Clone, Copy)]
 struct SizeCount {
     size: u32,
     count: u64,
 }
 
-/// One of an expression's attacks: that at `index` among those of its size.
+/// Identifies an attack of an expression by its size and its index among the attacks of that size.
 #[derive(Clone, Copy)]
 struct Position {
     expr: ExprId,
@@ -31,23 +31,23 @@ struct Position {
 }
 
 pub(crate) struct Listing {
-    family: CutSetFamily,
+    cut_sets: CutSetFamily,
     budget: Arc<Budget>,
     /// How many sizes each expression counts.
     window: usize,
     counts: Vec<SizeCount>,
     /// Where each expression's counts start, and then where the last ones end.
     starts: Vec<u32>,
-    /// The place of the next attack's size among the root's.
+    /// The index of the next attack's size among the root's sizes.
     size_index: usize,
-    /// The next attack's place among those of its size.
+    /// The index of the next attack among those of its size.
     index: u64,
 }
 
 impl CutSetFamily {
     pub fn listing(self, budget: Arc<Budget>) -> Listing {
         Listing {
-            family: self,
+            cut_sets: self,
             budget,
             window: 0,
             counts: Vec::new(),
@@ -57,13 +57,12 @@ impl CutSetFamily {
         }
     }
 
-    /// Like [`Self::listing`], for work that must see every attack, and so is refused if there are too many.
+    /// Like [`Self::listing`], but fails at once if there are too many attacks to visit them all.
     pub fn complete_listing(self, budget: &Arc<Budget>) -> Result<Listing, Stop> {
         let count = self.count(budget)?;
-        if count > MOST_LISTED.into() {
+        if count > MAX_LISTED.into() {
             let count = clipped(&count.to_string(), 30);
-            let activity =
-                format!("listing all {count} attacks, where at most {MOST_LISTED} can be listed");
+            let activity = format!("listing all {count} attacks; the limit is {MAX_LISTED}");
             return Err(Stop {
                 reason: Reason::Size,
                 activity,
@@ -74,7 +73,7 @@ impl CutSetFamily {
         Ok(self.listing(budget.clone()))
     }
 
-    /// Values every attack by the definition, and offers those within `bounds` to `collector`.
+    /// Evaluates every attack, and offers those within `bounds` to `collector`.
     pub fn list_into(
         self,
         engine: &Engine,
@@ -127,7 +126,7 @@ impl Listing {
         self.counts = Vec::new();
         self.starts = vec![0];
         let mut parts = Vec::new();
-        for &expr in &self.family.exprs {
+        for &expr in &self.cut_sets.exprs {
             parts.clear();
             self.add_partial_counts(expr, &mut parts);
             self.budget.spend(parts.len())?;
@@ -145,7 +144,7 @@ impl Listing {
         Ok(())
     }
 
-    /// Adds a count for each way in which the expression comes by a size.
+    /// Adds a count for each way in which the expression can produce a size.
     fn add_partial_counts(&self, expr: Expr, parts: &mut Vec<SizeCount>) {
         match expr {
             Expr::Step(_) => parts.push(SizeCount { size: 1, count: 1 }),
@@ -171,7 +170,7 @@ impl Listing {
         let mut waiting = vec![wanted];
         while let Some(position) = waiting.pop() {
             self.budget.spend(1)?;
-            match self.family.exprs[position.expr] {
+            match self.cut_sets.exprs[position.expr] {
                 Expr::Step(var) => steps.push(var),
                 Expr::Or(first, second) => waiting.push(self.in_union(position, first, second)),
                 Expr::And(first, second) | Expr::Then(first, second) => {
@@ -230,8 +229,8 @@ impl Listing {
     }
 
     fn advance(&mut self) -> Result<Option<Vec<Var>>, Stop> {
-        let Some(root) = self.family.root() else {
-            let is_empty_attack = std::mem::take(&mut self.family.is_empty_attack);
+        let Some(root) = self.cut_sets.root() else {
+            let is_empty_attack = std::mem::take(&mut self.cut_sets.is_empty_attack);
             return Ok(is_empty_attack.then(Vec::new));
         };
         if self.size_index == self.window {
@@ -260,8 +259,8 @@ impl Iterator for Listing {
     fn next(&mut self) -> Option<Self::Item> {
         let next = self.advance();
         if next.is_err() {
-            // Nothing follows a stop.
-            self.family.exprs.clear();
+            // End the iteration after an error.
+            self.cut_sets.exprs.clear();
         }
         next.transpose()
     }
@@ -269,13 +268,13 @@ impl Iterator for Listing {
 
 #[cfg(test)]
 mod tests {
-    use crate::engine::testing::{engine, family, minimal_attacks, small_circuits};
+    use crate::engine::testing::{cut_sets, engine, minimal_attacks, small_circuits};
 
     #[test]
     fn every_attack_is_listed_once_and_the_shortest_first() {
         let engine = engine();
         for circuit in small_circuits() {
-            let listing = family(&engine, &circuit).listing(engine.budget.clone());
+            let listing = cut_sets(&engine, &circuit).listing(engine.budget.clone());
             let mut attacks: Vec<_> = listing.map(Result::unwrap).collect();
             assert!(attacks.is_sorted_by_key(Vec::len));
             attacks.sort();

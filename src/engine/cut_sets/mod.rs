@@ -1,7 +1,8 @@
-//! All minimal attacks of a decomposition as one expression: unions and joins of steps, with shared subexpressions.
+//! All minimal cut sets (minimal attacks) as one expression: a DAG of unions and joins over steps.
 //!
-//! There may be exponentially many attacks, and the expression is still small: `(a or b) and (c or d)` stands for four.
-//! Each attack has exactly one derivation, so counting, ranking and listing need no test for duplicates.
+//! The expression can be exponentially smaller than the list: `(a or b) and (c or d)` stands for four attacks. It is
+//! built from the plain modules and the ZDDs of the prime modules. Each attack has exactly one derivation, so counting,
+//! ranking and listing never meet duplicates.
 //!
 //! It is a deterministic, decomposable form in the sense of Darwiche and Marquis, "A Knowledge Compilation Map".
 
@@ -16,17 +17,15 @@ use index_vec::{IndexVec, define_index_type, index_vec};
 use num_bigint::BigUint;
 
 pub(crate) use self::usage::Usage;
-use super::algebra::{Algebra, Outcome, PlanAlgebra};
+use super::algebra::{Algebra, ModuleAlgebra, Outcome};
 use super::diagram::Form;
 use super::var::ByVar;
 use super::{Budget, Circuit, Decomposition, Engine, Metric, Stop, Var};
 
 define_index_type! {
-    /// A subexpression's place in its family.
     struct ExprId = u32;
 }
 
-/// A table with an entry for each subexpression.
 type PerExpr<T> = IndexVec<ExprId, T>;
 
 #[derive(Debug, Clone, Copy)]
@@ -74,7 +73,7 @@ impl Expr {
 pub(crate) struct CutSetFamily {
     /// Operands first. The last is the root, and reaches all the others.
     exprs: PerExpr<Expr>,
-    /// Whether the family is just the empty attack, in which case it has no expressions.
+    /// Whether the only attack is the empty one. There are no expressions in that case.
     is_empty_attack: bool,
 }
 
@@ -106,7 +105,7 @@ impl Algebra for Builder<'_> {
     }
 }
 
-impl PlanAlgebra for Builder<'_> {
+impl ModuleAlgebra for Builder<'_> {
     fn input(&mut self, var: Var) -> Result<Option<ExprId>, Stop> {
         if var.is_in(self.banned) {
             return Ok(None);
@@ -119,13 +118,13 @@ impl PlanAlgebra for Builder<'_> {
         prime: &Circuit,
         inputs: &ByVar<Option<ExprId>>,
     ) -> Result<Option<ExprId>, Stop> {
-        let diagram = self.engine.whole_diagram(prime, Form::Minimal)?;
+        let diagram = self.engine.whole_diagram(prime, Form::Zdd)?;
         diagram.fold(self.engine, self, inputs)
     }
 }
 
 impl CutSetFamily {
-    /// The decomposition's attacks that use none of the `banned` steps, which are in ascending order.
+    /// The minimal cut sets that avoid the `banned` steps, which must be sorted.
     pub fn of(
         engine: &Engine,
         decomposition: &Decomposition,
@@ -149,7 +148,7 @@ impl CutSetFamily {
         })
     }
 
-    /// The expressions that `root` reaches, moved together in place.
+    /// Keeps only the expressions that `root` reaches, and compacts them in place.
     fn below(mut exprs: PerExpr<Expr>, root: ExprId) -> CutSetFamily {
         exprs.truncate(root.index() + 1);
         let mut is_reached: PerExpr<bool> = index_vec![false; exprs.len()];

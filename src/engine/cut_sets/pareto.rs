@@ -1,12 +1,12 @@
-//! The Pareto front of a family.
+//! The Pareto front of the minimal cut sets.
 
 use super::CutSetFamily;
 use crate::engine::fronts::Fronts;
 use crate::engine::{Bound, Budget, Criterion, Scored, Stop};
 
 impl CutSetFamily {
-    /// Attacks within `ceilings` that include one for each point of the front under `criteria`, and with a `depth`
-    /// above 1 that many of the best under any one of them.
+    /// Attacks within `ceilings` that cover every point of the Pareto front under `criteria`. If `depth` is above 1,
+    /// they also include the `depth` best attacks under each criterion.
     pub fn front(
         &self,
         budget: &Budget,
@@ -40,7 +40,7 @@ impl CutSetFamily {
 mod tests {
     use crate::domain::Operation::{Apply, Constant, Part};
     use crate::domain::{Formula, Operator};
-    use crate::engine::testing::{cost, engine, family, minimal_attacks, small_circuits, time};
+    use crate::engine::testing::{cost, cut_sets, engine, minimal_attacks, small_circuits, time};
     use crate::engine::{Collector, Criterion, Front, Order, Scored};
 
     #[test]
@@ -55,7 +55,7 @@ mod tests {
                 expected.offer(Order::default().score(steps, &metrics, &[]).unwrap());
             }
             let mut found = points(
-                family(&engine, &circuit)
+                cut_sets(&engine, &circuit)
                     .front(&engine.budget, &metrics, &[], 1)
                     .unwrap(),
             );
@@ -91,8 +91,8 @@ mod tests {
         for circuit in small_circuits() {
             let all = minimal_attacks(&circuit)
                 .into_iter()
-                .filter_map(|steps| Order::default().judge(&steps, &blend()));
-            let found = family(&engine, &circuit)
+                .filter_map(|steps| Order::default().criterion_value(&steps, &blend()));
+            let found = cut_sets(&engine, &circuit)
                 .front(&engine.budget, &[blend()], &[], 3)
                 .unwrap();
             assert_eq!(

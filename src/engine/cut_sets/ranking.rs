@@ -1,7 +1,7 @@
-//! The best attacks one after another, each expression working out only as many of its own as are asked for.
+//! Lazy k-best enumeration of the minimal cut sets.
 //!
-//! A join's best attack is made of the best of both operands: the places (0, 0). Its next is (0, 1) or (1, 0), so it
-//! needs only the second best of each. A union merges the rankings of its operands.
+//! A join's best attack combines the best of both operands: the places (0, 0). The next is (0, 1) or (1, 0), so only
+//! the second best of each operand is needed. A union merges the rankings of its operands.
 //!
 //! Huang and Chiang, "Better k-best Parsing".
 
@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::{CutSetFamily, Expr, ExprId, PerExpr};
 use crate::engine::{Budget, Metric, Scored, Stop, Var};
 
-/// The place in its ranking of the attack that each operand gives. A union leaves one operand out.
+/// For each operand, the index in its ranking of the attack that it contributes. A union uses only one operand.
 type Places = [u32; 2];
 const LEFT_OUT: u32 = u32::MAX;
 
@@ -87,8 +87,7 @@ impl CutSetFamily {
     }
 }
 
-/// What becomes a candidate once `last` has been taken, to fill `place`. Each pair of places follows exactly one other,
-/// so none becomes a candidate twice.
+/// The new candidates for `place` after `last` was taken. Each pair has one predecessor, so none is added twice.
 fn successors(last: Places, place: u32) -> impl Iterator<Item = Places> + Clone {
     let (further, across) = match last {
         [a, LEFT_OUT] => ([a + 1, LEFT_OUT], (place == 1).then_some([LEFT_OUT, 0])),
@@ -99,7 +98,7 @@ fn successors(last: Places, place: u32) -> impl Iterator<Item = Places> + Clone 
 }
 
 /// The attacks of the operands at these places.
-fn parts(operands: [ExprId; 2], places: Places) -> impl Iterator<Item = Entry> {
+fn operand_entries(operands: [ExprId; 2], places: Places) -> impl Iterator<Item = Entry> {
     let entries = operands
         .into_iter()
         .zip(places)
@@ -108,7 +107,7 @@ fn parts(operands: [ExprId; 2], places: Places) -> impl Iterator<Item = Entry> {
 }
 
 impl Ranking<'_> {
-    /// None if the expression has no such attack, or it is not settled.
+    /// `None` if the expression has no such attack, or it is not settled.
     fn get(&self, Entry { expr, place }: Entry) -> Option<Derivation> {
         if place > 0 {
             let ranked = self.ranked.get(&expr)?;
@@ -153,7 +152,7 @@ impl Ranking<'_> {
         }
     }
 
-    /// Settles an attack, all earlier ones of its expression being settled.
+    /// Computes an entry. All earlier entries of its expression must be settled.
     fn settle(&mut self, budget: &Budget, wanted: Entry) -> Result<(), Stop> {
         let mut waiting = vec![wanted];
         while let Some(&entry) = waiting.last() {
@@ -168,8 +167,8 @@ impl Ranking<'_> {
                 let successors = successors(last.places, entry.place);
                 let mut needed = successors
                     .clone()
-                    .flat_map(|places| parts(operands, places));
-                match needed.find(|&part| !self.is_settled(part)) {
+                    .flat_map(|places| operand_entries(operands, places));
+                match needed.find(|&operand| !self.is_settled(operand)) {
                     Some(unsettled) => waiting.push(unsettled),
                     None => self.take_next(entry.expr, successors),
                 }
@@ -180,7 +179,7 @@ impl Ranking<'_> {
         Ok(())
     }
 
-    /// Adds candidates, whose parts are settled, and moves the best of all candidates to the ranking.
+    /// Adds candidates whose operands are settled, and moves the best candidate to the ranking.
     fn take_next(&mut self, id: ExprId, new_candidates: impl Iterator<Item = Places>) {
         let mut ranked = self.ranked.remove(&id).unwrap_or_default();
         for places in new_candidates {
@@ -209,7 +208,7 @@ impl Ranking<'_> {
             } else if let Some(operands) = expr.operands()
                 && let Some(derivation) = self.get(entry)
             {
-                waiting.extend(parts(operands, derivation.places));
+                waiting.extend(operand_entries(operands, derivation.places));
             }
         }
         steps.sort_unstable();
@@ -220,7 +219,7 @@ impl Ranking<'_> {
 #[cfg(test)]
 mod tests {
     use crate::engine::testing::{
-        attack_values, cost, engine, family, minimal_attacks, small_circuits,
+        attack_values, cost, cut_sets, engine, minimal_attacks, small_circuits,
     };
 
     #[test]
@@ -228,7 +227,7 @@ mod tests {
         let engine = engine();
         let metric = cost();
         for circuit in small_circuits() {
-            let ranked = family(&engine, &circuit)
+            let ranked = cut_sets(&engine, &circuit)
                 .top(&engine.budget, &metric, 100)
                 .unwrap();
             let values: Vec<f64> = ranked.iter().map(|attack| attack.values[0]).collect();

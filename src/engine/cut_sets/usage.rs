@@ -1,8 +1,8 @@
-//! How many attacks have each step, for all steps at once.
+//! Counts the minimal cut sets that contain each step, for all steps at once.
 //!
 //! A pass upwards counts the attacks of each expression. A pass downwards counts the ways to complete one of them to a
-//! whole attack: a union hands its own ways on, and a join multiplies them by the attacks of the other operand. In
-//! `a and (b or c)`, `a` can be completed in two ways, and `b` in one.
+//! whole attack: a union hands its own ways on, and a join multiplies them by the attacks of the other operand. In `a
+//! and (b or c)`, `a` can be completed in two ways, and `b` in one.
 //!
 //! These are the derivatives of the count, as in Darwiche, "A Differential Approach to Inference in Bayesian Networks".
 
@@ -16,7 +16,7 @@ use crate::engine::{Budget, Stop, Var};
 #[derive(Default)]
 pub(crate) struct Usage {
     pub attacks: BigUint,
-    /// A step that no attack has is missing.
+    /// Steps that are in no attack have no entry.
     pub attacks_with: FxHashMap<Var, BigUint>,
 }
 
@@ -26,7 +26,7 @@ fn spend_on(budget: &Budget, number: &BigUint) -> Result<(), Stop> {
 
 impl CutSetFamily {
     pub fn usage(&self, budget: &Budget) -> Result<Usage, Stop> {
-        budget.begin("counting the attacks through each step", "");
+        budget.begin("counting the attacks that use each step", "");
         let Some(root) = self.root() else {
             return Ok(Usage {
                 attacks: self.is_empty_attack.into(),

@@ -1,4 +1,4 @@
-//! Builds one BDD with OxiDD, under one order of variables and within a number of nodes.
+//! Builds one BDD with OxiDD, for one variable order and within a node limit.
 //!
 //! Each gate's diagram is made from those of its children, by Bryant's `apply`.
 
@@ -17,11 +17,11 @@ use crate::engine::{Budget, Reason, Stop, Var};
 
 type Store<'id> = <BDDFunction as Function>::Manager<'id>;
 
-/// With more children than this, a poor order of joining them makes a gate noticeably quadratic.
+/// With more children than this, combining them in a poor order takes noticeably quadratic time.
 const WIDE: usize = 64;
 /// What a node costs in the manager, its unique table and its cache, and in the flat copy.
 pub(super) const BYTES_PER_NODE: usize = 64;
-/// The address space that a manager takes beside its worker's stack.
+/// The address space that a manager needs in addition to its worker's stack.
 const BYTES_PER_MANAGER: usize = 8 << 20;
 
 /// Fails if the address space has no room for this many more managers, since OxiDD would panic.
@@ -36,14 +36,14 @@ pub(super) fn check_room_for(managers: usize, budget: &Budget) -> Result<(), Sto
     Err(budget.stop(Reason::Memory(space.limit)))
 }
 
-/// An OxiDD manager that is never collected: its collector runs in the background, which would make success depend
-/// on timing. A build fails once it has made more nodes than its allowance, which is below where collection starts.
+/// An OxiDD manager that never collects garbage. The collector runs in the background, so it would make success depend
+/// on timing. A build fails at its node limit, which is below the point where collection starts.
 pub(super) struct BoundedManager {
     manager: BDDManagerRef,
-    allowance: usize,
+    node_limit: usize,
 }
 
-/// A build that ran out of nodes, or was called off.
+/// A build that ran out of nodes, or was cancelled.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Unfinished {
     /// How far it came through the circuit.
@@ -51,16 +51,16 @@ pub(super) struct Unfinished {
 }
 
 impl BoundedManager {
-    pub fn new(allowance: usize) -> BoundedManager {
+    pub fn new(node_limit: usize) -> BoundedManager {
         // The count of nodes lags by up to one of OxiDD's chunks once the manager has room for one.
-        let lag = if allowance > 50_000 { 1 << 16 } else { 0 };
+        let lag = if node_limit > 50_000 { 1 << 16 } else { 0 };
         BoundedManager {
-            manager: oxidd::bdd::new_manager((allowance + lag) * 9 / 8, allowance / 8, 1),
-            allowance,
+            manager: oxidd::bdd::new_manager((node_limit + lag) * 9 / 8, node_limit / 8, 1),
+            node_limit,
         }
     }
 
-    /// How many nodes it has made, to within a chunk; more than its allowance once its collector has started.
+    /// The number of nodes made, to within a chunk. It is above the limit if the collector has started.
     pub fn nodes(&self) -> usize {
         self.manager.with_manager_shared(|store| self.count(store))
     }
@@ -70,15 +70,15 @@ impl BoundedManager {
         if store.gc_count() == 0 {
             nodes
         } else {
-            self.allowance + 1
+            self.node_limit + 1
         }
     }
 
     pub fn is_mostly_free(&self) -> bool {
-        self.nodes() <= self.allowance / 4
+        self.nodes() <= self.node_limit / 4
     }
 
-    /// `go_on` is asked after each operation, and calls the build off by returning false.
+    /// Calls `go_on` after each operation, and cancels the build if it returns false.
     pub fn build(
         &self,
         circuit: &Circuit,
@@ -91,7 +91,7 @@ impl BoundedManager {
             }
         });
         self.manager.with_manager_shared(|store| {
-            let go_on = || self.count(store) <= self.allowance && go_on();
+            let go_on = || self.count(store) <= self.node_limit && go_on();
             let builder = Builder {
                 store,
                 go_on: &go_on,
@@ -143,7 +143,7 @@ impl Builder<'_, '_> {
         Ok(functions)
     }
 
-    /// Starting at the bottom, each child is put on top of the result so far, and does not have to go through it.
+    /// Sorts the children from the lowest level up, so that `apply` need not traverse the result so far.
     fn bottom_up<'f>(
         &self,
         children: &[GateId],
@@ -152,7 +152,7 @@ impl Builder<'_, '_> {
     ) -> Vec<&'f BDDFunction> {
         let mut children = children.to_vec();
         if children.len() > WIDE {
-            // Children that share an input may all start at its level, so that level does not tell them apart.
+            // Children that share an input may all start at the same level, so sort by their mean level instead.
             children.sort_by(|&a, &b| centres[b].total_cmp(&centres[a]));
         } else {
             children.sort_by_key(|&child| {
@@ -169,7 +169,7 @@ impl Builder<'_, '_> {
             .collect()
     }
 
-    /// None if the build must end, as for all operations below.
+    /// Like the methods below, returns `None` if the build must stop.
     fn gate(&self, threshold: usize, children: &[&BDDFunction]) -> Option<BDDFunction> {
         if threshold != 1 && threshold != children.len() {
             return self.at_least(threshold, children);

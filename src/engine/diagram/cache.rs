@@ -1,4 +1,4 @@
-//! Builds diagrams on demand, and keeps them for later queries.
+//! Builds BDDs and ZDDs on demand, and caches them for later queries.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -6,17 +6,16 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::build::BoundedManager;
-use super::order_portfolio::Portfolio;
+use super::order_portfolio::OrderPortfolio;
 use super::{Diagram, Form};
 use crate::engine::decomposition::{Decomposition, Module};
 use crate::engine::{Budget, Circuit, Engine, Reason, Stop, Var};
 
-/// Past this many nodes, the diagrams kept for later queries are forgotten.
-const MOST_KEPT_NODES: usize = 8 << 20;
-/// What an entry's key weighs, in nodes.
+/// The cache is cleared when it has more nodes than this.
+const MAX_KEPT_NODES: usize = 8 << 20;
+/// The size of a cache key, in nodes for each gate.
 const NODES_PER_GATE: usize = 4;
 
-/// The diagrams built so far, for later queries to reuse.
 #[derive(Default)]
 pub(crate) struct Diagrams(Mutex<Cache>);
 
@@ -25,20 +24,20 @@ struct Cache {
     /// Modules of the same shape share an entry, whichever steps they have.
     entries: FxHashMap<Circuit, Entry>,
     kept_nodes: usize,
-    /// The one that small modules share.
+    /// Shared by all small modules.
     manager: Option<BoundedManager>,
 }
 
 #[derive(Default)]
 struct Entry {
-    portfolio: Portfolio,
-    successful: Option<Arc<Diagram>>,
-    minimal: Option<Arc<Diagram>>,
+    portfolio: OrderPortfolio,
+    bdd: Option<Arc<Diagram>>,
+    zdd: Option<Arc<Diagram>>,
 }
 
 impl Cache {
     fn add_entry(&mut self, prime: &Circuit) {
-        if self.kept_nodes > MOST_KEPT_NODES {
+        if self.kept_nodes > MAX_KEPT_NODES {
             self.entries = FxHashMap::default();
             self.kept_nodes = 0;
         }
@@ -51,7 +50,7 @@ impl Cache {
         budget: &Budget,
         prime: &Circuit,
         form: Form,
-        allowance: Option<usize>,
+        node_limit: Option<usize>,
     ) -> Result<Option<Arc<Diagram>>, Stop> {
         if !self.entries.contains_key(prime) {
             self.add_entry(prime);
@@ -59,44 +58,44 @@ impl Cache {
         let Some(entry) = self.entries.get_mut(prime) else {
             return Ok(None);
         };
-        if entry.successful.is_none() {
+        if entry.bdd.is_none() {
             let built = entry
                 .portfolio
-                .run(prime, budget, &mut self.manager, allowance)?;
+                .run(prime, budget, &mut self.manager, node_limit)?;
             let Some(built) = built else {
                 return Ok(None);
             };
             self.kept_nodes += built.nodes.len();
-            entry.successful = Some(Arc::new(built));
+            entry.bdd = Some(Arc::new(built));
         }
-        if form == Form::Successful {
-            return Ok(entry.successful.clone());
+        if form == Form::Bdd {
+            return Ok(entry.bdd.clone());
         }
-        if entry.minimal.is_none()
-            && let Some(successful) = &entry.successful
+        if entry.zdd.is_none()
+            && let Some(bdd) = &entry.bdd
         {
-            let minimal = successful.minimal(budget)?;
-            self.kept_nodes += minimal.nodes.len();
-            entry.minimal = Some(Arc::new(minimal));
+            let zdd = bdd.zdd(budget)?;
+            self.kept_nodes += zdd.nodes.len();
+            entry.zdd = Some(Arc::new(zdd));
         }
-        Ok(entry.minimal.clone())
+        Ok(entry.zdd.clone())
     }
 }
 
 impl Engine {
-    /// The prime module's diagram, unless building it takes more than `allowance` nodes.
+    /// The prime module's diagram, or `None` if building it exceeds `node_limit`.
     pub(in crate::engine) fn diagram(
         &self,
         prime: &Circuit,
         form: Form,
-        allowance: Option<usize>,
+        node_limit: Option<usize>,
     ) -> Result<Option<Arc<Diagram>>, Stop> {
         let mut cache = self
             .diagrams
             .0
             .lock()
             .unwrap_or_else(PoisonError::into_inner);
-        cache.diagram(&self.budget, prime, form, allowance)
+        cache.diagram(&self.budget, prime, form, node_limit)
     }
 
     pub(in crate::engine) fn whole_diagram(
@@ -108,29 +107,28 @@ impl Engine {
         diagram.ok_or_else(|| self.budget.stop(Reason::Size))
     }
 
-    /// Whether each prime module of the decomposition has a diagram that takes at most `allowance` nodes to build.
+    /// Whether the BDD of every prime module can be built within `node_limit`.
     pub fn can_compile(
         &self,
         decomposition: &Decomposition,
-        allowance: Option<usize>,
+        node_limit: Option<usize>,
     ) -> Result<bool, Stop> {
         for prime in &decomposition.primes {
-            if self.diagram(prime, Form::Successful, allowance)?.is_none() {
+            if self.diagram(prime, Form::Bdd, node_limit)?.is_none() {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// The inputs that are in some minimal attack. Those of a prime module that needs over `allowance` nodes are all
-    /// counted.
+    /// The inputs that occur in some minimal attack. If a prime module exceeds `node_limit`, all its inputs count.
     pub fn relevant_inputs(
         &self,
         decomposition: &Decomposition,
-        allowance: usize,
+        node_limit: usize,
     ) -> Result<Vec<Var>, Stop> {
         let mut relevant = Vec::new();
-        if decomposition.parts.is_empty() {
+        if decomposition.modules.is_empty() {
             return Ok(relevant);
         }
         let mut waiting = vec![decomposition.root()];
@@ -138,12 +136,9 @@ impl Engine {
             let children = decomposition.children(id);
             if let Some(var) = decomposition.var(id) {
                 relevant.push(var);
-            } else if let Module::Prime(prime) = decomposition.parts[id]
-                && let Some(diagram) = self.diagram(
-                    &decomposition.primes[prime],
-                    Form::Successful,
-                    Some(allowance),
-                )?
+            } else if let Module::Prime(prime) = decomposition.modules[id]
+                && let Some(diagram) =
+                    self.diagram(&decomposition.primes[prime], Form::Bdd, Some(node_limit))?
             {
                 let mut is_tested: IndexVec<Var, bool> = index_vec![false; children.len()];
                 for node in diagram.inner_nodes() {

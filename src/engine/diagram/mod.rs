@@ -1,5 +1,5 @@
-//! Decision diagrams of prime modules. OxiDD builds them; they are then copied into flat arrays, which are quick to
-//! fold and outlive the manager.
+//! Binary decision diagrams (BDDs) and ZDDs of prime modules. OxiDD builds the BDDs. They are then copied into flat
+//! arrays, which are fast to fold and outlive the manager.
 //!
 //! A diagram tests each input at most once on a path, so a shared step counts once. `and(or(a, b), or(a, c))` becomes
 //! "if `a` then true, else if `b` then `c`, else false".
@@ -8,9 +8,9 @@
 
 mod build;
 mod cache;
-mod minimal;
 mod order_portfolio;
 mod variable_order;
+mod zdd;
 
 use index_vec::{IndexVec, define_index_type, index_vec};
 
@@ -18,7 +18,6 @@ pub(crate) use self::cache::Diagrams;
 use super::Var;
 
 define_index_type! {
-    /// A node's place in its diagram.
     pub(crate) struct DiagramNodeId = u32;
 }
 
@@ -68,10 +67,10 @@ impl Diagram {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
-    /// The BDD of the module: all successful sets.
-    Successful,
-    /// The zero-suppressed diagram of its minimal attacks.
-    Minimal,
+    /// All sets of steps that reach the goal.
+    Bdd,
+    /// Only the minimal cut sets.
+    Zdd,
 }
 
 /// Operations on diagrams recurse once for each level. Up to this many fit on any thread's stack.

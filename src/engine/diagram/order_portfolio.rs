@@ -1,8 +1,8 @@
-//! Tries orders of variables two at a time, under a growing allowance of nodes.
+//! A portfolio of BDD variable orders, tried two at a time under a growing node limit.
 //!
-//! Of two that run together, the one that needs fewer nodes wins, not the one that finishes first. If one finishes with
-//! 9,000 nodes while the other has made 5,000, the other goes on until it is done or past 9,000. So the winner, and
-//! with it every tie and every rounding in the answer, is the same on every run and any number of cores.
+//! The order that needs fewer nodes wins, not the one that finishes first. If one finishes with 9,000 nodes while the
+//! other has made 5,000, the other continues until it is done or has passed 9,000. So the winner, and with it every tie
+//! and rounding in the answer, is the same on every run and on any number of cores.
 
 use std::cmp::Reverse;
 use std::sync::atomic::AtomicUsize;
@@ -17,17 +17,17 @@ use super::variable_order::Heuristic;
 use super::{Diagram, SHALLOW, deep_thread};
 use crate::engine::{Budget, Circuit, Reason, Stop};
 
-/// The allowance of the manager that small modules share, to spare each the cost of starting one.
+/// The node limit of the manager that small modules share, which saves starting one for each.
 const SMALL: usize = 1 << 15;
-/// The first allowance after that, unless less is asked for.
+/// The next node limit, unless the caller sets a lower one.
 const FIRST: usize = 1 << 20;
 const GROWTH: usize = 4;
 const TOO_MANY_NODES: usize = 1 << 31;
 
-/// How far the attempts at a module's diagram have come, so that they can be taken up again.
+/// The progress on one module's BDD, so that a later call can resume.
 #[derive(Default)]
-pub(super) struct Portfolio {
-    /// The largest allowance that was not enough; 0 at the start.
+pub(super) struct OrderPortfolio {
+    /// The largest node limit that was too small, or 0 at the start.
     exhausted: usize,
     /// The most promising first.
     heuristics: Vec<Heuristic>,
@@ -40,8 +40,8 @@ enum Attempt {
     Failed(Vec<Unfinished>),
 }
 
-impl Portfolio {
-    /// Runs rounds until one succeeds, or the next would need an allowance of more than `most` nodes.
+impl OrderPortfolio {
+    /// Runs rounds until one succeeds, or until the next would need more than `most` nodes.
     pub fn run(
         &mut self,
         prime: &Circuit,
@@ -60,7 +60,7 @@ impl Portfolio {
         }
         // Even the best order needs nodes in proportion to the size of the module.
         let least = 8 * prime.graph.edge_count();
-        // A caller that sets a limit has another way to go on, so it is not worth trying everything.
+        // A caller that sets a limit has a fallback, so it is not worth trying every heuristic.
         let tried = if most.is_some() {
             2
         } else {
@@ -68,14 +68,15 @@ impl Portfolio {
         };
         loop {
             let grown = (GROWTH * self.exhausted).max(FIRST);
-            let allowance = grown.min(most.unwrap_or(usize::MAX)).max(least);
-            if allowance <= self.exhausted {
+            let node_limit = grown.min(most.unwrap_or(usize::MAX)).max(least);
+            if node_limit <= self.exhausted {
                 return Ok(None);
             }
-            if let Some(diagram) = round(prime, &mut self.heuristics[..tried], allowance, budget)? {
+            if let Some(diagram) = round(prime, &mut self.heuristics[..tried], node_limit, budget)?
+            {
                 return Ok(Some(diagram));
             }
-            self.exhausted = allowance;
+            self.exhausted = node_limit;
         }
     }
 }
@@ -104,16 +105,16 @@ fn build_small(
     Ok(Some(diagram))
 }
 
-/// Tries each pair of heuristics in turn. If all fail, it puts first those that came furthest.
+/// Tries each pair of heuristics in turn. If all fail, sorts them by how far they got.
 fn round(
     prime: &Circuit,
     heuristics: &mut [Heuristic],
-    allowance: usize,
+    node_limit: usize,
     budget: &Budget,
 ) -> Result<Option<Diagram>, Stop> {
     let mut progress = Vec::new();
     for pair in heuristics.chunks(2) {
-        match attempt(prime, pair, allowance, budget)? {
+        match attempt(prime, pair, node_limit, budget)? {
             Attempt::Built(diagram) => return Ok(Some(diagram)),
             Attempt::Failed(unfinished) => progress.extend(pair.iter().copied().zip(unfinished)),
         }
@@ -129,21 +130,21 @@ fn round(
 fn attempt(
     prime: &Circuit,
     pair: &[Heuristic],
-    allowance: usize,
+    node_limit: usize,
     budget: &Budget,
 ) -> Result<Attempt, Stop> {
-    budget.grown_to(allowance / GROWTH);
-    if allowance >= TOO_MANY_NODES {
+    budget.grown_to(node_limit / GROWTH);
+    if node_limit >= TOO_MANY_NODES {
         return Err(budget.stop(Reason::Size));
     }
-    match reserve(pair.len(), allowance, budget) {
-        Ok(()) => return side_by_side(prime, pair, allowance, budget),
+    match reserve(pair.len(), node_limit, budget) {
+        Ok(()) => return side_by_side(prime, pair, node_limit, budget),
         Err(stop) if pair.len() == 1 => return Err(stop),
         Err(_) => {}
     }
     let mut all_unfinished = Vec::new();
     for &heuristic in pair {
-        match attempt(prime, &[heuristic], allowance, budget)? {
+        match attempt(prime, &[heuristic], node_limit, budget)? {
             Attempt::Built(diagram) => return Ok(Attempt::Built(diagram)),
             Attempt::Failed(unfinished) => all_unfinished.extend(unfinished),
         }
@@ -151,20 +152,20 @@ fn attempt(
     Ok(Attempt::Failed(all_unfinished))
 }
 
-fn reserve(managers: usize, allowance: usize, budget: &Budget) -> Result<(), Stop> {
-    budget.reserve(managers * allowance * BYTES_PER_NODE)?;
+fn reserve(managers: usize, node_limit: usize, budget: &Budget) -> Result<(), Stop> {
+    budget.reserve(managers * node_limit * BYTES_PER_NODE)?;
     check_room_for(managers, budget)
 }
 
 fn side_by_side(
     prime: &Circuit,
     pair: &[Heuristic],
-    allowance: usize,
+    node_limit: usize,
     budget: &Budget,
 ) -> Result<Attempt, Stop> {
     let builds = Arc::new(ParallelBuilds {
         prime: prime.clone(),
-        allowance,
+        node_limit,
         managers: Default::default(),
         to_beat: AtomicUsize::new(usize::MAX),
     });
@@ -180,7 +181,7 @@ fn side_by_side(
             _ = thread.join();
         }
     } else {
-        // OxiDD cannot be interrupted within an operation, so an answer does not wait for the loser, which ends by itself.
+        // OxiDD cannot be interrupted during an operation, so do not wait for the loser. It stops by itself.
         _ = std::thread::Builder::new().spawn(move || drop(builds));
     }
     outcome
@@ -189,10 +190,10 @@ fn side_by_side(
 /// What the workers of one attempt share. They are numbered 0 and 1.
 struct ParallelBuilds {
     prime: Circuit,
-    allowance: usize,
-    /// Each worker's manager, through which its count of nodes can be watched while it works.
+    node_limit: usize,
+    /// Each worker's manager, so that its node count can be read while it runs.
     managers: [OnceLock<BoundedManager>; 2],
-    /// The best score of a worker that has finished. 0 calls all of them off.
+    /// The best score of a finished worker. Setting it to 0 cancels all workers.
     to_beat: AtomicUsize,
 }
 
@@ -207,7 +208,7 @@ struct Report {
 }
 
 impl ParallelBuilds {
-    /// Lower is better, no two workers tie, and a worker's only grows.
+    /// Lower is better. Two workers never tie, and a worker's score never falls.
     fn score(&self, worker: usize) -> usize {
         1 + worker + 2 * self.nodes(worker)
     }
@@ -235,7 +236,7 @@ impl ParallelBuilds {
     }
 
     fn work(&self, worker: usize, heuristic: Heuristic) -> Result<Finished, Unfinished> {
-        let manager = self.managers[worker].get_or_init(|| BoundedManager::new(self.allowance));
+        let manager = self.managers[worker].get_or_init(|| BoundedManager::new(self.node_limit));
         let can_win = || self.score(worker) < self.to_beat.load(Relaxed);
         let diagram = manager.build(&self.prime, heuristic.order(&self.prime), &can_win)?;
         let score = self.score(worker);
@@ -259,8 +260,8 @@ impl ParallelBuilds {
             if running.iter().all(|&worker| is_beaten(self.score(worker))) {
                 break;
             }
-            let patience = Duration::from_millis(if leader.is_some() { 1 } else { 20 });
-            match reports.recv_timeout(patience) {
+            let poll_interval = Duration::from_millis(if leader.is_some() { 1 } else { 20 });
+            match reports.recv_timeout(poll_interval) {
                 Ok(report) => {
                     running.retain(|&worker| worker != report.worker);
                     match report.result {

@@ -1,4 +1,4 @@
-//! Orders of variables. None suits every model, and the size of a diagram can differ a thousandfold between them.
+//! Static variable ordering heuristics for BDDs. None suits every model, and sizes can differ a thousandfold.
 //!
 //! `or(and(a, x), and(b, y), ...)` needs two nodes for each `and` in the order `a, x, b, y`, but doubles with each in
 //! the order `a, b, x, y`. So every heuristic tries to keep related inputs close.
@@ -14,22 +14,22 @@ use crate::model::{Graph, Visit};
 pub(super) enum Heuristic {
     /// Depth first, next into the child with the largest share of its inputs placed already.
     Nearest,
-    /// Next the input that the goal leans on most among those left (Minato's dynamic weights).
+    /// Picks the remaining input that has the most influence on the goal (Minato's dynamic weights).
     DynamicWeights,
     /// Depth first, in the order that `DynamicWeights` suggests.
     WeightedDepthFirst,
-    /// Each node drawn towards its neighbours (FORCE, by Aloul, Markov and Sakallah).
+    /// Moves each node towards its neighbours (FORCE, by Aloul, Markov and Sakallah).
     Force,
     SmallFirst,
     LargeFirst,
 }
 
 /// The first three heuristics take time in proportion to inputs times edges.
-const MOST_QUADRATIC_WORK: usize = 30_000_000;
+const MAX_QUADRATIC_WORK: usize = 30_000_000;
 const FORCE_ROUNDS: usize = 30;
 
 impl Heuristic {
-    /// Those that are quick enough for `circuit`, in pairs whose members tend to fail on different models.
+    /// The heuristics that are fast enough for `circuit`, in pairs that tend to fail on different models.
     pub fn all_for(circuit: &Circuit) -> Vec<Heuristic> {
         use Heuristic::{
             DynamicWeights, Force, LargeFirst, Nearest, SmallFirst, WeightedDepthFirst,
@@ -37,7 +37,7 @@ impl Heuristic {
         let widths = circuit.gates().map(|gate| circuit.children(gate).len());
         let widest = widths.max().unwrap_or(0);
         let work = circuit.vars().count() * circuit.graph.edge_count();
-        if work.saturating_mul(widest.div_ceil(64)) > MOST_QUADRATIC_WORK {
+        if work.saturating_mul(widest.div_ceil(64)) > MAX_QUADRATIC_WORK {
             return vec![SmallFirst, LargeFirst, Force];
         }
         vec![
@@ -208,7 +208,7 @@ fn nearest(circuit: &Circuit) -> Vec<GateId> {
     order
 }
 
-/// The goal's weight of 1 is shared out evenly down the gates. The heaviest leaf is placed and removed, and so on.
+/// Splits the goal's weight of 1 evenly down the gates, places and removes the heaviest leaf, and repeats.
 fn dynamic_weights(circuit: &Circuit) -> Vec<GateId> {
     let parents = circuit.graph.reversed();
     // How many of a gate's children are not wholly placed; for a leaf, 1 until it is placed.

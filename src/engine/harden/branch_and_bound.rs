@@ -1,8 +1,8 @@
-//! The front of purchases by branch and bound, for a risk that every defence lowers a little.
+//! Branch and bound for the Pareto front of purchases, when every defence lowers the risk a little.
 //!
-//! The search starts with all defences, and drops them one by one. Dropping more never lowers the risk, so a choice's
-//! risk bounds all its branch, and the defences that the branch must keep bound its price. If going without a guard
-//! leaves 40, and a known purchase leaves 35 for less than those defences cost, no choice without the guard is tried.
+//! The search starts with all defences and drops them one by one. Dropping a defence never lowers the risk, so a
+//! choice's risk is a lower bound for its branch, and so is the price of the defences that the branch must keep. If
+//! dropping a guard leaves a risk of 40, and a cheaper known purchase leaves 35, the whole branch is pruned.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,13 +13,13 @@ use super::{Choice, Purchase, Purchases, Unfinished, all_of, price_of};
 use crate::domain::number;
 use crate::engine::{Budget, Stop};
 
-/// How many choices are assessed at once, side by side in one pass over a diagram.
+/// How many choices are evaluated together in one pass over a BDD.
 pub(crate) const LANES: usize = 8;
 
-/// A choice, and all that drop more of its `open` defences.
+/// A choice, and all choices that drop more of its `open` defences.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Branch {
-    /// Of the defences that are not open.
+    /// The price of the defences that are not open.
     least_price: OrderedFloat<f64>,
     least_risk: OrderedFloat<f64>,
     choice: Choice,
@@ -33,7 +33,7 @@ struct ParetoFront<'a> {
 }
 
 impl ParetoFront<'_> {
-    /// Whether a purchase that costs no more leaves no more.
+    /// Whether a known purchase is at least as good in both price and risk.
     fn covers(&self, price: f64, risk: f64) -> bool {
         let affordable = self
             .purchases
@@ -63,8 +63,8 @@ impl ParetoFront<'_> {
     }
 }
 
-/// `assess` gives the risk that each of up to [`LANES`] choices leaves. It must never grow with a further defence.
-pub(crate) fn by_bounding<E>(
+/// `assess` gives the risk of each of up to [`LANES`] choices. Adding a defence must never raise the risk.
+pub(crate) fn by_branch_and_bound<E>(
     budget: &Budget,
     prices: &[f64],
     assess: impl FnMut(&[Choice]) -> Result<Vec<f64>, E>,
@@ -132,7 +132,7 @@ impl<E: From<Stop>, A: FnMut(&[Choice]) -> Result<Vec<f64>, E>> Search<'_, A> {
         Ok(risks)
     }
 
-    /// A branch for dropping each open defence. It keeps those that are missed more, which makes both bounds tight.
+    /// Adds a branch for dropping each open defence. It keeps the more useful defences, which tightens both bounds.
     fn expand(&mut self, mut branch: Branch) -> Result<(), E> {
         self.budget
             .begin("searching the choices of defences", "choices waiting");
@@ -147,10 +147,10 @@ impl<E: From<Stop>, A: FnMut(&[Choice]) -> Result<Vec<f64>, E>> Search<'_, A> {
         }
         let risks = self.offer_all(&choices)?;
 
-        let mut most_missed_first: Vec<usize> = (0..open.len()).collect();
-        most_missed_first.sort_by_key(|&position| Reverse(OrderedFloat(risks[position])));
+        let mut most_useful_first: Vec<usize> = (0..open.len()).collect();
+        most_useful_first.sort_by_key(|&position| Reverse(OrderedFloat(risks[position])));
         let mut least_price = branch.least_price;
-        for position in most_missed_first {
+        for position in most_useful_first {
             branch.open.remove(open[position]);
             if !branch.open.is_clear() && !self.front.covers(least_price.0, risks[position]) {
                 self.branches.push(Reverse(Branch {
@@ -192,7 +192,7 @@ mod tests {
             all.push(Purchase::of(&choice, &prices, risk(&choice)));
         }
         let assess = |choices: &[Choice]| Ok::<_, Stop>(choices.iter().map(risk).collect());
-        let found = by_bounding(&testing::engine().budget, &prices, assess, Ok).unwrap();
+        let found = by_branch_and_bound(&testing::engine().budget, &prices, assess, Ok).unwrap();
         let points = |front: Vec<Purchase<f64>>| {
             front
                 .iter()

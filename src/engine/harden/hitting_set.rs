@@ -1,9 +1,9 @@
-//! The front of purchases as an implicit hitting set.
+//! The implicit hitting set method for the Pareto front of purchases.
 //!
-//! The attacker's best reply to a purchase survives many other purchases too. Adding defences for as long as it does
-//! leaves a *cut*: the others, of which any safer purchase has one. If the cheapest attack picks a lock, the cut is
-//! {a better lock, a guard}, and window bars need no branch yet. The next purchase to try is the cheapest that meets
-//! all cuts. A cut stays valid along the whole front, so one best-first search serves all its points.
+//! The attacker's best reply to one purchase also works against many others. Add defences for as long as it still
+//! works. The remaining defences form a *cut*: every safer purchase contains one of them. If the cheapest attack picks
+//! a lock, the cut is {a better lock, a guard}, and window bars need no branch yet. The next purchase to try is the
+//! cheapest that hits all cuts. Cuts stay valid along the front, so one best-first search finds all its points.
 //!
 //! Moreno-Centeno and Karp, "The Implicit Hitting Set Approach to Solve Combinatorial Optimization Problems with an
 //! Application to Multigenome Alignment".
@@ -16,44 +16,44 @@ use ordered_float::OrderedFloat;
 use super::{Choice, Purchase, Purchases, Unfinished, all_of, price_of};
 use crate::engine::{Budget, Stop};
 
-/// This many of the latest attacks are mended before the attacker's best reply is sought.
-const MOST_MENDED: usize = 150;
+/// How many recent attacks the repair heuristic tries before the best reply is computed.
+const MAX_REPAIRS: usize = 150;
 
 /// The attacker's side of the search.
 pub(crate) trait Opponent {
-    /// What a purchase leaves.
+    /// The attacker's result after a purchase.
     type Remaining: Clone;
-    /// The attacks that bear that out.
+    /// The attacks that achieve that result.
     type Witness;
     type Error;
 
-    /// The best reply, or any that shows `bought` to be no safer than `record`.
+    /// The best reply, or any reply that shows that `bought` is no safer than `to_beat`.
     fn reply(
         &mut self,
         bought: &Choice,
-        record: Option<&Self::Remaining>,
+        to_beat: Option<&Self::Remaining>,
     ) -> Result<Reply<Self::Remaining, Self::Witness>, Self::Error>;
 
-    /// Whether the attacks alone show that `bought` is no safer than `record`.
-    fn refutes(&self, witness: &Self::Witness, bought: &Choice, record: &Self::Remaining) -> bool;
+    /// Whether the witness shows that `bought` is no safer than `to_beat`.
+    fn refutes(&self, witness: &Self::Witness, bought: &Choice, to_beat: &Self::Remaining) -> bool;
 
-    /// Attacks like these that refute `bought`, if they are quick to find.
-    fn mend(
+    /// Repair heuristic: tries to turn the witness into one that refutes `bought`.
+    fn repair(
         &self,
         _witness: &Self::Witness,
         _bought: &Choice,
-        _record: &Self::Remaining,
+        _to_beat: &Self::Remaining,
     ) -> Option<Self::Witness> {
         None
     }
 
     fn is_safer(&self, a: &Self::Remaining, b: &Self::Remaining) -> bool;
 
-    /// Whether more defences never help the attacker. If they can, a witness speaks only of purchases that add to the
-    /// one that it replied to.
+    /// Whether more defences never help the attacker. Otherwise a witness is only valid for supersets of the purchase
+    /// that it replied to.
     fn is_monotone(&self) -> bool;
 
-    /// The limit that an error stands for, if it is one.
+    /// Returns the limit behind an error, or the error itself if it is not about a limit.
     fn limit(error: Self::Error) -> Result<Stop, Self::Error>;
 }
 
@@ -62,12 +62,12 @@ pub(crate) struct Reply<R, W> {
     pub witness: W,
 }
 
-/// A choice of defences, and all that extend it without those that are ruled out.
+/// A choice of defences, and all its extensions that avoid `ruled_out`.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Branch {
-    /// None of them that meets all cuts costs less.
+    /// A lower bound on the price of an extension that hits all cuts.
     least_price: OrderedFloat<f64>,
-    /// Of two that are as promising, the one that has bought more is nearer to an answer.
+    /// Breaks ties in favour of the branch that has bought more, which is closer to a solution.
     price: Reverse<OrderedFloat<f64>>,
     bought: Choice,
     ruled_out: Choice,
@@ -84,12 +84,12 @@ struct Search<'a, O: Opponent> {
     witnesses: Vec<O::Witness>,
     /// Each is safer than the one before.
     purchases: Vec<Purchase<O::Remaining>>,
-    /// The least price of the branch at hand.
+    /// The least price of the current branch.
     reached: f64,
 }
 
-/// Each purchase is safer than the one before, which it may cost as much as.
-pub(crate) fn by_cuts<O: Opponent<Error: From<Stop>>>(
+/// Each purchase in the result is safer than the one before, but may have the same price.
+pub(crate) fn by_hitting_set<O: Opponent<Error: From<Stop>>>(
     budget: &Budget,
     prices: &[f64],
     opponent: &mut O,
@@ -154,11 +154,11 @@ impl<O: Opponent<Error: From<Stop>>> Search<'_, O> {
     }
 
     fn explore(&mut self, branch: Branch) -> Result<(), O::Error> {
-        let Some(outlook) = self.outlook(&branch) else {
+        let Some(cut_bound) = self.cut_bound(&branch) else {
             return Ok(());
         };
-        let least_price = branch.price.0.0 + outlook.further_price;
-        match outlook.narrowest_cut {
+        let least_price = branch.price.0.0 + cut_bound.further_price;
+        match cut_bound.narrowest_cut {
             Some(_) if least_price > branch.least_price.0 => {
                 self.add_branch(branch.bought, branch.ruled_out, least_price)
             }
@@ -194,11 +194,11 @@ impl<O: Opponent<Error: From<Stop>>> Search<'_, O> {
         }
     }
 
-    /// None if some cut cannot be met any more.
+    /// Returns `None` if some cut can no longer be hit.
     ///
-    /// Each unmet cut in turn is charged the least price that is left among its defences, which all then lose that
-    /// much. No defence is charged more than its price, so the charges add up to a lower bound.
-    fn outlook(&self, branch: &Branch) -> Option<Case> {
+    /// This is dual ascent. Each open cut is charged the lowest remaining price among its defences, and that amount is
+    /// subtracted from all of them. No defence pays more than its price, so the sum of the charges is a lower bound.
+    fn cut_bound(&self, branch: &Branch) -> Option<CutBound> {
         let mut left = self.prices.to_vec();
         let mut further_price = 0.0;
         let mut narrowest: Option<(usize, &Choice)> = None;
@@ -219,22 +219,22 @@ impl<O: Opponent<Error: From<Stop>>> Search<'_, O> {
                 narrowest = Some((width, cut));
             }
         }
-        Some(Case {
+        Some(CutBound {
             further_price,
             narrowest_cut: narrowest.map(|(_, cut)| cut.clone()),
         })
     }
 
-    /// A cut that `bought` does not meet, from an attack that is known or else from the attacker's best reply.
+    /// Finds a cut that `bought` misses, from a known attack if possible, and otherwise from the best reply.
     fn new_cut(&mut self, bought: &Choice) -> Result<Choice, O::Error> {
-        if let Some(record) = self.purchases.last().map(|last| last.remaining.clone())
-            && let Some(witness) = self.known_witness(bought, &record)?
+        if let Some(to_beat) = self.purchases.last().map(|last| last.remaining.clone())
+            && let Some(witness) = self.known_witness(bought, &to_beat)?
         {
-            return Ok(self.cut_of(witness, bought, &record)?);
+            return Ok(self.cut_of(witness, bought, &to_beat)?);
         }
-        let record = self.purchases.last().map(|last| &last.remaining);
-        let Reply { remaining, witness } = self.opponent.reply(bought, record)?;
-        let record = match self.purchases.last() {
+        let to_beat = self.purchases.last().map(|last| &last.remaining);
+        let Reply { remaining, witness } = self.opponent.reply(bought, to_beat)?;
+        let to_beat = match self.purchases.last() {
             Some(last) if !self.opponent.is_safer(&remaining, &last.remaining) => {
                 last.remaining.clone()
             }
@@ -248,53 +248,56 @@ impl<O: Opponent<Error: From<Stop>>> Search<'_, O> {
             self.witnesses.clear();
         }
         self.witnesses.push(witness);
-        Ok(self.cut_of(self.witnesses.len() - 1, bought, &record)?)
+        Ok(self.cut_of(self.witnesses.len() - 1, bought, &to_beat)?)
     }
 
-    /// The position of a witness that refutes `bought`, as it is or once it is mended.
+    /// The index of a witness that refutes `bought`, possibly after repair.
     fn known_witness(
         &mut self,
         bought: &Choice,
-        record: &O::Remaining,
+        to_beat: &O::Remaining,
     ) -> Result<Option<usize>, Stop> {
         if !self.opponent.is_monotone() {
             return Ok(None);
         }
         for (position, witness) in self.witnesses.iter().enumerate().rev() {
             self.budget.spend(100)?;
-            if self.opponent.refutes(witness, bought, record) {
+            if self.opponent.refutes(witness, bought, to_beat) {
                 return Ok(Some(position));
             }
         }
-        for position in (0..self.witnesses.len()).rev().take(MOST_MENDED) {
-            if let Some(mended) = self.mend(position, bought, record)? {
-                return Ok(Some(mended));
+        for position in (0..self.witnesses.len()).rev().take(MAX_REPAIRS) {
+            if let Some(repaired) = self.repair(position, bought, to_beat)? {
+                return Ok(Some(repaired));
             }
         }
         Ok(None)
     }
 
-    fn mend(
+    fn repair(
         &mut self,
         witness: usize,
         bought: &Choice,
-        record: &O::Remaining,
+        to_beat: &O::Remaining,
     ) -> Result<Option<usize>, Stop> {
         self.budget.spend(5000)?;
-        let Some(mended) = self.opponent.mend(&self.witnesses[witness], bought, record) else {
+        let Some(repaired) = self
+            .opponent
+            .repair(&self.witnesses[witness], bought, to_beat)
+        else {
             return Ok(None);
         };
-        self.witnesses.push(mended);
+        self.witnesses.push(repaired);
         Ok(Some(self.witnesses.len() - 1))
     }
 
-    /// The cheap defences are added first, so that those left in the cut are dear. One that breaks the witness stays out
-    /// of the cut too, if the witness can be mended.
+    /// Adds the cheap defences first, so that the cut keeps the expensive ones. A defence that blocks the witness also
+    /// stays out of the cut if the witness can be repaired.
     fn cut_of(
         &mut self,
         mut witness: usize,
         bought: &Choice,
-        record: &O::Remaining,
+        to_beat: &O::Remaining,
     ) -> Result<Choice, Stop> {
         let mut harmless = bought.clone();
         for position in 0..self.cheapest_first.len() {
@@ -303,12 +306,12 @@ impl<O: Opponent<Error: From<Stop>>> Search<'_, O> {
             if harmless.put(defence)
                 || self
                     .opponent
-                    .refutes(&self.witnesses[witness], &harmless, record)
+                    .refutes(&self.witnesses[witness], &harmless, to_beat)
             {
                 continue;
             }
-            match self.mend(witness, &harmless, record)? {
-                Some(mended) => witness = mended,
+            match self.repair(witness, &harmless, to_beat)? {
+                Some(repaired) => witness = repaired,
                 None => harmless.remove(defence),
             }
         }
@@ -317,8 +320,8 @@ impl<O: Opponent<Error: From<Stop>>> Search<'_, O> {
     }
 }
 
-/// What the cuts that a branch does not meet yet say about it.
-struct Case {
+/// What the cuts that a branch has not hit yet imply for it.
+struct CutBound {
     further_price: f64,
     narrowest_cut: Option<Choice>,
 }

@@ -1,16 +1,16 @@
-//! Which defences to buy: the front of their price against what is left to the attacker.
+//! Which defences to buy: the Pareto front of their price against the attacker's result.
 //!
-//! `modules` combines the fronts of independent parts. `cuts` searches a whole in which some attacks bear out what is
-//! left, and `bounding` one in which every defence counts for a little, as with a probability.
+//! `modules` combines the fronts of independent modules. `hitting_set` applies when single attacks decide the result,
+//! and `branch_and_bound` when every defence has a small effect, as with a probability.
 
 mod branch_and_bound;
 mod hitting_set;
 mod modules;
 mod repair;
 
-pub(crate) use branch_and_bound::{LANES, by_bounding};
+pub(crate) use branch_and_bound::{LANES, by_branch_and_bound};
 pub(crate) use fixedbitset::FixedBitSet as Choice;
-pub(crate) use hitting_set::{Opponent, Reply, by_cuts};
+pub(crate) use hitting_set::{Opponent, Reply, by_hitting_set};
 pub(crate) use modules::{ModuleFront, by_modules, is_safer};
 use ordered_float::OrderedFloat;
 pub(crate) use repair::RepairHeuristic;
@@ -18,7 +18,7 @@ pub(crate) use repair::RepairHeuristic;
 use super::Stop;
 use crate::domain::number;
 
-/// A choice of defences, each by its position in a list, and what it leaves.
+/// A choice of defences, given by their indices, and the attacker's result against it.
 #[derive(Debug, Clone)]
 pub(crate) struct Purchase<T> {
     pub price: f64,
@@ -29,7 +29,7 @@ pub(crate) struct Purchase<T> {
 /// The undominated purchases, cheapest first.
 pub(crate) struct Purchases<T> {
     pub front: Vec<Purchase<T>>,
-    /// Set if a limit was reached. The front is then the part that is proven.
+    /// Set if a limit was reached. `front` then has only the proven points.
     pub unfinished: Option<Unfinished>,
 }
 
@@ -72,7 +72,7 @@ fn all_of(defences: usize) -> Choice {
     choice
 }
 
-/// Keeps each purchase that is safer than all cheaper ones. Of equals, the one with fewer defences stays.
+/// Keeps each purchase that is safer than all cheaper ones. On a tie, the one with fewer defences is kept.
 pub(crate) fn undominated<T>(
     mut purchases: Vec<Purchase<T>>,
     is_safer: impl Fn(&T, &T) -> bool,

@@ -8,10 +8,10 @@ use crate::domain::number;
 use crate::engine::circuit::{Circuit, GateId, Modules, Op};
 use crate::engine::{Budget, Metric, Outcome, Stop, Var};
 
-/// A prime module that is held together by at most this many shared defences is split on each of them.
-const MOST_SPLITS: usize = 10;
-/// After a limit, fronts are still paired if that makes no more than this many purchases at a time.
-const MOST_PAIRS_PAST_LIMIT: usize = 100_000;
+/// A prime module that shares only defences, and at most this many, is split on each of them.
+const MAX_SPLITS: usize = 10;
+/// After a limit, two fronts are still combined if they have at most this many pairs.
+const MAX_PAIRS_PAST_LIMIT: usize = 100_000;
 
 pub(crate) type ModuleFront = Purchases<Outcome<f64>>;
 type Front = Vec<Purchase<Outcome<f64>>>;
@@ -54,7 +54,7 @@ pub(crate) fn by_modules<E: From<Stop>>(
     Ok(Purchases::new(front, hardener.unfinished))
 }
 
-/// Whether the defender would rather leave the attacker `a` than `b`. A lower `rank` suits the attacker.
+/// Whether `a` is better for the defender than `b`. A lower `rank` is better for the attacker.
 pub(crate) fn is_safer(rank: impl Fn(f64) -> f64, a: Outcome<f64>, b: Outcome<f64>) -> bool {
     match (a, b) {
         (Outcome::Attacks(a), Outcome::Attacks(b)) => number::compare(rank(a), rank(b)).is_gt(),
@@ -63,7 +63,7 @@ pub(crate) fn is_safer(rank: impl Fn(f64) -> f64, a: Outcome<f64>, b: Outcome<f6
     }
 }
 
-/// What is left of a gate, from what is left of two independent children.
+/// The attacker's result for a gate, from the results for two independent children.
 fn remaining_of(
     metric: &Metric,
     op: Op,
@@ -83,8 +83,8 @@ fn remaining_of(
 }
 
 impl<E: From<Stop>> Hardener<'_, E> {
-    /// Within a module, the empty attack is never dominated: where more steps are worse for the defender, as with
-    /// damage, it hides the other attacks of an `or`.
+    /// Inside a module, the empty attack is never pruned. With a metric such as damage it can be good for the defender,
+    /// because it makes the other attacks of an `or` non-minimal.
     fn pruned(&self, purchases: Front) -> Front {
         let (empty, others) = purchases
             .into_iter()
@@ -163,7 +163,7 @@ impl<E: From<Stop>> Hardener<'_, E> {
         self.budget
             .begin("combining choices of defences", "choices");
         let is_past_limit =
-            self.unfinished.is_some() && first.len() * second.len() <= MOST_PAIRS_PAST_LIMIT;
+            self.unfinished.is_some() && first.len() * second.len() <= MAX_PAIRS_PAST_LIMIT;
         let mut purchases = Vec::new();
         for a in first {
             for b in second {
@@ -181,7 +181,7 @@ impl<E: From<Stop>> Hardener<'_, E> {
         Ok(self.pruned(purchases))
     }
 
-    /// Where only a few shared defences tie a prime module together, each choice of them leaves a tree.
+    /// If a prime module shares only a few defences, each way of fixing them leaves a tree.
     fn by_splitting(&mut self, circuit: &Circuit) -> Result<Front, E> {
         let Some(defence) = self.defence_to_split_on(circuit) else {
             let solved = (self.solve)(circuit)?;
@@ -212,7 +212,7 @@ impl<E: From<Stop>> Hardener<'_, E> {
                 shared.push((self.defence_of)(circuit.var(gate)?)?);
             }
         }
-        if shared.len() > MOST_SPLITS {
+        if shared.len() > MAX_SPLITS {
             return None;
         }
         shared.first().copied()

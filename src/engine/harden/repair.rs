@@ -1,7 +1,7 @@
-//! Makes a new attack out of one that a defence has broken, in the time of one pass over the circuit.
+//! Repair heuristic: extends a blocked attack greedily until it works again, in one pass over the circuit.
 //!
-//! The steps that still work count as paid for, and the cheapest way on from them is added. That proves nothing about
-//! the best attack, but any attack that is good enough shows that a purchase gains nothing.
+//! The steps that still work count as free. The result need not be the best attack, but any attack that is good enough
+//! shows that a purchase gains nothing.
 
 use crate::engine::circuit::{GateId, Op, PerGate};
 use crate::engine::{Circuit, Metric, Var};
@@ -20,9 +20,9 @@ impl<'a> RepairHeuristic<'a> {
         }
     }
 
-    /// A minimal attack that relies on the inputs `kept`, in ascending order, where it can. The metric must be searchable.
-    /// An input for which `is_given` has an answer is no step.
-    pub fn mend(
+    /// A minimal attack that reuses the sorted inputs `kept` where it can. The metric must be searchable. An input for
+    /// which `is_given` returns a value is a constant, not a step.
+    pub fn repair(
         &self,
         metric: &Metric,
         kept: &[Var],
@@ -66,7 +66,7 @@ impl<'a> RepairHeuristic<'a> {
             }
         }
         steps.sort_by(|a, b| b.0.total_cmp(&a.0));
-        // The steps are the first to be done without.
+        // Steps come first, so that `minimise` tries to drop them first.
         let mut inputs: Vec<GateId> = steps.into_iter().map(|(_, gate)| gate).collect();
         inputs.extend(
             circuit
@@ -79,7 +79,7 @@ impl<'a> RepairHeuristic<'a> {
         Some(attack)
     }
 
-    /// Leaves in `chosen` the best children, as many as the gate needs, and says whether it has that many.
+    /// Puts the best children in `chosen`, as many as the gate needs. Returns false if there are too few.
     fn choose(
         &self,
         gate: GateId,

@@ -1,7 +1,7 @@
-//! Proven bounds on a circuit's chance, in one pass, for events too rare for trials to hit.
+//! Esary-Proschan bounds on a circuit's probability, for events that are too rare for Monte Carlo.
 //!
-//! Monotone events over independent inputs never make each other less likely. So treating children as independent gives
-//! too little for an `and`, and too much for an `or`. The other bound keeps only children that share no input.
+//! Monotone events over independent inputs are positively correlated. So treating children as independent gives a lower
+//! bound for `and`, and an upper bound for `or`. The opposite bound uses only children that share no input.
 //!
 //! Esary and Proschan, "Coherent Structures of Non-Identical Components".
 
@@ -12,8 +12,8 @@ use crate::domain::{Chance, number};
 use crate::engine::circuit::{GateId, PerGate};
 use crate::engine::{Budget, Circuit, Stop, Var};
 
-/// For the inputs of all gates together. Past it, inputs share bits, which only makes the bounds wider.
-const MOST_BITS: usize = 1 << 27;
+/// The size of all input sets together. Beyond it, inputs share bits, which only widens the bounds.
+const MAX_BITS: usize = 1 << 27;
 
 struct Known {
     low: f64,
@@ -26,7 +26,7 @@ pub(super) fn proven_range(
     circuit: &Circuit,
     input: &dyn Fn(Var) -> Chance,
 ) -> Result<Range, Stop> {
-    let width = circuit.len().min(MOST_BITS / circuit.len()).max(1);
+    let width = circuit.len().min(MAX_BITS / circuit.len()).max(1);
     let mut known: PerGate<Known> = PerGate::with_capacity(circuit.len());
     for gate in circuit.gates() {
         let children = circuit.children(gate);
@@ -75,7 +75,7 @@ fn of_gate(threshold: usize, children: &[GateId], known: &PerGate<Known>) -> (f6
     (low, high)
 }
 
-/// Those that share no input with one taken before.
+/// Greedily picks children that share no input.
 fn independent<'a>(children: &[&'a Known]) -> Vec<&'a Known> {
     let mut used = FixedBitSet::new();
     let mut taken = Vec::new();

@@ -1,8 +1,8 @@
-//! Estimates the goal's probability where a diagram is too large.
+//! Monte Carlo estimation of the goal's probability, for when a BDD is too large.
 //!
-//! Only the modules without a small diagram are simulated, and each gives a range for its chance. The goal's chance
-//! grows with that of every part, so the rest of the decomposition is worked out exactly, once from the low ends and once from
-//! the high ends. A hard module that matters little then adds little to the error, however rare the goal is.
+//! Only the hard modules, which have no small BDD, are simulated, and each gives a confidence interval. The goal's
+//! probability is monotone in each module's, so the rest is computed exactly, once from the low ends and once from the
+//! high ends. A hard module with little influence then adds little error, however rare the goal is.
 
 mod bounds;
 mod range;
@@ -22,21 +22,21 @@ use super::decomposition::{Module, ModuleId};
 use super::{Circuit, Decisions, Decomposition, Engine, Reason, Simulation, Stop, Var};
 use crate::domain::Chance;
 
-/// The nodes that a module's diagram, or a vote's table, may take before it is simulated instead.
-const ALLOWANCE: usize = 1 << 16;
-/// A module with no more gates gets its diagram even when time is up.
+/// A module is simulated if its BDD, or the table of its `atleast` gate, needs more nodes than this.
+const NODE_LIMIT: usize = 1 << 16;
+/// A module with at most this many gates gets a BDD even after the deadline.
 const TINY: usize = 64;
-/// So many are made even when time is up.
-const LEAST_TRIALS: u64 = 1 << 13;
-/// How often a range may miss the truth.
-const DOUBT: f64 = 0.05;
-/// With fewer hits or misses than this, proven bounds may say more than the trials.
+/// This many trials run even after the deadline.
+const MIN_TRIALS: u64 = 1 << 13;
+/// The probability that a confidence interval misses the true value.
+const ALPHA: f64 = 0.05;
+/// With fewer hits or misses than this, the proven bounds may be tighter than the confidence interval.
 const FEW: u64 = 100;
 
 /// What an estimate may spend once the exact method has reached a limit.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct FallbackBudget {
-    /// It is turned into a count of trials, so that the estimate is the same on every run.
+    /// Converted to a number of trials, so that the estimate is the same on every run.
     pub effort: Duration,
     /// By the budget's clock. Trials end here even if they are not all done.
     pub deadline: Duration,
@@ -49,7 +49,7 @@ pub(crate) struct Estimator<'a> {
 }
 
 impl Estimator<'_> {
-    /// A range that holds the chance of `circuit` with a confidence of at least 95%. `sand` is read as `and`.
+    /// A 95% confidence interval for the probability of `circuit`. `sand` is read as `and`.
     pub fn range(&self, circuit: &Circuit, input: impl Fn(Var) -> Chance) -> Result<Range, Stop> {
         let circuit = circuit.assign(|_| None);
         if let Some(value) = circuit.constant() {
@@ -61,7 +61,7 @@ impl Estimator<'_> {
             exact.push(self.decisions(&decomposition, id)?);
         }
         let is_hard = |id: ModuleId| exact[id].is_none() && decomposition.var(id).is_none();
-        // Whoever asks for a simulation gets one, even where none is needed.
+        // If the user asked for simulation, simulate even though every module could be solved exactly.
         if self.fallback.is_none() && !decomposition.ids().any(is_hard) {
             return self.simulate(&circuit, &input, decomposition.root(), 1);
         }
@@ -76,7 +76,7 @@ impl Estimator<'_> {
             let range = if let Some(var) = decomposition.var(id) {
                 Range::exactly(input(var))
             } else if is_simulated(id) {
-                let region = decomposition.region(id, |part| !layout.holds_hard[part]);
+                let region = decomposition.region(id, |module| !layout.contains_hard[module]);
                 self.simulate(&circuit_of(&region), &low, id, modules)?
             } else if let Some(decisions) = &exact[id] {
                 Range {
@@ -84,7 +84,7 @@ impl Estimator<'_> {
                     high: decisions.probability(high),
                 }
             } else {
-                // It is simulated as a piece of the module above it.
+                // It is simulated together with the hard module above it.
                 Range::UNKNOWN
             };
             ranges.push(range);
@@ -97,28 +97,28 @@ impl Estimator<'_> {
             .is_some_and(|fallback| self.engine.budget.elapsed() > fallback.deadline)
     }
 
-    /// How a part depends on its children. None for an input, and if that takes too much.
+    /// The BDD of a module over its children. `None` for an input, or if it would be too large.
     fn decisions(
         &self,
         decomposition: &Decomposition,
         id: ModuleId,
     ) -> Result<Option<Decisions>, Stop> {
         let children = decomposition.children(id).len();
-        let is_ruled_out = match decomposition.parts[id] {
+        let is_ruled_out = match decomposition.modules[id] {
             Module::Input(_) => true,
             Module::And | Module::Or | Module::Sand => false,
             Module::AtLeast(threshold) => {
                 let spare = children.saturating_sub(threshold as usize);
-                spare.saturating_mul(threshold as usize) > ALLOWANCE
+                spare.saturating_mul(threshold as usize) > NODE_LIMIT
             }
             Module::Prime(prime) => decomposition.primes[prime].len() > TINY && self.is_late(),
         };
         if is_ruled_out {
             return Ok(None);
         }
-        let alone = decomposition.region(id, |part| part != id);
+        let alone = decomposition.region(id, |module| module != id);
         let attempt = || {
-            if !self.engine.can_compile(&alone, Some(ALLOWANCE))? {
+            if !self.engine.can_compile(&alone, Some(NODE_LIMIT))? {
                 return Ok(None);
             }
             Decisions::of(self.engine, &alone).map(Some)
@@ -132,7 +132,7 @@ impl Estimator<'_> {
         }
     }
 
-    /// The range of one of several `modules`, which share the effort and the doubt.
+    /// Simulates one of several `modules`, which share the effort and `ALPHA` equally (Bonferroni correction).
     fn simulate(
         &self,
         circuit: &Circuit,
@@ -149,10 +149,10 @@ impl Estimator<'_> {
             wanted = wanted.max(trials.possible_in(fallback.effort) / modules as u64);
         }
         let mut count = Count::default();
-        while count.trials < wanted && (count.trials < LEAST_TRIALS || !self.is_late()) {
+        while count.trials < wanted && (count.trials < MIN_TRIALS || !self.is_late()) {
             trials.run_block(budget, wanted, &mut count)?;
         }
-        let sampled = Range::of_count(count, DOUBT / modules as f64);
+        let sampled = Range::of_count(count, ALPHA / modules as f64);
         if count.hits.min(count.trials - count.hits) >= FEW {
             return Ok(sampled);
         }
@@ -160,31 +160,31 @@ impl Estimator<'_> {
     }
 }
 
-/// Where the parts lie that have no exact method.
+/// Where the hard modules are.
 struct Layout {
-    /// Whether it is one, or has one below it.
-    holds_hard: IndexVec<ModuleId, bool>,
+    /// Whether the module is hard or has a hard descendant.
+    contains_hard: IndexVec<ModuleId, bool>,
     is_below_hard: IndexVec<ModuleId, bool>,
 }
 
 impl Layout {
     fn of(decomposition: &Decomposition, is_hard: impl Fn(ModuleId) -> bool) -> Layout {
-        let mut holds_hard: IndexVec<ModuleId, bool> = IndexVec::new();
+        let mut contains_hard: IndexVec<ModuleId, bool> = IndexVec::new();
         for id in decomposition.ids() {
             let is_above = decomposition
                 .children(id)
                 .iter()
-                .any(|&child| holds_hard[child]);
-            holds_hard.push(is_above || is_hard(id));
+                .any(|&child| contains_hard[child]);
+            contains_hard.push(is_above || is_hard(id));
         }
-        let mut is_below_hard = index_vec![false; decomposition.parts.len()];
-        for id in decomposition.parts.indices().rev() {
+        let mut is_below_hard = index_vec![false; decomposition.modules.len()];
+        for id in decomposition.modules.indices().rev() {
             for &child in decomposition.children(id) {
                 is_below_hard[child] = is_below_hard[id] || is_hard(id);
             }
         }
         Layout {
-            holds_hard,
+            contains_hard,
             is_below_hard,
         }
     }
@@ -200,7 +200,7 @@ fn circuit_of(decomposition: &Decomposition) -> Circuit {
             .iter()
             .map(|&one| gate_of[one])
             .collect();
-        gate_of.push(match decomposition.parts[id] {
+        gate_of.push(match decomposition.modules[id] {
             Module::Input(var) => circuit.push(Op::Input(var), []),
             Module::And | Module::Sand => circuit.push(Op::And, children),
             Module::Or => circuit.push(Op::Or, children),

@@ -1,7 +1,7 @@
-//! Where a chance lies, and what a count of hits says about that.
+//! Confidence intervals for a probability.
 //!
-//! The normal approximation is too narrow when hits are few. The Chernoff bound holds for every chance and every number
-//! of trials: no hit in a million still allows a chance of 3.7e-6.
+//! The normal approximation is too narrow when hits are few. The Chernoff bound holds for every probability and every
+//! number of trials: no hit in a million still allows a probability of 3.7e-6.
 //!
 //! Hoeffding, "Probability Inequalities for Sums of Bounded Random Variables", theorem 1.
 
@@ -38,13 +38,13 @@ impl Range {
         }
     }
 
-    /// The chances under which the count is no great surprise. The true one is left out with at most the chance `doubt`.
-    pub(super) fn of_count(count: Count, doubt: f64) -> Range {
+    /// The Chernoff interval for a count. It misses the true value with a probability of at most `alpha`.
+    pub(super) fn of_count(count: Count, alpha: f64) -> Range {
         if count.trials == 0 {
             return Range::UNKNOWN;
         }
         let seen = count.hits as f64 / count.trials as f64;
-        let most = libm::log(2.0 / doubt) / count.trials as f64;
+        let most = libm::log(2.0 / alpha) / count.trials as f64;
         let edge_towards = |mut outside: f64| {
             let mut inside = seen;
             for _ in 0..BISECTIONS {
@@ -60,7 +60,7 @@ impl Range {
         Range::between(edge_towards(0.0), edge_towards(1.0))
     }
 
-    /// What the two have in common. If that is nothing, the trials were unlucky, and only the proof counts.
+    /// The intersection. If it is empty, the trials were unlucky, so the proven range is used.
     pub(super) fn within(self, proven: Range) -> Range {
         let low = self.low.yes.max(proven.low.yes);
         let high = self.high.yes.min(proven.high.yes);
@@ -70,12 +70,12 @@ impl Range {
         Range::between(low, high)
     }
 
-    /// Unlike the share of hits, it is not 0 just because none was seen.
+    /// The estimate. Unlike the hit rate, it is not 0 when there were no hits.
     pub fn middle(self) -> f64 {
         self.low.yes.midpoint(self.high.yes)
     }
 
-    /// How far the middle may be off. None if the goal cannot be reached.
+    /// How far the middle may be off. `None` if the goal cannot be reached.
     pub fn error(self) -> Option<f64> {
         let half_width = (self.high.yes - self.low.yes).abs() / 2.0;
         let error = half_width + ROUNDING * self.high.yes;
@@ -83,7 +83,7 @@ impl Range {
     }
 }
 
-/// The Kullback-Leibler divergence of two coins.
+/// The Kullback-Leibler divergence of two Bernoulli distributions.
 fn divergence(seen: f64, chance: f64) -> f64 {
     let mut sum = 0.0;
     if seen > 0.0 {

@@ -18,7 +18,7 @@ fn holds(range: Range, truth: f64) -> bool {
     (range.middle() - truth).abs() <= range.error().unwrap_or(0.0)
 }
 
-/// A vote over new inputs, numbered from `first`.
+/// An `atleast` gate over new inputs, numbered from `first`.
 fn add_vote(circuit: &mut Circuit, threshold: u32, first: usize, inputs: usize) -> GateId {
     let children: Vec<GateId> = (first..first + inputs)
         .map(|var| circuit.push(Op::Input(Var::new(var)), []))
@@ -48,7 +48,7 @@ fn proven_bounds_always_hold() {
 }
 
 #[test]
-fn errors_cover_the_truth_for_common_and_rare_events() {
+fn intervals_contain_the_exact_value_for_common_and_rare_events() {
     let engine = engine();
     let circuits = small_circuits();
     for chances in CHANCES {
@@ -68,34 +68,34 @@ fn errors_cover_the_truth_for_common_and_rare_events() {
 }
 
 #[test]
-fn a_count_leaves_out_the_true_chance_at_most_one_time_in_twenty() {
+fn the_confidence_interval_has_95_percent_coverage() {
     let trials = 200;
     for chance in [1e-4_f64, 0.005, 0.018, 0.02, 0.1, 0.5, 0.9] {
         let mut weight = (1.0 - chance).powi(trials as i32);
         let mut missed = 0.0;
         for hits in 0..=trials {
-            if !holds(Range::of_count(Count { trials, hits }, DOUBT), chance) {
+            if !holds(Range::of_count(Count { trials, hits }, ALPHA), chance) {
                 missed += weight;
             }
             weight *= (trials - hits) as f64 / (hits + 1) as f64 * chance / (1.0 - chance);
         }
-        assert!(missed <= DOUBT, "{missed} for {chance}");
+        assert!(missed <= ALPHA, "{missed} for {chance}");
     }
 }
 
 #[test]
-fn no_hit_does_not_mean_no_chance() {
+fn zero_hits_give_a_positive_upper_bound() {
     let count = Count {
         trials: 1_000_000,
         hits: 0,
     };
-    let range = Range::of_count(count, DOUBT);
+    let range = Range::of_count(count, ALPHA);
     assert_eq!(range.low.yes, 0.0);
     assert!((3.6e-6..3.7e-6).contains(&range.high.yes), "{range:?}");
 }
 
 #[test]
-fn votes_and_both_kinds_of_coin_are_unbiased() {
+fn atleast_gates_are_unbiased_for_rare_and_common_inputs() {
     let engine = engine();
     for (threshold, chance) in [(2, 0.015), (3, 0.016), (5, 0.2), (8, 0.37), (19, 0.99)] {
         let mut circuit = Circuit::default();
@@ -111,7 +111,7 @@ fn votes_and_both_kinds_of_coin_are_unbiased() {
 
 #[test]
 fn only_hard_modules_add_to_the_error_of_a_rare_goal() {
-    // By symmetry, a majority of an odd number of fair coins has the chance 1/2. Here one is a coin of another.
+    // By symmetry, the majority of an odd number of fair coins has probability 1/2. Here two majorities are nested.
     let mut circuit = Circuit::default();
     let inner = add_vote(&mut circuit, 301, 1, 601);
     let mut coins = vec![inner];

@@ -1,4 +1,4 @@
-//! Random trials of a circuit, with one bit for each, so that a gate does 64 of them in one operation.
+//! Bit-parallel Monte Carlo trials: each trial is one bit, so a gate evaluates 64 trials in one operation.
 
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ use crate::engine::{Budget, Circuit, Stop, Var};
 
 const WORDS: usize = 8;
 const BLOCK: u64 = 64 * WORDS as u64;
-/// Below this chance, it is quicker to skip from one rare outcome to the next than to draw every bit.
+/// Below this probability, it is quicker to skip from one rare outcome to the next than to draw every bit.
 const RARE: f64 = 1.0 / 64.0;
 const NANOSECONDS_PER_WORK: u128 = 10;
 
@@ -26,10 +26,10 @@ pub(super) struct Count {
 
 pub(super) struct Trials<'a> {
     circuit: &'a Circuit,
-    coins: Vec<(GateId, Bernoulli)>,
+    samplers: Vec<(GateId, Bernoulli)>,
     values: PerGate<Bits>,
     generator: Pcg64Mcg,
-    /// Of one block, in the budget's units.
+    /// The work for one block, in the budget's units.
     work: usize,
 }
 
@@ -42,15 +42,15 @@ impl<'a> Trials<'a> {
     ) -> Result<Trials<'a>, Stop> {
         budget.reserve(circuit.len() * size_of::<Bits>())?;
         let mut work = circuit.len() + circuit.graph.edge_count() / 2;
-        let mut coins = Vec::new();
-        for one in circuit.inputs() {
-            let coin = Bernoulli::new(input(one.var), &mut generator);
-            work += (2.0 * BLOCK as f64 * coin.chance.min(RARE)) as usize;
-            coins.push((one.gate, coin));
+        let mut samplers = Vec::new();
+        for operand in circuit.inputs() {
+            let sampler = Bernoulli::new(input(operand.var), &mut generator);
+            work += (2.0 * BLOCK as f64 * sampler.chance.min(RARE)) as usize;
+            samplers.push((operand.gate, sampler));
         }
         Ok(Trials {
             circuit,
-            coins,
+            samplers,
             values: circuit.per_gate([0; WORDS]),
             generator,
             work,
@@ -72,8 +72,8 @@ impl<'a> Trials<'a> {
     ) -> Result<(), Stop> {
         budget.grown_to(count.trials as usize);
         budget.spend(self.work)?;
-        for (gate, coin) in &mut self.coins {
-            self.values[*gate] = coin.toss(&mut self.generator);
+        for (gate, sampler) in &mut self.samplers {
+            self.values[*gate] = sampler.draw_block(&mut self.generator);
         }
         for gate in self.circuit.gates() {
             if self.circuit.var(gate).is_none() {
@@ -100,11 +100,11 @@ impl<'a> Trials<'a> {
         } else if threshold > children.len() {
             [0; WORDS]
         } else if threshold == 1 {
-            values.fold([0; WORDS], |any, one| either(&any, one))
+            values.fold([0; WORDS], |any, operand| either(&any, operand))
         } else if threshold == children.len() {
-            values.fold([u64::MAX; WORDS], |all, one| both(&all, one))
+            values.fold([u64::MAX; WORDS], |all, operand| both(&all, operand))
         } else {
-            vote(threshold, values)
+            at_least(threshold, values)
         }
     }
 }
@@ -117,8 +117,8 @@ fn both(a: &Bits, b: &Bits) -> Bits {
     std::array::from_fn(|word| a[word] & b[word])
 }
 
-/// Counts in binary, from where `threshold` more make the counter overflow.
-fn vote<'a>(threshold: usize, values: impl Iterator<Item = &'a Bits>) -> Bits {
+/// A bit-sliced binary counter, initialised so that it overflows after `threshold` increments.
+fn at_least<'a>(threshold: usize, values: impl Iterator<Item = &'a Bits>) -> Bits {
     let capacity = threshold.next_power_of_two();
     let start = capacity - threshold;
     let mut digits: Vec<Bits> = Vec::new();
@@ -141,35 +141,35 @@ fn vote<'a>(threshold: usize, values: impl Iterator<Item = &'a Bits>) -> Bits {
 
 /// Draws an input's values.
 struct Bernoulli {
-    /// That of its less likely side.
+    /// The probability of the less likely outcome.
     chance: f64,
-    /// Whether that side is "false".
+    /// Whether that outcome is "false".
     is_inverted: bool,
     log_of_likely: f64,
-    /// For a rare side, the trials until it comes up next.
+    /// For a rare outcome, the number of trials until it next occurs.
     wait: u64,
 }
 
 impl Bernoulli {
     fn new(chance: Chance, generator: &mut Pcg64Mcg) -> Bernoulli {
         let smaller = chance.yes.min(chance.no).abs();
-        let mut coin = Bernoulli {
+        let mut sampler = Bernoulli {
             chance: smaller,
             is_inverted: chance.no < chance.yes,
             log_of_likely: libm::log1p(-smaller),
             wait: 0,
         };
-        coin.wait = coin.gap(generator);
-        coin
+        sampler.wait = sampler.gap(generator);
+        sampler
     }
 
-    /// A geometric number of trials. It saturates if the chance is 0.
+    /// A geometric number of trials. It saturates if the probability is 0.
     fn gap(&self, generator: &mut Pcg64Mcg) -> u64 {
         let uniform = ((generator.next_u64() >> 12) as f64 + 0.5) / (1_u64 << 52) as f64;
         (libm::log(uniform) / self.log_of_likely) as u64
     }
 
-    fn toss(&mut self, generator: &mut Pcg64Mcg) -> Bits {
+    fn draw_block(&mut self, generator: &mut Pcg64Mcg) -> Bits {
         let mut bits = [0; WORDS];
         if self.chance < RARE {
             while self.wait < BLOCK {
@@ -186,7 +186,7 @@ impl Bernoulli {
         bits
     }
 
-    /// Compares 64 random numbers with the chance, digit by binary digit, until all are decided.
+    /// Compares 64 random numbers with the probability, digit by binary digit, until all are decided.
     fn word(&self, generator: &mut Pcg64Mcg) -> u64 {
         let mut digits = (self.chance * (1_u128 << 64) as f64) as u64;
         let mut below = 0;

@@ -1,4 +1,4 @@
-//! The order within an attack, and an attack's value by the definition.
+//! The partial order of an attack's steps, and the attack's value under that order.
 //!
 //! Listing which step precedes which would be quadratic, so the order is held as a start-and-end graph (see
 //! `model/order.rs`). The attack {a, b, c} of `sand(and(a, b), c)` has the maximal chains `a, c` and `b, c`, and so
@@ -31,7 +31,7 @@ pub(crate) struct Order {
 type Starts = IndexVec<Vertex, Option<u32>>;
 
 impl Order {
-    /// An input has a place in the order only where it is passed as a step.
+    /// An input is ordered only in the attacks that contain it.
     pub fn of(circuit: &Circuit) -> Order {
         if !circuit.has_order() {
             return Order::default();
@@ -79,7 +79,7 @@ impl Order {
         &self.sequence
     }
 
-    /// The work of one [`Self::schedule`].
+    /// The work for one call of [`Self::schedule`].
     pub fn size(&self) -> usize {
         self.graph.len()
     }

@@ -66,7 +66,7 @@ impl Schedule {
         stages
     }
 
-    /// The time at which the last step ends, if each starts as early as it can.
+    /// The makespan: when the last step ends, if every step starts as early as it can.
     pub(in crate::engine) fn finish(
         &self,
         scratch: &mut Vec<f64>,

@@ -1,4 +1,4 @@
-//! An attack's value by the definition: `and` over its maximal chains, of `sand` along each.
+//! An attack's value as the semantics defines it: `sand` along each maximal chain, and `and` over the chains.
 
 use index_vec::{IndexVec, index_vec};
 use twofloat::TwoFloat;
@@ -14,7 +14,7 @@ const LONG_ATTACK: usize = 500;
 const EXACT_WHOLE_NUMBERS: f64 = 1e15;
 
 impl Order {
-    /// The attack's value by the definition; none for the empty attack in a domain without a neutral element.
+    /// Returns `None` for the empty attack if the domain has no neutral element.
     pub fn value(&self, steps: &[Var], metric: &Metric) -> Option<f64> {
         if steps.iter().any(|&step| metric.ignores(step)) {
             let mut counted = steps.to_vec();
@@ -31,8 +31,7 @@ impl Order {
             .or(metric.properties().neutral)
     }
 
-    /// The attack's value under a criterion, by the definition.
-    pub fn judge(&self, steps: &[Var], criterion: &Criterion) -> Option<f64> {
+    pub fn criterion_value(&self, steps: &[Var], criterion: &Criterion) -> Option<f64> {
         criterion.evaluate(|part| self.value(steps, part))
     }
 
@@ -42,7 +41,7 @@ impl Order {
 
     pub fn meets(&self, steps: &[Var], bounds: &[Bound]) -> bool {
         bounds.iter().all(|bound| {
-            self.judge(steps, &bound.criterion)
+            self.criterion_value(steps, &bound.criterion)
                 .is_some_and(|value| bound.accepts(value))
         })
     }
@@ -59,26 +58,26 @@ impl Order {
         }
         let mut values = Vec::with_capacity(criteria.len());
         for criterion in criteria {
-            values.push(self.judge(&steps, criterion)?);
+            values.push(self.criterion_value(&steps, criterion)?);
         }
         Some(Scored { values, steps })
     }
 
-    /// `value` worked out again with twice the digits, if the attack is long enough for rounding errors to show.
-    pub fn polished(&self, steps: &[Var], criterion: &Criterion, value: f64) -> f64 {
+    /// Recomputes `value` in double-double arithmetic if the attack is long enough for rounding errors to show.
+    pub fn recomputed(&self, steps: &[Var], criterion: &Criterion, value: f64) -> f64 {
         if let Some(metric) = criterion.metric() {
-            return self.polished_part(steps, metric, value);
+            return self.recomputed_part(steps, metric, value);
         }
         if steps.len() < LONG_ATTACK {
             return value;
         }
-        let polished =
-            |part: &Metric| Some(self.polished_part(steps, part, self.value(steps, part)?));
-        criterion.evaluate(polished).unwrap_or(value)
+        let recomputed =
+            |part: &Metric| Some(self.recomputed_part(steps, part, self.value(steps, part)?));
+        criterion.evaluate(recomputed).unwrap_or(value)
     }
 
-    fn polished_part(&self, steps: &[Var], metric: &Metric, value: f64) -> f64 {
-        if !is_worth_polishing(steps, metric, value) {
+    fn recomputed_part(&self, steps: &[Var], metric: &Metric, value: f64) -> f64 {
+        if !is_worth_recomputing(steps, metric, value) {
             return value;
         }
         let own = |position: usize| precise_value(metric, steps[position]);
@@ -98,7 +97,7 @@ impl Order {
     }
 }
 
-fn is_worth_polishing(steps: &[Var], metric: &Metric, value: f64) -> bool {
+fn is_worth_recomputing(steps: &[Var], metric: &Metric, value: f64) -> bool {
     if steps.len() < LONG_ATTACK || !value.is_normal() {
         return false;
     }
@@ -112,7 +111,7 @@ fn is_worth_polishing(steps: &[Var], metric: &Metric, value: f64) -> bool {
     !has_expression && !has_gap && !is_exact
 }
 
-/// A chance near 1 has its digits in its complement.
+/// Near 1, a probability's complement has more accurate digits.
 fn precise_value(metric: &Metric, step: Var) -> TwoFloat {
     let value = metric.value(step);
     if metric.domain.carrier == Carrier::Probability && value > 0.5 {
@@ -134,7 +133,7 @@ impl Schedule {
         let and = |a, b| metric.and(a, b);
         let then = |a, b| metric.then(a, b);
         if metric.properties().is_searchable() {
-            // Here a chain counts for no more than a longer one, so all chains can stand for the maximal ones.
+            // Extending a chain never improves its value here, so all chains give the same result as the maximal ones.
             return self.over_all_chains(|step| values[step], and, then);
         }
         let pairs = self.hasse(usize::MAX)?;

@@ -1,23 +1,23 @@
-//! Clause learning and branch and bound take turns on one question, and share the attacks that they find.
+//! One optimisation run, in which CDCL and branch and bound take turns and share the attacks that they find.
 //!
-//! The first wins where the logic is deep or the limits are tight, and the second where many attacks cost about the
-//! same. Whichever runs out of attacks first has proven that what was found is best.
+//! CDCL wins if the logic is deep or the limits are tight. Branch and bound wins if many attacks cost about the same.
+//! When either runs out of attacks, the best attack found is proven optimal.
 
 use rustc_hash::FxHashSet;
 
 use super::cdcl::Cdcl;
-use super::relaxation::Branching;
+use super::relaxation::BranchAndBound;
 use super::{Problem, Progress};
 use crate::engine::{Bound, Collector, Criterion, Stop, Var};
 
-/// Branch and bound often ends within this much work, which is then all that is done.
+/// Branch and bound runs alone for this much work, because it often finishes within it.
 const HEAD_START: usize = 5_000_000;
 
 pub(super) struct Attempt<'a> {
     criteria: Vec<Criterion>,
     bounds: Vec<Bound>,
-    learning: Cdcl,
-    branching: Option<Branching<'a>>,
+    cdcl: Cdcl,
+    branching: Option<BranchAndBound<'a>>,
     recorded: FxHashSet<Vec<Var>>,
     pub is_done: bool,
 }
@@ -29,11 +29,11 @@ impl<'a> Attempt<'a> {
         bounds: Vec<Bound>,
     ) -> Result<Attempt<'a>, Stop> {
         let branching = match &criteria[..] {
-            [criterion] => Branching::new(problem.circuit, criterion, &bounds, problem.banned),
+            [criterion] => BranchAndBound::new(problem.circuit, criterion, &bounds, problem.banned),
             _ => None,
         };
         Ok(Attempt {
-            learning: Cdcl::new(problem, &criteria, &bounds)?,
+            cdcl: Cdcl::new(problem, &criteria, &bounds)?,
             branching,
             criteria,
             bounds,
@@ -43,14 +43,14 @@ impl<'a> Attempt<'a> {
     }
 
     pub fn work(&self) -> usize {
-        self.learning
+        self.cdcl
             .work()
-            .saturating_add(self.branching.as_ref().map_or(0, Branching::work))
+            .saturating_add(self.branching.as_ref().map_or(0, BranchAndBound::work))
     }
 
-    /// A rank that no attack beats but those that have been found.
+    /// A lower bound on the rank of every attack that has not been found yet.
     pub fn bound(&self) -> Option<f64> {
-        self.branching.as_ref().map(Branching::bound)
+        self.branching.as_ref().map(BranchAndBound::bound)
     }
 
     /// Does a little work, which may yield a minimal attack.
@@ -58,11 +58,11 @@ impl<'a> Attempt<'a> {
         let progress = match &mut self.branching {
             Some(branching)
                 if branching.work()
-                    <= HEAD_START.saturating_add(branching.share_of(self.learning.work())) =>
+                    <= HEAD_START.saturating_add(branching.share_of(self.cdcl.work())) =>
             {
                 branching.step()
             }
-            _ => self.learning.step(),
+            _ => self.cdcl.step(),
         };
         match progress {
             Progress::Going => None,
@@ -76,7 +76,7 @@ impl<'a> Attempt<'a> {
         }
     }
 
-    /// Offers a minimal attack, and rules out finding it again. Says whether it is new and within the bounds.
+    /// Offers a minimal attack to the collector and blocks it. Returns whether it is new and within the bounds.
     pub fn record(
         &mut self,
         problem: &Problem,
@@ -86,14 +86,14 @@ impl<'a> Attempt<'a> {
         if !self.recorded.insert(steps.to_vec()) {
             return false;
         }
-        let is_any_left = self.learning.rule_out(&problem.circuit.gates_of(steps));
+        let is_any_left = self.cdcl.rule_out(&problem.circuit.gates_of(steps));
         self.is_done |= !is_any_left;
         let attack = problem
             .order
             .score(steps.to_vec(), &self.criteria, &self.bounds);
         let Some(attack) = attack else { return false };
         if let Some(values) = collector.offer(attack) {
-            self.learning.require_better_than(&values);
+            self.cdcl.require_better_than(&values);
             if let Some(branching) = &mut self.branching {
                 branching.require_better_than(self.criteria[0].rank(values[0]));
             }

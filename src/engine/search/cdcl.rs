@@ -1,4 +1,4 @@
-//! A SAT solver proposes attacks, and a theory forbids those that cannot beat what has been found.
+//! CDCL (conflict-driven clause learning): a SAT solver proposes attacks, and a theory rejects those that cannot win.
 //!
 //! Once an attack that costs 7 is known, steps that cost 3 and 4 may no longer be taken together. The solver learns
 //! that as a clause, and so never looks at any attack that has both.
@@ -16,12 +16,12 @@ use crate::engine::circuit::GateId;
 use crate::engine::{Bound, Budget, Criterion, Stop};
 
 const WORK_PER_CONFLICT: usize = 30_000;
-/// A conflict takes as long again for each this many variables that count the children of `atleast` gates.
+/// Each group of this many counter variables for `atleast` gates adds the base cost of a conflict again.
 const COUNTERS_PER_CONFLICT: usize = 500;
-/// A solution takes about as long as this many conflicts, and may come without any.
+/// A solution counts as this many conflicts, because it takes time even if it needed none.
 const CONFLICTS_PER_SOLUTION: usize = 10;
-/// A pause restarts the solver, so a step grows with the work that has been done.
-const FEWEST_CONFLICTS_AT_ONCE: usize = 100;
+/// Pausing restarts the solver, so the steps get longer as the work grows.
+const MIN_CONFLICTS_AT_ONCE: usize = 100;
 const BYTES_PER_GATE: usize = 400;
 
 /// Pauses the solver after a number of conflicts, or when the budget ends.
@@ -85,7 +85,7 @@ impl Cdcl {
 
     pub fn step(&mut self) -> Progress {
         let limit = self.solver.cb_mut();
-        limit.pause_at = limit.conflicts + FEWEST_CONFLICTS_AT_ONCE.max(limit.conflicts / 4);
+        limit.pause_at = limit.conflicts + MIN_CONFLICTS_AT_ONCE.max(limit.conflicts / 4);
         let outcome = self.solver.solve_limited_th(&mut self.objectives, &[]);
         if outcome == lbool::FALSE {
             return Progress::Done;
@@ -98,7 +98,7 @@ impl Cdcl {
         Progress::Promising(self.inputs.iter().copied().filter(is_chosen).collect())
     }
 
-    /// Rules out all sets that contain these inputs, and says whether any set may be left.
+    /// Adds a blocking clause for all supersets of these inputs. Returns false if the formula is now unsatisfiable.
     pub fn rule_out(&mut self, inputs: &[GateId]) -> bool {
         let mut not_all = inputs.iter().map(|&gate| !literal(gate)).collect();
         self.solver.add_clause_reuse(&mut not_all)

@@ -11,14 +11,14 @@ pub(super) struct Derived {
 }
 
 impl Derived {
-    /// The criterion's rank if the parts have these bounds. A part without one has the value of the empty attack.
+    /// The criterion's rank for these bounds. A part without a bound has the value of the empty attack.
     fn rank(&self, bounds: &[Option<LowerBound>]) -> Option<f64> {
         if bounds.iter().all(Option::is_none) {
             return None;
         }
         let mut values = Vec::with_capacity(bounds.len());
         for (metric, bound) in self.criterion.parts.iter().zip(bounds) {
-            // Ranking a rank gives the value back.
+            // `rank` is its own inverse.
             let value = bound.map(|bound| metric.rank(bound.rank));
             values.push(value.or(metric.properties().neutral)?);
         }
@@ -45,15 +45,15 @@ impl Tracker for Derived {
         })
     }
 
-    /// It only raises conflicts.
+    /// A derived attribute excludes no gates. It only raises conflicts.
     fn excluded(&mut self, _: f64, scope: Scope, _: &mut dyn FnMut(GateId, Justification)) {
         for part in &mut self.parts {
-            // No rank is at or past this, so the part just forgets which gates have changed.
+            // No rank reaches NaN, so this only clears the part's list of changed gates.
             part.excluded(f64::NAN, scope, &mut |_, _| {});
         }
     }
 
-    /// Leaves out the parts that the cutoff is reached without.
+    /// Omits the parts that are not needed to reach the cutoff.
     fn explain(&self, _: Justification, _: Option<GateId>, cutoff: f64, gates: &mut Vec<GateId>) {
         let mut bounds = self.part_bounds();
         for (position, part) in self.parts.iter().enumerate() {

@@ -1,7 +1,7 @@
-//! A circuit as clauses. A gate's literal says that the attack relies on the gate being true.
+//! The CNF encoding of a circuit. A gate's literal means that the attack relies on that gate being true.
 //!
-//! A gate that is relied on needs its children: `g = or(a, b)` is the clause `!g, a, b`. The converse is left out, since
-//! nothing gains from a true gate. An `atleast` gate gets a sequential counter.
+//! A gate that is relied on needs its children: `g = or(a, b)` is the clause `!g, a, b`. The converse is left out,
+//! since nothing gains from a true gate. An `atleast` gate gets a sequential counter.
 //!
 //! Plaisted and Greenbaum, "A Structure-preserving Clause Form Translation". Sinz, "Towards an Optimal CNF Encoding of
 //! Boolean Cardinality Constraints".
@@ -57,7 +57,7 @@ pub(super) fn encode(
     Ok(())
 }
 
-/// A literal that relies on `threshold` of the children, unless they are too few.
+/// A literal that implies that `threshold` children are true. `None` if there are too few children.
 fn counter(
     budget: &Budget,
     solver: &mut impl SolverInterface,

@@ -1,4 +1,4 @@
-//! The front of two metrics, one point at a time.
+//! The epsilon-constraint method, which finds the Pareto front of two metrics one point at a time.
 //!
 //! The cheapest attack is the first point. If it takes 30 days, the next is the cheapest that takes less, and so on.
 //! Each is a question with one objective, which branch and bound can take on. The best attack under a formula over the
@@ -11,19 +11,19 @@ use super::relaxation::Weights;
 use crate::engine::{Bound, Circuit, Collector, Criterion, Metric, Order, Top, Var};
 
 pub(super) struct EpsilonConstraint {
-    /// A sum, which is optimised.
-    pub lead: Criterion,
-    /// What is limited.
+    /// The objective, which is a sum.
+    pub objective: Criterion,
+    /// The constrained metric.
     other: Criterion,
-    /// The best attack within the present limit.
+    /// The best attack within the current limit.
     pub point: Top,
-    /// The attacks that were found on the way, which may be good ones for a later point.
+    /// Attacks found so far, which serve as starting solutions for later points.
     pub found: Vec<Vec<Var>>,
     pub limit: Option<Bound>,
 }
 
 impl EpsilonConstraint {
-    /// None unless the collector wants only points of the front of two metrics, one of them a sum.
+    /// Applies only if the collector wants the Pareto front of two metrics, and one of them is a sum.
     pub fn of(collector: &impl Collector, circuit: &Circuit) -> Option<EpsilonConstraint> {
         let is_sum = |criterion: &Criterion| Weights::of(criterion, circuit).is_some();
         let criteria = collector.criteria();
@@ -39,16 +39,16 @@ impl EpsilonConstraint {
         let [first, second] = parts[..] else {
             return None;
         };
-        let (mut lead, mut other) = (
+        let (mut objective, mut other) = (
             Criterion::from(first.clone()),
             Criterion::from(second.clone()),
         );
-        if !is_sum(&lead) {
-            std::mem::swap(&mut lead, &mut other);
+        if !is_sum(&objective) {
+            std::mem::swap(&mut objective, &mut other);
         }
-        let point = Top::new(lead.clone(), 1);
-        is_sum(&lead).then(|| EpsilonConstraint {
-            lead,
+        let point = Top::new(objective.clone(), 1);
+        is_sum(&objective).then(|| EpsilonConstraint {
+            objective,
             other,
             point,
             found: Vec::new(),
@@ -56,12 +56,12 @@ impl EpsilonConstraint {
         })
     }
 
-    /// Moves the limit past the point that has been proven. Says whether there was one.
+    /// Moves the limit past the point just proven. Returns false if there was no point.
     pub fn pass_point(&mut self, order: &Order) -> bool {
-        let point = std::mem::replace(&mut self.point, Top::new(self.lead.clone(), 1));
+        let point = std::mem::replace(&mut self.point, Top::new(self.objective.clone(), 1));
         let value = point
             .leader()
-            .and_then(|attack| order.judge(&attack.steps, &self.other));
+            .and_then(|attack| order.criterion_value(&attack.steps, &self.other));
         let Some(value) = value else { return false };
         let limit = Bound::better_than(self.other.clone(), value);
         self.found

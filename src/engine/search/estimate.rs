@@ -7,8 +7,8 @@ use crate::engine::{Metric, Outcome, Var};
 
 type Estimates = PerGate<Outcome<f64>>;
 
-/// For the sets of inputs below all gates together.
-const MOST_BITS: usize = 1 << 28;
+/// The size limit for the input sets of all gates together.
+const MAX_BITS: usize = 1 << 28;
 
 impl Circuit {
     pub(super) fn inputs_worst_first(&self, metric: &Metric) -> Vec<Input> {
@@ -80,11 +80,11 @@ impl Circuit {
         }
     }
 
-    /// Whether only the children of `or` gates share inputs, as in a list of attack paths. Then nothing is counted twice,
-    /// and the greedy attack is the best. A circuit that is too large to tell counts as no such one.
+    /// Whether only the children of `or` gates share inputs, as in a list of attack paths. Then nothing is counted
+    /// twice, so the greedy attack is optimal. Returns false if the circuit is too large to check.
     pub(super) fn shares_only_alternatives(&self) -> bool {
         let inputs = self.vars().count();
-        if inputs.saturating_mul(self.len()) > MOST_BITS {
+        if inputs.saturating_mul(self.len()) > MAX_BITS {
             return false;
         }
         let mut supports: PerGate<FixedBitSet> = PerGate::with_capacity(self.len());

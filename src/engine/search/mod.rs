@@ -1,7 +1,8 @@
-//! Exact optimisation without a diagram. Attacks are proposed until none is left that could beat those found.
+//! Exact optimisation without a BDD. Attacks are proposed until none is left that could beat those found.
 //!
-//! `learning` and `relaxation` are two ways to do that, and an `attempt` runs both. A `sweep` makes one attempt for each
-//! point of a front. Work is counted in units of about a nanosecond, and never timed, so each run finds the same attacks.
+//! An `attempt` runs two methods: `cdcl`, and branch and bound on an LP `relaxation`. `epsilon_constraint` makes one
+//! attempt for each point of a Pareto front. Work is counted in units of about a nanosecond, but never timed, so every
+//! run finds the same attacks.
 
 mod attempt;
 mod cdcl;
@@ -26,12 +27,12 @@ use crate::model::Graph;
 
 const SETUP_PER_GATE: usize = 1000;
 
-/// What came of a step of a search.
+/// The result of one step of a search.
 enum Progress {
     Going,
-    /// Inputs among which there is an attack that is worth a look, those to do without first.
+    /// Inputs that contain a candidate attack, in the order in which to try dropping them.
     Promising(Vec<GateId>),
-    /// All wanted attacks have been among those.
+    /// Every wanted attack has been proposed.
     Done,
 }
 
@@ -48,21 +49,21 @@ pub(crate) struct Search<'a, C> {
     problem: Problem<'a>,
     bounds: &'a [Bound],
     collector: C,
-    /// A value that is as good as the best, for the one who asks.
-    enough: Option<f64>,
-    sweep: Option<EpsilonConstraint>,
-    /// None before the start, and between the points of a sweep.
+    /// The search may stop at an attack that is at least this good.
+    target: Option<f64>,
+    epsilon: Option<EpsilonConstraint>,
+    /// `None` before the start, and between two points of a Pareto front.
     attempt: Option<Attempt<'a>>,
-    /// Of the attempts that have ended.
+    /// The work of the finished attempts.
     earlier_work: usize,
     attacks_found: usize,
     is_done: bool,
 }
 
 impl<'a, C: Collector> Search<'a, C> {
-    /// A search of a circuit that is not constant. The collector's metrics must be searchable; bounds may be any.
+    /// The circuit must not be constant, and the collector's metrics must be searchable. Any bounds are allowed.
     ///
-    /// Nothing is set up yet, since a diagram often answers before the search has its turn.
+    /// Setup is delayed, because a BDD often gives the answer before the search has its turn.
     pub fn new(
         engine: &Engine,
         circuit: &'a Circuit,
@@ -80,9 +81,9 @@ impl<'a, C: Collector> Search<'a, C> {
         Search {
             problem,
             bounds,
-            sweep: EpsilonConstraint::of(&collector, circuit),
+            epsilon: EpsilonConstraint::of(&collector, circuit),
             collector,
-            enough: None,
+            target: None,
             attempt: None,
             earlier_work: 0,
             attacks_found: 0,
@@ -90,17 +91,17 @@ impl<'a, C: Collector> Search<'a, C> {
         }
     }
 
-    /// The search that also ends at an attack that is no worse than `enough` under the first criterion.
-    pub fn content_with(self, enough: Option<f64>) -> Self {
-        Search { enough, ..self }
+    /// Also stops at an attack that is at least as good as `target` under the first criterion.
+    pub fn with_target(self, target: Option<f64>) -> Self {
+        Search { target, ..self }
     }
 
-    /// Whether a linear program bounds the one thing that is optimised.
+    /// Whether there is a single objective, and it has an LP relaxation.
     pub(super) fn has_relaxation(&self) -> bool {
         matches!(self.collector.criteria(), [one] if Weights::of(one, self.problem.circuit).is_some())
     }
 
-    /// Does about this much more work, and says whether the search is complete.
+    /// Does about this much more work. Returns whether the search is complete.
     pub(super) fn advance(&mut self, work: usize) -> Result<bool, Stop> {
         self.problem
             .budget
@@ -110,9 +111,9 @@ impl<'a, C: Collector> Search<'a, C> {
             if let Err(stop) = self.step() {
                 return Err(self.stopped_by(stop));
             }
-            if let (Some(enough), Some(leader)) = (self.enough, self.collector.leader()) {
+            if let (Some(target), Some(leader)) = (self.target, self.collector.leader()) {
                 let criterion = &self.collector.criteria()[0];
-                self.is_done |= criterion.rank(leader.values[0]) <= criterion.rank(enough);
+                self.is_done |= criterion.rank(leader.values[0]) <= criterion.rank(target);
             }
         }
         Ok(self.is_done)
@@ -130,14 +131,14 @@ impl<'a, C: Collector> Search<'a, C> {
         let mut bound = self
             .problem
             .circuit
-            .optimistic_value(criterion, self.problem.banned);
+            .best_case_bound(criterion, self.problem.banned);
         if let Some(proven) = self.proven_rank()
             && bound.is_none_or(|bound| criterion.rank(bound) < proven)
         {
             let rank = leader.map_or(proven, |leader| {
                 proven.min(criterion.rank(leader.values[0]))
             });
-            // Ranking a rank gives the value back.
+            // `rank` is its own inverse.
             bound = Some(criterion.rank(rank));
         }
         Stop {
@@ -147,13 +148,13 @@ impl<'a, C: Collector> Search<'a, C> {
         }
     }
 
-    /// A rank under the first criterion that no attack beats but those that have been found.
+    /// A lower bound on the first criterion's rank for every attack that has not been found yet.
     fn proven_rank(&self) -> Option<f64> {
-        if let Some(sweep) = &self.sweep {
-            if !sweep.lead.is_same_as(&self.collector.criteria()[0]) {
+        if let Some(epsilon) = &self.epsilon {
+            if !epsilon.objective.is_same_as(&self.collector.criteria()[0]) {
                 return None;
             }
-            if sweep.limit.is_some() {
+            if epsilon.limit.is_some() {
                 return Some(f64::INFINITY);
             }
         }
@@ -173,9 +174,9 @@ impl<'a, C: Collector> Search<'a, C> {
             self.earlier_work = self.work();
             self.attempt = None;
             self.is_done = !self
-                .sweep
+                .epsilon
                 .as_mut()
-                .is_some_and(|sweep| sweep.pass_point(&self.problem.order));
+                .is_some_and(|epsilon| epsilon.pass_point(&self.problem.order));
             return Ok(());
         }
         self.problem.budget.check()?;
@@ -194,15 +195,15 @@ impl<'a, C: Collector> Search<'a, C> {
         let mut criteria = self.collector.criteria().to_vec();
         let mut bounds = self.bounds.to_vec();
         let mut guesses = Vec::new();
-        if let Some(sweep) = &mut self.sweep {
-            bounds.extend(sweep.limit.clone());
+        if let Some(epsilon) = &mut self.epsilon {
+            bounds.extend(epsilon.limit.clone());
             if let ([formula], Some(leader)) = (&criteria[..], self.collector.leader())
                 && formula.domain.banding().is_none()
             {
                 bounds.push(Bound::better_than(formula.clone(), leader.values[0]));
             }
-            criteria = vec![sweep.lead.clone()];
-            guesses = std::mem::take(&mut sweep.found);
+            criteria = vec![epsilon.objective.clone()];
+            guesses = std::mem::take(&mut epsilon.found);
         }
         guesses.extend(circuit.greedy_attack(&criteria[0].parts[0], self.problem.banned));
         self.attempt = Some(Attempt::new(&self.problem, criteria, bounds)?);
@@ -235,12 +236,12 @@ impl<'a, C: Collector> Search<'a, C> {
         };
         self.attacks_found += 1;
         self.problem.budget.grown_to(self.attacks_found);
-        let Some(sweep) = &mut self.sweep else {
+        let Some(epsilon) = &mut self.epsilon else {
             attempt.record(&self.problem, &steps, &mut self.collector);
             return;
         };
-        if attempt.record(&self.problem, &steps, &mut sweep.point) {
-            sweep.found.push(steps.clone());
+        if attempt.record(&self.problem, &steps, &mut epsilon.point) {
+            epsilon.found.push(steps.clone());
             if let Some(attack) = self
                 .problem
                 .order

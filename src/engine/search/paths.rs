@@ -38,11 +38,11 @@ impl Direction {
 #[derive(Debug, Clone, Copy, Default)]
 struct Path {
     length: f64,
-    /// The last of the taken gates along it; none if the path is empty.
+    /// The last of the taken gates along it, or `None` if the path is empty.
     link: Option<LinkId>,
 }
 
-/// The gates along paths are lists that share their tails.
+/// A node of a linked list of the gates on a path. Paths share their tails.
 struct Link {
     gate: GateId,
     previous: Option<LinkId>,
@@ -65,7 +65,7 @@ impl Sweep {
 
 struct Taken {
     gate: GateId,
-    /// From the longest path once it was taken.
+    /// The bound after this gate was taken.
     bound: LowerBound,
 }
 

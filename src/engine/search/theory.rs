@@ -1,4 +1,4 @@
-//! The theory: it follows the solver's choices, keeps a bound on each metric, and objects when one is past its cutoff.
+//! The theory solver for CDCL. It keeps a bound on each metric, and raises a conflict when one reaches its cutoff.
 
 use batsat::{Lit, Theory, TheoryArg, lbool};
 
@@ -70,7 +70,7 @@ pub(super) struct Objectives {
     seen: usize,
     /// The same, at the start of each level.
     seen_at: Vec<usize>,
-    /// Whether a cutoff has moved since the gates were last all examined.
+    /// Whether a cutoff has changed since all gates were last examined.
     is_stale: bool,
     /// Meaningful only for the gates that are excluded now.
     exclusions: PerGate<Exclusion>,
@@ -114,7 +114,7 @@ impl Objectives {
             ranks.push(objective.criterion.rank(value));
         }
         if let [rank] = ranks[..] {
-            // `min` passes over `NO_CUTOFF`.
+            // `min` ignores `NO_CUTOFF`, which is NaN.
             self.objectives[0].cutoff = self.objectives[0].cutoff.min(rank);
         } else {
             let is_dominated = |point: &[f64]| ranks.iter().zip(point).all(|(new, old)| new <= old);
@@ -124,7 +124,7 @@ impl Objectives {
         self.is_stale = true;
     }
 
-    /// Taken gates that together break a cutoff or are dominated by a point.
+    /// Taken gates that together violate a cutoff or are dominated by a point.
     fn conflict(&self) -> Option<Vec<GateId>> {
         let mut gates = Vec::new();
         for objective in &self.objectives {
@@ -153,10 +153,10 @@ impl Objectives {
         axes.all(|(objective, &rank)| objective.reaches(rank).is_some())
     }
 
-    /// Raises a conflict or excludes gates after `newest` was taken, and says whether all is well.
+    /// Theory propagation after `newest` was taken. Returns false on a conflict.
     fn examine(&mut self, newest: Option<GateId>, solver: &mut TheoryArg) -> bool {
         if let Some(mut gates) = self.conflict() {
-            // The solver wants a conflict to involve the present level, whatever rounding did to the explanation.
+            // The solver needs a literal of the current level in the conflict, which rounding might have left out.
             if let Some(newest) = newest {
                 gates.push(newest);
             }

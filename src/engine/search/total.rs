@@ -14,7 +14,7 @@ struct Step {
 
 struct Taken {
     step: Step,
-    /// Of the steps up to this one.
+    /// The total of the steps up to this one.
     total: f64,
 }
 
@@ -26,7 +26,7 @@ struct Checkpoint {
 
 pub(super) struct Total {
     metric: Metric,
-    /// None for gates that are not inputs.
+    /// `None` for gates that are not inputs.
     values: PerGate<Option<f64>>,
     worst_first: Vec<Step>,
     taken: Vec<Taken>,

@@ -1,4 +1,4 @@
-//! What the theory asks of each metric.
+//! The interface between the theory solver and each metric.
 
 use index_vec::define_index_type;
 
@@ -31,7 +31,7 @@ pub(super) struct LowerBound {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scope {
     All,
-    /// Those that the gates taken since the last time bear on.
+    /// Only those affected by the gates taken since the last call.
     Changed,
 }
 
@@ -49,7 +49,7 @@ pub(super) trait Tracker {
         exclude: &mut dyn FnMut(GateId, Justification),
     );
 
-    /// Adds taken gates that, with `extra`, bring the bound to `cutoff`.
+    /// Returns taken gates that, together with `extra`, bring the bound to `cutoff`.
     fn explain(
         &self,
         justification: Justification,
@@ -60,6 +60,6 @@ pub(super) trait Tracker {
 
     fn save(&mut self);
 
-    /// Goes back to the state of save number `level`, counted from 0.
+    /// Restores checkpoint number `level`, counted from 0.
     fn restore(&mut self, level: usize);
 }

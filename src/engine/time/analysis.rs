@@ -1,4 +1,4 @@
-//! The chance at one time, on grids that are refined until it settles, and the bound on its error.
+//! The probability at one time and its error bound, from grids that are refined until the result converges.
 
 use super::any_attack::AnyAttack;
 use super::cdf::{Cdf, Timed};
@@ -14,18 +14,18 @@ pub(super) const FIRST_GRID: usize = 8 * PLOTTED_STEPS;
 const FINEST_GRID: usize = PLOTTED_STEPS << 14;
 /// Grids are refined until the error bound is below this.
 const WANTED_ERROR: f64 = 9e-7;
-/// Next to a simulation's own error, this is as good.
+/// A looser target, for when the simulation's error is larger anyway.
 const WANTED_ERROR_WITH_SAMPLES: f64 = 2e-5;
 pub(super) const ROUNDING_ERROR: f64 = 1e-12;
 /// A relative error below this does not show in 12 digits.
 const UNSEEN_ERROR: f64 = 5e-13;
 
-/// Whose chance of being done in time is wanted.
+/// The event whose probability is wanted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Event {
-    /// That of the quickest of all attacks.
+    /// Some attack is done in time.
     AnyAttack,
-    /// That of the best single attack.
+    /// The best single attack is done in time.
     BestAttack,
 }
 
@@ -40,11 +40,11 @@ pub(crate) struct TimeAnalysis<'a> {
     method: Method<'a>,
 }
 
-/// The chance within one time.
+/// The probability within one time.
 pub(crate) struct Estimate {
     /// With its attack, if the question is about single attacks.
     pub chance: Solution,
-    /// None if it is exact.
+    /// `None` if it is exact.
     pub error: Option<f64>,
 }
 
@@ -84,7 +84,7 @@ impl<'a> TimeAnalysis<'a> {
     }
 
     pub fn is_convolved(&self) -> bool {
-        self.timed.decomposition.parts.contains(&Module::Sand)
+        self.timed.decomposition.modules.contains(&Module::Sand)
     }
 
     pub fn is_simulated(&self) -> bool {
@@ -104,7 +104,7 @@ impl<'a> TimeAnalysis<'a> {
         Ok(Estimate { chance, error })
     }
 
-    /// The chance within each of `times`, which are positive and in ascending order. Close times share a grid.
+    /// The probability within each of `times`, which are positive and in ascending order. Close times share a grid.
     pub fn at_each(&self, times: &[f64]) -> Result<Vec<Estimate>, Stop> {
         let mut estimates = Vec::new();
         let magnitude = |time: f64| (time.log2() / 3.0).floor();
@@ -120,7 +120,7 @@ impl<'a> TimeAnalysis<'a> {
         Ok(estimates)
     }
 
-    /// What the last digit of the times does to a steep curve, such as that of a short step after a long delay.
+    /// The error from rounding the times. It matters on a steep curve, such as a short step after a long delay.
     fn rounding_error(&self, cdf: &Cdf, time: f64, chance: f64) -> Result<f64, Stop> {
         let mut roundings = 0.0_f64;
         for var in self.timed.circuit.vars() {
@@ -147,7 +147,7 @@ impl<'a> TimeAnalysis<'a> {
         }
     }
 
-    /// The whole error of a chance, unless it is exact.
+    /// The total error of a probability, or `None` if it is exact.
     pub(super) fn error(&self, of_grid: f64, chance: f64) -> Option<f64> {
         if self.is_simulated() {
             return Some(of_grid + self.timed.simulation.half_width(chance) + ROUNDING_ERROR);
@@ -157,9 +157,9 @@ impl<'a> TimeAnalysis<'a> {
 
     /// The distribution function on a grid that is fine enough at `times`.
     ///
-    /// Halving the cells at least halves the error, and quarters it for smooth curves. So the error is at most the
-    /// last change; twice that, and no less than the change before suggests, guards against a lucky agreement.
-    /// Grids that are all too coarse for a narrow distribution agree as well, so what they leave unresolved counts too.
+    /// Halving the cell size at least halves the error, so the error is at most the last change. To guard against a
+    /// lucky agreement, this doubles that and also uses the previous change. Grids that are all too coarse for a narrow
+    /// distribution agree too, so the probability that they leave unresolved also counts as error.
     pub(super) fn refined(
         &self,
         horizon: f64,
@@ -184,7 +184,7 @@ impl<'a> TimeAnalysis<'a> {
                 let chance = cdf.within(time)?;
                 let unresolved = self.unresolved(&cdf, time);
                 change = change.max((chance - reading.chance).abs());
-                // The share that shrinks with the square of the cell is just the curve's shape.
+                // Richardson extrapolation removes the quadratic term, which is only the curve's shape.
                 let beyond_shape = (4.0 * unresolved - reading.unresolved) / 3.0;
                 most_unresolved = most_unresolved.max(beyond_shape);
                 reading.chance = chance;
@@ -205,7 +205,7 @@ impl<'a> TimeAnalysis<'a> {
         }
     }
 
-    /// Samples make a curve ragged at any grid, but that is within their own error.
+    /// Sampling noise makes a curve ragged on any grid, but the simulation's error already covers that.
     fn unresolved(&self, cdf: &Cdf, time: f64) -> f64 {
         let noise = if self.is_simulated() {
             self.timed.simulation.half_width(0.5) / 2.0

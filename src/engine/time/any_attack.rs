@@ -1,6 +1,6 @@
-//! The chance that the quickest of all attacks is done in time.
+//! The probability that the quickest of all attacks is done in time.
 //!
-//! In `or(a, sand(b, c))`, the distribution functions of `b` and `c` are convolved, and at each moment the `or` is then
+//! In `or(a, sand(b, c))`, the distribution functions of `b` and `c` are convolved, and at each time the `or` is then
 //! an ordinary probability of two independent events.
 
 use index_vec::IndexVec;
@@ -14,7 +14,7 @@ use crate::domain::Chance;
 use crate::engine::decomposition::{Module, ModuleId};
 use crate::engine::{Decisions, Solution, Stop, Var};
 
-/// A static part of the decomposition, whose inputs are steps and dynamic parts.
+/// A static region of the decomposition, whose inputs are steps and dynamic modules.
 struct Region {
     decisions: Decisions,
     inputs: Vec<ModuleId>,
@@ -31,7 +31,7 @@ impl Region {
         })
     }
 
-    /// Whether its chance is known at any time, without a grid.
+    /// Whether its probability is known at any time, without a grid.
     fn has_formula(&self, timed: &Timed) -> bool {
         self.inputs
             .iter()
@@ -44,11 +44,11 @@ struct Sequence {
     children: Vec<Region>,
     /// The earliest time of the outermost `sand` around it.
     outer_start: f64,
-    /// Of the children that have a formula.
+    /// The sum of the children that have a formula.
     long_sum: LongSum,
 }
 
-/// The distribution function of each `sand` that has been worked out, and is still needed.
+/// The distribution function of each `sand` that has been computed, and is still needed.
 type Convolved = FxHashMap<ModuleId, GridCdf>;
 
 pub(super) struct AnyAttack<'a> {
@@ -68,9 +68,9 @@ impl<'a> AnyAttack<'a> {
         let mut sequences = Vec::new();
         let mut simulated = FxHashMap::default();
         while let Some((id, outer_start)) = waiting.pop() {
-            if let Module::Prime(_) = decomposition.parts[id] {
+            if let Module::Prime(_) = decomposition.modules[id] {
                 simulated.insert(id, timed.least_times(id)?);
-            } else if decomposition.parts[id] == Module::Sand {
+            } else if decomposition.modules[id] == Module::Sand {
                 let mut children = Vec::new();
                 for &child in decomposition.children(id) {
                     let region = Region::new(&timed, child, &starts)?;
@@ -159,7 +159,7 @@ impl<'a> AnyAttack<'a> {
         region.decisions.probability(of_input).yes
     }
 
-    /// The region's distribution function. It uses up those of its inputs.
+    /// Tabulates the region's distribution function, and frees those of its inputs.
     fn tabulate(
         &self,
         region: &Region,

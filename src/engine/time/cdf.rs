@@ -1,4 +1,4 @@
-//! What a question about durations is asked of, and the distribution function that answers it.
+//! The input of a time analysis, and the cumulative distribution function (CDF) that it computes.
 
 use index_vec::IndexVec;
 
@@ -24,17 +24,17 @@ impl Timed<'_> {
         self.durations[var.index()]
     }
 
-    /// For each part, a time that it does not beat, and that nothing which it needs whole curves of starts before.
+    /// For each module, a lower bound on its time, at which its grid can start.
     pub(super) fn starts(&self) -> IndexVec<ModuleId, f64> {
         let mut starts: IndexVec<ModuleId, f64> =
-            IndexVec::with_capacity(self.decomposition.parts.len());
+            IndexVec::with_capacity(self.decomposition.modules.len());
         for id in self.decomposition.ids() {
             let children = self
                 .decomposition
                 .children(id)
                 .iter()
                 .map(|&child| starts[child]);
-            let start = match self.decomposition.parts[id] {
+            let start = match self.decomposition.modules[id] {
                 Module::Input(var) => self.duration(var).earliest(),
                 Module::Sand => children.sum(),
                 _ => children.reduce(f64::min).unwrap_or(0.0),
@@ -46,27 +46,29 @@ impl Timed<'_> {
 }
 
 impl Decomposition {
-    /// Whether the part's time is not just the least or greatest of its children's.
+    /// Whether the module's time is more than a minimum or maximum of its children's times.
     fn is_dynamic(&self, id: ModuleId) -> bool {
-        match self.parts[id] {
+        match self.modules[id] {
             Module::Prime(prime) => self.primes[prime].has_order(),
-            part => part == Module::Sand,
+            module => module == Module::Sand,
         }
     }
 
-    /// The static top of the part `id`, down to inputs and dynamic parts, whose ids become its variables.
+    /// The static region at the top of module `id`, down to inputs and dynamic modules, whose ids become its variables.
     pub(super) fn static_region(&self, id: ModuleId) -> Decomposition {
-        self.region(id, |part| self.is_dynamic(part) || self.var(part).is_some())
+        self.region(id, |module| {
+            self.is_dynamic(module) || self.var(module).is_some()
+        })
     }
 }
 
-/// The chance as a function of time, up to some horizon.
+/// The probability as a function of time, up to some horizon.
 pub(super) struct Cdf<'a> {
-    /// The chance within a time, with the attack that has it if the question is about single attacks.
+    /// The probability within a time, with the attack that has it if the question is about single attacks.
     pub at: Box<dyn Fn(f64) -> Result<Solution, Stop> + 'a>,
     /// The results of convolution that it is read from.
     pub convolved: Vec<GridCdf>,
-    /// What long sums add to the error of any chance.
+    /// The error that Fourier series add to any probability.
     pub series_error: f64,
 }
 
@@ -75,7 +77,7 @@ impl Cdf<'_> {
         Ok((self.at)(time)?.value)
     }
 
-    /// The first time, up to `horizon`, at which the chance is `wanted`.
+    /// The first time, up to `horizon`, at which the probability is `wanted`.
     pub fn reaches(&self, wanted: f64, horizon: f64) -> Result<f64, Stop> {
         let mut early = 0.0;
         let mut late = horizon;
@@ -90,7 +92,7 @@ impl Cdf<'_> {
         Ok(late)
     }
 
-    /// How far from its true time the grid can have put any chance.
+    /// The largest shift in time that the grid can have caused.
     pub fn drift(&self) -> f64 {
         greatest(self.convolved.iter().map(GridCdf::drift))
     }

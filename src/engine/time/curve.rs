@@ -1,4 +1,4 @@
-//! The chance over time, and when it reaches a given level.
+//! The probability over time, and when it reaches a given level.
 
 use super::analysis::{Event, FIRST_GRID, PLOTTED_STEPS, ROUNDING_ERROR, Refined, TimeAnalysis};
 use super::cdf::Timed;
@@ -8,28 +8,28 @@ use crate::engine::{Decisions, Decomposition, Metric, Outcome, Searching, Stop, 
 /// Grids are refined until a quantile is known to this relative precision.
 const QUANTILE_PRECISION: f64 = 2e-7;
 /// A rise of this much between neighbouring doubles is a jump.
-const LEAST_JUMP: f64 = 1e-4;
+const MIN_JUMP: f64 = 1e-4;
 /// A horizon up to this can still grow a few times without overflow.
 const LATEST_HORIZON: f64 = 1e300;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Curve {
-    /// Times, each with the chance by then.
+    /// Times, each with the probability by then.
     pub points: Vec<(f64, f64)>,
     pub median: Quantile,
     pub ninetieth: Quantile,
-    /// The chance that is approached as time goes on.
+    /// The probability that is approached as time goes on.
     pub eventually: f64,
-    /// Of the chances; none if they are exact.
+    /// The error of the probabilities, or `None` if they are exact.
     pub error: Option<f64>,
 }
 
-/// When the chance reaches some level.
+/// When the probability reaches some level.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Quantile {
     /// Infinite if it never does.
     pub time: f64,
-    /// Of the time.
+    /// The error of the time.
     pub error: Option<f64>,
 }
 
@@ -78,7 +78,7 @@ impl TimeAnalysis<'_> {
         })
     }
 
-    /// Roughly when the chance reaches each twentieth of its final value, and some points in its two tails.
+    /// Roughly when the probability reaches each twentieth of its final value, and some points in its two tails.
     pub fn times_of_rises(&self) -> Result<Vec<f64>, Stop> {
         let eventually = self.limit(RandomTime::eventually)?;
         if eventually == 0.0 {
@@ -99,7 +99,7 @@ impl TimeAnalysis<'_> {
         Ok(times)
     }
 
-    /// The answer if each step is done with the chance that `is_done` gives it, and time plays no part.
+    /// The limiting probability, if each step is done with the probability that `is_done` gives and time is ignored.
     fn limit(&self, is_done: impl Fn(RandomTime) -> Chance) -> Result<f64, Stop> {
         let Timed {
             engine,
@@ -131,7 +131,7 @@ impl TimeAnalysis<'_> {
         }
     }
 
-    /// A round time by which nearly all of the eventual chance is reached.
+    /// A round time by which nearly all of the eventual probability is reached.
     fn plotted_horizon(&self, eventually: f64) -> Result<f64, Stop> {
         let mut typical = 0.0_f64;
         for var in self.timed.circuit.vars() {
@@ -152,7 +152,7 @@ impl TimeAnalysis<'_> {
         Ok(round_up(start))
     }
 
-    /// Whether the chance gets to `wanted` at some time, and does not just approach it.
+    /// Whether the probability gets to `wanted` at some time, and does not just approach it.
     fn attains(&self, wanted: f64, eventually: f64) -> Result<bool, Stop> {
         let comparison = number::compare(eventually, wanted);
         if comparison.is_ne() {
@@ -168,13 +168,13 @@ impl TimeAnalysis<'_> {
         Ok(number::compare(self.limit(by_a_deadline)?, wanted).is_ge())
     }
 
-    /// The first time at which the chance is `level`.
+    /// The first time at which the probability is `level`.
     fn quantile(&self, level: f64, eventually: f64, horizon: f64) -> Result<Quantile, Stop> {
         if !self.attains(level, eventually)? {
             return Ok(Quantile::exact(f64::INFINITY));
         }
         let is_exact = !self.is_convolved() && !self.is_simulated();
-        // The chance may stay at exactly this level for a while, less a rounding error.
+        // The probability may stay at exactly this level for a while, less a rounding error.
         let slack = if is_exact {
             2.0 * f64::EPSILON
         } else {
@@ -193,7 +193,7 @@ impl TimeAnalysis<'_> {
         if is_exact && time.is_finite() {
             // A fixed delay counts as done a little early, by the tolerance of comparisons.
             let cdf = self.cdf(horizon, FIRST_GRID)?;
-            if cdf.within(time)? - cdf.within(time * (1.0 - 1e-15))? > LEAST_JUMP {
+            if cdf.within(time)? - cdf.within(time * (1.0 - 1e-15))? > MIN_JUMP {
                 time /= 1.0 - number::TOLERANCE;
             }
         }
@@ -203,7 +203,7 @@ impl TimeAnalysis<'_> {
         self.estimated_quantile(wanted, time)
     }
 
-    /// Closes in on a quantile near `rough`. The error of the chance there gives the error of the time.
+    /// Refines a quantile near `rough`. The error of the probability there gives the error of the time.
     fn estimated_quantile(&self, wanted: f64, rough: f64) -> Result<Quantile, Stop> {
         let margin = if self.is_simulated() { 4.0 } else { 1.5 };
         let mut horizon = (margin * rough).min(f64::MAX);
@@ -233,7 +233,7 @@ impl TimeAnalysis<'_> {
             } else {
                 f64::INFINITY
             };
-            // The error of a series is one of chance, and no shift in time bounds it.
+            // A series has an error in probability, which no shift in time can bound.
             if !self.is_simulated() && time < horizon && cdf.series_error == 0.0 {
                 error = error.min(cdf.drift());
             }

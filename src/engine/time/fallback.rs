@@ -13,8 +13,8 @@ use crate::engine::{Budget, Circuit, FallbackBudget, Order, Solution, Stop, Var}
 
 /// About what a trial takes for each gate.
 const NANOSECONDS_PER_GATE: u128 = 60;
-/// So many trials are made even when time is up.
-const LEAST_TRIALS: usize = 200;
+/// This many trials run even after the deadline.
+const MIN_TRIALS: usize = 200;
 
 pub(crate) struct TimeSampler<'a> {
     pub budget: &'a Budget,
@@ -40,9 +40,9 @@ impl TimeSampler<'_> {
             fallback.effort.as_nanos() / NANOSECONDS_PER_GATE / self.circuit.len() as u128;
         let wanted = (possible as usize)
             .min(self.simulation.samples)
-            .max(LEAST_TRIALS);
+            .max(MIN_TRIALS);
         let order = Order::of(self.circuit);
-        // No single attack beats all of them together, and the best is no worse than this one.
+        // The best single attack is no better than all attacks together, and no worse than this typical one.
         let typical = self.bottom_up(|step| self.durations[step.index()].typical());
         let single = (event == Event::BestAttack).then(|| self.quickest_attack(&typical));
 
@@ -50,7 +50,7 @@ impl TimeSampler<'_> {
         let mut drawn = vec![0.0; self.durations.len()];
         let (mut earliest, mut latest, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
         while earliest.len() < wanted
-            && (earliest.len() < LEAST_TRIALS || self.budget.elapsed() < fallback.deadline)
+            && (earliest.len() < MIN_TRIALS || self.budget.elapsed() < fallback.deadline)
         {
             self.budget.spend(self.circuit.len())?;
             for step in self.circuit.vars() {

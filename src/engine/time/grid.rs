@@ -15,7 +15,7 @@ use rustfft::{Fft, FftPlanner};
 use crate::domain::number::{self, TOLERANCE};
 use crate::engine::{Budget, Engine, Stop};
 
-/// A jump below this share of the chance so far is left to the continuous part.
+/// A jump below this share of the probability so far is left to the continuous part.
 const SMALLEST_JUMP: f64 = 1e-10;
 
 /// One cell in this many lies beyond the horizon, to show what a coarse grid has pushed past it.
@@ -41,9 +41,9 @@ pub(super) struct GridCdf {
     smooth: Arc<[f64]>,
     /// In order of time.
     jumps: Vec<Jump>,
-    /// By how many cells, at most, sampling has moved any chance.
+    /// The largest shift, in cells, that discretisation has caused.
     blur: usize,
-    /// By how many cells, at most, that has moved the mean. Peaks within one cell do, and smooth curves hardly.
+    /// The largest shift of the mean, in cells. Narrow peaks cause it, and smooth curves hardly do.
     bias: f64,
 }
 
@@ -62,7 +62,7 @@ pub(super) fn greatest(values: impl Iterator<Item = f64>) -> f64 {
     greatest
 }
 
-/// How much the chance in each cell differs from that in the one before.
+/// The absolute second differences.
 fn bends(smooth: &[f64]) -> impl Iterator<Item = f64> {
     smooth
         .windows(3)
@@ -89,7 +89,7 @@ fn merged(mut jumps: Vec<Jump>, horizon: f64) -> Vec<Jump> {
 }
 
 impl GridCdf {
-    /// The continuous part, this long after the start. A long wait would take the last digits of an absolute time.
+    /// The continuous part at `elapsed` after the start. An absolute time would lose digits after a long wait.
     fn smooth_after(&self, elapsed: f64) -> f64 {
         if elapsed <= 0.0 {
             return 0.0;
@@ -114,12 +114,12 @@ impl GridCdf {
         self.jumps.iter().map(|jump| jump.time)
     }
 
-    /// How far from its true time any chance can be.
+    /// The largest shift in time that discretisation has caused.
     pub fn drift(&self) -> f64 {
         self.blur as f64 * self.cell
     }
 
-    /// The chance that the grid may have put on the wrong side of `time`: that of a peak nearby, which shows as a
+    /// The probability that the grid may have put on the wrong side of `time`: that of a peak nearby, which shows as a
     /// bend, and what the bias carries across. For a smooth curve it shrinks with the square of the cell.
     pub fn unresolved(&self, time: f64) -> f64 {
         let cells = self.smooth.len() - 1;
@@ -154,8 +154,8 @@ impl Grid {
         })
     }
 
-    /// The grid for a sequence that takes at least `start`, and for all within it. What leaves the whole in time
-    /// cannot be later than its own earliest time by more than the whole may be.
+    /// The grid for a sequence that takes at least `start`, and for its children. If the sequence ends in time, no
+    /// child can be delayed by more than the sequence's own slack.
     pub fn after(&self, start: f64) -> Grid {
         let slack = (self.horizon - start)
             .max(4.0 * TOLERANCE * self.horizon)
@@ -192,8 +192,8 @@ impl Grid {
         self.offsets().map(move |offset| start + offset)
     }
 
-    /// The function `within`, which is 0 before `start`, draws on `inputs`, and may jump only with them or at the
-    /// `delays`. One call of it takes `work`.
+    /// Tabulates `within`, which is 0 before `start` and may jump only at `delays` or where `inputs` do. Each call of
+    /// `within` costs `work`.
     pub fn tabulate(
         &self,
         start: f64,
@@ -273,7 +273,7 @@ impl Grid {
         }
     }
 
-    /// The chance in each cell of one function, times the mean of the other over the matching cell.
+    /// The probability in each cell of one function, times the mean of the other over the matching cell.
     fn convolve_smooth(&self, first: &[f64], second: &[f64]) -> Vec<f64> {
         if first[self.cells] == 0.0 || second[self.cells] == 0.0 {
             return vec![0.0; self.cells + 1];
@@ -307,7 +307,7 @@ impl Grid {
         smooth
     }
 
-    /// Whether `first` is at least as likely to be done as `second` at every moment.
+    /// First-order stochastic dominance: whether `first` is always at least as likely to be done as `second`.
     pub fn is_no_later(&self, first: &GridCdf, second: &GridCdf) -> bool {
         let is_ahead = |time: f64| first.within(time) >= second.within(time) - TOLERANCE;
         let start = first.start.min(second.start);

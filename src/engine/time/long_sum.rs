@@ -15,30 +15,30 @@ use super::grid::{Grid, GridCdf, greatest};
 use super::transform::{Fitted, Line};
 use crate::engine::{Budget, Stop};
 
-/// The grid is quick enough for fewer.
-const FEWEST_STAGES: usize = 12;
+/// With fewer stages, the grid is fast enough.
+const MIN_STAGES: usize = 12;
 /// The period of the series, in spans.
 const PERIOD: usize = 4;
-/// Later periods show through by `exp(-PERIOD * damping)`, and errors grow by up to `exp(damping)`.
+/// The aliasing error is `exp(-PERIOD * damping)`, and other errors grow by up to `exp(damping)`.
 const LINE: Line = Line {
     damping: 6.0,
     spacing: TAU / PERIOD as f64,
 };
 const TERMS_PER_STAGE: usize = 128;
-const MOST_TERMS: usize = 8192;
+const MAX_TERMS: usize = 8192;
 /// Values of the transform below this are left out.
-const LEAST_TERM: f64 = 1e-15;
+const MIN_TERM: f64 = 1e-15;
 /// A bound on the sum of `1 / (π k)` over the terms that are left out.
 const TAIL_WEIGHT: f64 = 50.0;
 const GREATEST_ERROR: f64 = 5e-8;
-/// A chance below this many times the error is left to the grid, which keeps the digits of rare events.
-const LEAST_CHANCE: f64 = 1e3;
+/// A probability below this many times the error is left to the grid, which keeps the digits of rare events.
+const MIN_CHANCE: f64 = 1e3;
 /// A choice that never leads by more than this is dropped.
-const LEAST_LEAD: f64 = 1e-10;
-/// Choices are compared at this many times in the shortest wave.
+const MIN_LEAD: f64 = 1e-10;
+/// Choices are compared at this many points in each period of the highest frequency.
 const OVERSAMPLING: usize = 16;
 
-/// The chance within a time.
+/// The probability within a time.
 pub(super) type Within<'a> = Box<dyn Fn(f64) -> f64 + 'a>;
 
 /// One term of a sum. The attacker picks one of its options beforehand.
@@ -46,14 +46,14 @@ pub(super) struct Stage<'a> {
     /// No option is done before this.
     pub start: f64,
     pub options: Vec<Within<'a>>,
-    /// What one call of an option takes.
+    /// The work for one call of an option.
     pub work: usize,
 }
 
 /// Which choices of options are wanted.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Keep {
-    /// Those that no single other beats throughout, since more is to be combined with them.
+    /// Those that no other choice dominates at all times, because they will be combined further.
     Undominated,
     /// Those that are the best at some time.
     Leading,
@@ -66,7 +66,7 @@ pub(super) struct Chosen {
     pub cdf: GridCdf,
 }
 
-/// Remembers the series of one list of stages, which serves every grid that is no longer.
+/// Caches the series for one list of stages. It can be reused for any grid with the same or a shorter span.
 #[derive(Default)]
 pub(super) struct LongSum {
     expansion: RefCell<Option<Expansion>>,
@@ -74,7 +74,7 @@ pub(super) struct LongSum {
 }
 
 impl LongSum {
-    /// None if the stages are better convolved on the grid.
+    /// `None` if the stages are better convolved on the grid.
     pub fn tabulate(
         &self,
         stages: &[Stage],
@@ -82,7 +82,7 @@ impl LongSum {
         grid: &Grid,
     ) -> Result<Option<Vec<Chosen>>, Stop> {
         let span = grid.span();
-        if stages.len() < FEWEST_STAGES || self.declined_span.get() == Some(span) {
+        if stages.len() < MIN_STAGES || self.declined_span.get() == Some(span) {
             return Ok(None);
         }
         let mut known = self.expansion.borrow_mut();
@@ -117,7 +117,7 @@ struct Series {
 }
 
 impl Series {
-    /// That of no time at all.
+    /// The series for a time of zero.
     fn instant(stages: usize, count: usize) -> Series {
         let mut terms: Vec<_> = (0..count)
             .map(|index| 2.0 / PERIOD as f64 / LINE.point(index))
@@ -152,7 +152,7 @@ impl Series {
     }
 }
 
-/// What holds of one term for every choice of options.
+/// Bounds on one term that are valid for every choice of options.
 #[derive(Clone, Copy)]
 struct TermBound {
     size: f64,
@@ -161,7 +161,7 @@ struct TermBound {
 
 struct Expansion {
     span: f64,
-    /// What the series and their error are in units of, so that steps which mostly fail cost no digits.
+    /// The unit of the series and their error, so that steps that usually fail lose no digits.
     scale: f64,
     choices: Vec<Series>,
     error: f64,
@@ -201,7 +201,7 @@ impl Expansion {
             scale,
             choices: vec![Series::instant(stages.len(), count)],
             error: (-LINE.damping * PERIOD as f64).exp()
-                + TAIL_WEIGHT * LEAST_TERM * LINE.damping.exp(),
+                + TAIL_WEIGHT * MIN_TERM * LINE.damping.exp(),
         };
         expansion.multiply(&fitted, count, budget)?;
         if keep == Keep::Leading {
@@ -213,7 +213,7 @@ impl Expansion {
     fn serves(&self, grid: &Grid) -> bool {
         let end = grid.slack() / self.span;
         let chance = greatest(self.choices.iter().map(|series| series.at(end)));
-        grid.span() <= self.span && chance >= LEAST_CHANCE * self.error
+        grid.span() <= self.span && chance >= MIN_CHANCE * self.error
     }
 
     fn multiply(
@@ -227,7 +227,7 @@ impl Expansion {
             error: 0.0,
         };
         let mut bounds = vec![exact; count];
-        // Choices come last, when the rest has smoothed most of their crossings away.
+        // Stages with choices come last, when the others have smoothed the curves and fewer of them cross.
         let mut order: Vec<usize> = (0..stages.len()).collect();
         order.sort_by_key(|&stage| stages[stage].len() > 1);
         for stage in order {
@@ -260,7 +260,7 @@ impl Expansion {
             return Ok(());
         }
         let mut candidates = sampled(std::mem::take(&mut self.choices), budget)?;
-        // Whatever beats a choice throughout then comes before it.
+        // A choice then comes after every choice that dominates it.
         candidates.sort_by(|a, b| b.area.total_cmp(&a.area));
         let mut kept: Vec<Sampled> = Vec::new();
         for new in candidates {
@@ -277,21 +277,21 @@ impl Expansion {
             }
         }
         self.choices = kept.into_iter().map(|sampled| sampled.series).collect();
-        self.error += LEAST_LEAD;
+        self.error += MIN_LEAD;
         Ok(())
     }
 }
 
-/// From which term on the transform is negligible. Small values prove nothing, since those of a sum that keeps near
-/// multiples of some time rise again.
+/// The number of terms after which the transform is negligible. It needs a bound, because the terms can rise again if
+/// the sum is close to a lattice distribution.
 fn terms_needed(stages: &[Vec<Fitted>], budget: &Budget) -> Result<Option<usize>, Stop> {
     let mut count = 32;
-    while count <= MOST_TERMS.min(TERMS_PER_STAGE * stages.len()) {
+    while count <= MAX_TERMS.min(TERMS_PER_STAGE * stages.len()) {
         let mut ceiling = 1.0;
         for options in stages {
             budget.spend(200 * options.len())?;
             ceiling *= greatest(options.iter().map(|fitted| fitted.ceiling(count)));
-            if ceiling <= LEAST_TERM {
+            if ceiling <= MIN_TERM {
                 return Ok(Some(count));
             }
         }
@@ -310,7 +310,7 @@ fn extend_bounds(bounds: &mut Vec<TermBound>, transforms: &[Vec<Complex<f64>>], 
     }
     let last = bounds
         .iter()
-        .rposition(|bound| bound.size + bound.error > LEAST_TERM);
+        .rposition(|bound| bound.size + bound.error > MIN_TERM);
     bounds.truncate(last.unwrap_or(0) + 1);
 }
 
@@ -326,7 +326,7 @@ impl Sampled {
     fn covers(&self, other: &Sampled, at: usize) -> bool {
         let [a, b, c] = [at, at + 1, at + 2].map(|at| self.values[at] - other.values[at]);
         let bend = (a - 2.0 * b + c).abs();
-        a.min(b).min(c) - bend / 4.0 >= -LEAST_LEAD
+        a.min(b).min(c) - bend / 4.0 >= -MIN_LEAD
     }
 }
 

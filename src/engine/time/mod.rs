@@ -1,10 +1,10 @@
-//! The chance of reaching the goal within a time, when each step takes a random time.
+//! The probability of reaching the goal within a time, when each step takes a random time.
 //!
-//! Above its `sand` gates a decomposition is static, and its chance at any moment follows exactly from those of its inputs.
-//! A `sand` needs the whole curves of its children, and convolves them. A prime module that a `sand` runs
-//! through has no formula, so it alone is simulated.
+//! Above its `sand` gates a decomposition is static, so its probability at any time follows exactly from its inputs. A
+//! `sand` convolves the distribution functions of its children. A prime module that contains a `sand` has no formula,
+//! so only such modules are simulated.
 //!
-//! The meaning is that of Arnold, Hermanns, Pulungan and Stoelinga, "Time-Dependent Analysis of Attacks".
+//! The semantics is that of Arnold, Hermanns, Pulungan and Stoelinga, "Time-Dependent Analysis of Attacks".
 
 mod analysis;
 mod any_attack;

@@ -1,8 +1,8 @@
-//! The greatest chance, over single attacks, that the attack itself is done in time.
+//! The highest probability that one single attack is done in time.
 //!
-//! In the static top of the decomposition that is `max_probability`. Below a `sand`, which attack is best depends on how much
-//! time the other children leave: a sure step of 5 minutes beats a gamble only if 5 are left. So every attack is kept
-//! that no other beats throughout.
+//! In the static top of the decomposition this is `max_probability`. Below a `sand`, the best attack depends on how
+//! much time the other children leave: a fixed step of 5 minutes beats a random one only if 5 minutes are left. So
+//! every attack is kept unless another dominates it stochastically.
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -19,13 +19,13 @@ use crate::engine::algebra::{Algebra, Outcome};
 use crate::engine::decomposition::{Decomposition, ModuleId};
 use crate::engine::{CutSetFamily, Metric, Searching, Solution, Stop, Var, best};
 
-/// A gate with more attacks than this, or more steps in one, is worked out on the grid.
+/// A gate with more attacks than this, or more steps in one, is computed on the grid.
 const SMALL_GATE: usize = 8;
 
-/// Where the chance of an input of the static top comes from.
+/// Where the probability of an input of the static top comes from.
 enum Source {
     Step(Var),
-    Convolved { family: CutSetFamily, start: f64 },
+    Convolved { cut_sets: CutSetFamily, start: f64 },
     Simulated(SampledAttacks),
 }
 
@@ -35,11 +35,11 @@ impl Source {
             return Ok(Source::Step(step));
         }
         let below = timed.decomposition.region(id, |_| false);
-        let family = CutSetFamily::of(timed.engine, &below, &[])?;
+        let cut_sets = CutSetFamily::of(timed.engine, &below, &[])?;
         if below.has_ordered_prime() {
-            return Ok(Source::Simulated(timed.sample_attacks(id, family)?));
+            return Ok(Source::Simulated(timed.sample_attacks(id, cut_sets)?));
         }
-        Ok(Source::Convolved { family, start })
+        Ok(Source::Convolved { cut_sets, start })
     }
 }
 
@@ -52,7 +52,7 @@ struct TimedAttack {
 /// Attacks whose distribution functions cross each other.
 type Undominated = Vec<TimedAttack>;
 
-/// The attacks on a step or a small static gate. Each has a formula: the product of its steps' chances.
+/// The attacks on a step or a small static gate. Each has a formula: the product of its steps' probabilities.
 type Listed = Rc<[Vec<Var>]>;
 
 #[derive(Clone)]
@@ -61,7 +61,7 @@ enum Link {
     Tabulated(Rc<Undominated>),
 }
 
-/// Parts that follow one another. Their sum is put off until it is needed, so that a long one is seen whole.
+/// Modules in sequence. Their sum is computed lazily, so that a long sequence can use a Fourier series.
 #[derive(Clone)]
 struct Chain {
     links: Vec<Link>,
@@ -120,8 +120,8 @@ impl<'a> OneAttack<'a> {
         let mut undominated = Vec::new();
         for (_, source) in &self.sources {
             undominated.push(match source {
-                Source::Convolved { family, start } => {
-                    self.convolve(family, &grid.after(*start))?
+                Source::Convolved { cut_sets, start } => {
+                    self.convolve(cut_sets, &grid.after(*start))?
                 }
                 Source::Step(_) | Source::Simulated(_) => Undominated::new(),
             });
@@ -134,14 +134,14 @@ impl<'a> OneAttack<'a> {
         })
     }
 
-    fn convolve(&self, family: &CutSetFamily, grid: &Grid) -> Result<Undominated, Stop> {
+    fn convolve(&self, cut_sets: &CutSetFamily, grid: &Grid) -> Result<Undominated, Stop> {
         let step = |var: Var| Ok(Chain::of(vec![Link::Listed([vec![var]].into())]));
         let mut dominance = Dominance {
             timed: self.timed,
             grid,
             long_sums: &self.long_sums,
         };
-        match family.fold_algebra(&mut dominance, step)? {
+        match cut_sets.fold_algebra(&mut dominance, step)? {
             Some(chain) => dominance.add_up(&chain.links, Keep::Leading),
             None => Ok(Undominated::new()),
         }
@@ -149,7 +149,7 @@ impl<'a> OneAttack<'a> {
 
     fn likeliest(&self, undominated: &[Undominated], time: f64) -> Result<Solution, Stop> {
         let mut choices = Vec::with_capacity(self.sources.len());
-        let mut chances = vec![0.0; self.timed.decomposition.parts.len()];
+        let mut chances = vec![0.0; self.timed.decomposition.modules.len()];
         for ((input, source), attacks) in self.sources.iter().zip(undominated) {
             let choice = self.likeliest_of(source, attacks, time);
             chances[input.index()] = choice.value;
@@ -336,7 +336,7 @@ impl Dominance<'_> {
     }
 }
 
-/// Each attack of one list with each of the other, unless that is no small gate.
+/// Combines every attack of one list with every attack of the other. `None` if the result exceeds `SMALL_GATE`.
 fn both_listed(first: &Listed, second: &Listed) -> Option<Listed> {
     let mut attacks = Vec::new();
     for a in first.iter() {

@@ -18,7 +18,7 @@ pub(crate) struct Simulation {
 }
 
 impl Default for Simulation {
-    /// Enough samples for a half-width of 0.002, whatever the chance.
+    /// Enough samples for a half-width of 0.002, whatever the probability.
     fn default() -> Simulation {
         Simulation {
             samples: 250_000,
@@ -28,16 +28,16 @@ impl Default for Simulation {
 }
 
 impl Simulation {
-    /// Of the 95% interval, after Agresti and Coull, which stays honest near 0 and 1.
+    /// The half-width of the 95% Agresti-Coull interval, which stays accurate near 0 and 1.
     ///
-    /// It is that of simulating the whole model. Working out the rest exactly can only lower the variance.
+    /// It assumes that the whole model is simulated. Computing some modules exactly can only lower the variance.
     pub(super) fn half_width(self, chance: f64) -> f64 {
         let trials = self.samples as f64 + Z * Z;
         let adjusted = (chance * self.samples as f64 + Z * Z / 2.0) / trials;
         Z * (adjusted * (1.0 - adjusted) / trials).sqrt()
     }
 
-    /// Each part of a decomposition draws its own numbers.
+    /// Each module has its own stream of random numbers.
     pub(in crate::engine) fn generator(self, stream: u64) -> Pcg64Mcg {
         Pcg64Mcg::seed_from_u64(self.seed ^ stream.wrapping_mul(0x9e37_79b9_7f4a_7c15))
     }

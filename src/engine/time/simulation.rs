@@ -1,4 +1,4 @@
-//! Seeded trials, for the parts of a decomposition in which a `sand` orders shared steps.
+//! Monte Carlo simulation of the modules in which a `sand` orders shared steps.
 //!
 //! In `or(sand(a, b), sand(a, c))` both sequences wait for the same `a`, so their times are not independent. A trial
 //! draws one time for each step, and finds the least time of the whole.
@@ -10,7 +10,7 @@ use rand_pcg::Pcg64Mcg;
 use super::cdf::Timed;
 use super::sampling::Samples;
 use crate::domain::Domain;
-use crate::engine::algebra::{Algebra, PlanAlgebra};
+use crate::engine::algebra::{Algebra, ModuleAlgebra};
 use crate::engine::decomposition::ModuleId;
 use crate::engine::diagram::{Diagram, Form};
 use crate::engine::order::Schedule;
@@ -20,9 +20,9 @@ use crate::engine::{
 };
 
 /// A prime module with more attacks than this is searched in each trial. With fewer, all are timed.
-const MOST_LISTED: u32 = 2000;
-/// The nodes that a diagram may take, to count those attacks.
-const ALLOWANCE: usize = 1 << 16;
+const MAX_LISTED: u32 = 2000;
+/// The node limit for the BDD that counts those attacks.
+const NODE_LIMIT: usize = 1 << 16;
 
 /// An attack, ready to be timed again and again.
 struct ScheduledAttack {
@@ -33,11 +33,11 @@ struct ScheduledAttack {
 impl ScheduledAttack {
     fn all(
         engine: &Engine,
-        family: CutSetFamily,
+        cut_sets: CutSetFamily,
         order: &Order,
     ) -> Result<Vec<ScheduledAttack>, Stop> {
         let mut attacks = Vec::new();
-        for steps in family.complete_listing(&engine.budget)? {
+        for steps in cut_sets.complete_listing(&engine.budget)? {
             let steps = steps?;
             engine.budget.spend(order.size())?;
             let schedule = order.schedule(&steps);
@@ -62,15 +62,13 @@ enum Method {
 impl Method {
     fn of(engine: &Engine, prime: &Circuit) -> Result<Method, Stop> {
         if !prime.has_order() {
-            return engine
-                .whole_diagram(prime, Form::Successful)
-                .map(Method::Diagram);
+            return engine.whole_diagram(prime, Form::Bdd).map(Method::Diagram);
         }
         let decomposition = Decomposition::of(&prime.assign(|_| None));
-        if engine.can_compile(&decomposition, Some(ALLOWANCE))? {
-            let family = CutSetFamily::of(engine, &decomposition, &[])?;
-            if family.count(&engine.budget)? <= MOST_LISTED.into() {
-                return ScheduledAttack::all(engine, family, &Order::of(prime))
+        if engine.can_compile(&decomposition, Some(NODE_LIMIT))? {
+            let cut_sets = CutSetFamily::of(engine, &decomposition, &[])?;
+            if cut_sets.count(&engine.budget)? <= MAX_LISTED.into() {
+                return ScheduledAttack::all(engine, cut_sets, &Order::of(prime))
                     .map(Method::Listing);
             }
         }
@@ -104,7 +102,7 @@ impl Algebra for Trial<'_> {
     }
 }
 
-impl PlanAlgebra for Trial<'_> {
+impl ModuleAlgebra for Trial<'_> {
     fn input(&mut self, var: Var) -> Result<Option<f64>, Stop> {
         self.timed.engine.budget.spend(5)?;
         Ok(Some(self.timed.duration(var).sample(&mut self.random)))
@@ -137,7 +135,7 @@ impl PlanAlgebra for Trial<'_> {
 }
 
 const SEARCHING: &str =
-    "simulating, with a search in each sample; fewer `--samples` would be quicker";
+    "simulating, which needs a search for each sample; lower `--samples` to make it faster";
 
 fn search_least(engine: &Engine, prime: &Circuit, metric: Metric) -> Result<Option<f64>, Stop> {
     engine.budget.spend(100 * prime.len())?;
@@ -151,14 +149,14 @@ fn search_least(engine: &Engine, prime: &Circuit, metric: Metric) -> Result<Opti
     }
 }
 
-/// The greatest of many estimates would be too high, so separate trials choose an attack and estimate its chance.
+/// The maximum of many estimates is biased upwards, so separate trials choose an attack and estimate its probability.
 struct SampledAttack {
     steps: Vec<Var>,
     for_choosing: Samples,
     for_estimating: Samples,
 }
 
-/// The attacks of one part, of which the likeliest to be done in time is wanted.
+/// The attacks on one module, from which the one most likely to be done in time is chosen.
 pub(super) struct SampledAttacks(Vec<SampledAttack>);
 
 impl SampledAttacks {
@@ -174,13 +172,13 @@ impl SampledAttacks {
     }
 }
 
-/// The first of the two streams of random numbers that a part has to itself.
+/// The first of a module's two streams of random numbers.
 fn first_stream(id: ModuleId) -> u64 {
     2 * u64::from(id.raw())
 }
 
 impl Timed<'_> {
-    /// The least time of the part `id` in each trial.
+    /// The least time of module `id` in each trial.
     pub(super) fn least_times(&self, id: ModuleId) -> Result<Samples, Stop> {
         let decomposition = self.decomposition.region(id, |_| false);
         let mut methods = Vec::new();
@@ -200,14 +198,14 @@ impl Timed<'_> {
         })
     }
 
-    /// Times each attack of the part `id` by itself.
+    /// Simulates each attack on module `id` separately.
     pub(super) fn sample_attacks(
         &self,
         id: ModuleId,
-        family: CutSetFamily,
+        cut_sets: CutSetFamily,
     ) -> Result<SampledAttacks, Stop> {
         let mut sampled = Vec::new();
-        for attack in ScheduledAttack::all(self.engine, family, &Order::of(self.circuit))? {
+        for attack in ScheduledAttack::all(self.engine, cut_sets, &Order::of(self.circuit))? {
             sampled.push(SampledAttack {
                 for_choosing: self.sample_attack(&attack, first_stream(id))?,
                 for_estimating: self.sample_attack(&attack, first_stream(id) + 1)?,

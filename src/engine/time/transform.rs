@@ -16,23 +16,23 @@ const NODES: usize = DEGREE + 1;
 /// The area that may lie between the function and a panel's polynomial. The whole span has length 1.
 const PANEL_ERROR: f64 = 4e-15;
 /// A function that needs more is noisy with rounding.
-const MOST_PANELS: usize = 1000;
-/// The rule follows a wave through this many radians a panel.
+const MAX_PANELS: usize = 1000;
+/// The largest phase, in radians, that the quadrature rule can follow within one panel.
 const WIDEST_PHASE: f64 = 4.0;
-/// A chance of being still under way that ends the panels.
+/// The panels end when the probability of not being done yet falls below this.
 const NEGLIGIBLE: f64 = 1e-15;
-/// Means over cells miss the tips of a density, so its variation is taken as this much greater.
+/// Cell means miss the peaks of a density, so its variation is multiplied by this.
 const VARIATION_MARGIN: f64 = 1.25;
 
 /// Chebyshev's points from 0 to 1.
-struct Rule {
+struct QuadratureRule {
     nodes: [f64; NODES],
     weights: [f64; NODES],
-    /// What gives the highest coefficients of the polynomial through the nodes.
+    /// The weights that give the highest coefficients of the interpolating polynomial.
     highest: [[f64; NODES]; 4],
 }
 
-static RULE: LazyLock<Rule> = LazyLock::new(|| {
+static RULE: LazyLock<QuadratureRule> = LazyLock::new(|| {
     let cosine = |multiple: usize| (PI * multiple as f64 / DEGREE as f64).cos();
     let share = |index: usize| {
         if index.is_multiple_of(DEGREE) {
@@ -49,7 +49,7 @@ static RULE: LazyLock<Rule> = LazyLock::new(|| {
             *weight += share(order) * coefficient(order, node) / (1.0 - (order * order) as f64);
         }
     }
-    Rule {
+    QuadratureRule {
         nodes: array::from_fn(|node| (1.0 - cosine(node)) / 2.0),
         weights,
         highest: array::from_fn(|back| array::from_fn(|node| coefficient(DEGREE - back, node))),
@@ -78,21 +78,21 @@ struct Panel {
 /// The stretch between two nodes.
 struct Cell {
     width: f64,
-    /// Damped.
+    /// Includes the damping factor.
     density: f64,
 }
 
-/// A random time from 0 to 1. What is later does not count.
+/// A piecewise polynomial fit of a distribution function on [0, 1]. Later times are ignored.
 pub(super) struct Fitted<'a> {
     within: Box<dyn Fn(f64) -> f64 + 'a>,
-    /// What one call of `within` takes.
+    /// The work for one call of `within`.
     work: usize,
     line: Line,
-    /// The chance by 1.
+    /// The probability by 1.
     total: f64,
     panels: Vec<Panel>,
     cells: Vec<Cell>,
-    /// The damped chance in all cells, and at 0.
+    /// The damped probability in all cells, and at 0.
     damped_total: f64,
     /// The area between the function and what is integrated.
     pub misfit: f64,
@@ -121,13 +121,13 @@ impl<'a> Fitted<'a> {
         }];
         while let Some(panel) = waiting.pop() {
             budget.spend(NODES * (10 + work))?;
-            let left = fitted.under_way(panel);
+            let left = fitted.survival(panel);
             if left[0] <= NEGLIGIBLE {
                 fitted.misfit += left[0].abs() * (1.0 - panel.from);
                 break;
             }
             let misfit = panel.width * roughness(&left);
-            if misfit.is_nan() || fitted.panels.len() > MOST_PANELS {
+            if misfit.is_nan() || fitted.panels.len() > MAX_PANELS {
                 return Ok(None);
             }
             if misfit <= PANEL_ERROR {
@@ -144,8 +144,8 @@ impl<'a> Fitted<'a> {
         Ok(Some(fitted))
     }
 
-    /// At each node, the chance of being done later.
-    fn under_way(&self, panel: Panel) -> [f64; NODES] {
+    /// At each node, the probability of being done later.
+    fn survival(&self, panel: Panel) -> [f64; NODES] {
         let at = |node: f64| self.total - (self.within)(panel.from + panel.width * node);
         RULE.nodes.map(at)
     }
@@ -166,7 +166,8 @@ impl<'a> Fitted<'a> {
 
     /// A bound on the transform at the point `index` and at all beyond.
     ///
-    /// The density up to some level gives at most its variation over the frequency, and the rest at most its chance.
+    /// The density up to some level gives at most its variation over the frequency, and the rest at most its
+    /// probability.
     pub fn ceiling(&self, index: usize) -> f64 {
         let frequency = self.line.point(index).im;
         let mut ceiling = self.damped_total;
@@ -199,7 +200,7 @@ impl<'a> Fitted<'a> {
                 self.integrate(Panel { from, width }, &mut integrals);
             }
         }
-        // By parts, from the integral of the chance of being under way.
+        // By parts, from the integral of the probability of being under way.
         for (index, value) in integrals.iter_mut().enumerate() {
             *value = self.total - self.line.point(index) * *value;
         }
@@ -207,7 +208,7 @@ impl<'a> Fitted<'a> {
     }
 
     fn integrate(&self, panel: Panel, integrals: &mut [Complex<f64>]) {
-        let left = self.under_way(panel);
+        let left = self.survival(panel);
         let times = RULE.nodes.map(|node| panel.from + panel.width * node);
         let turns = times.map(|time| Complex::cis(-self.line.spacing * time));
         let mut terms: [Complex<f64>; NODES] = array::from_fn(|node| {

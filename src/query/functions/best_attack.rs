@@ -32,7 +32,7 @@ impl Optimum {
     }
 }
 
-pub(super) fn given_out(criterion: &Criterion, value: Option<f64>) -> Option<Value> {
+pub(super) fn shown_value(criterion: &Criterion, value: Option<f64>) -> Option<Value> {
     value.map(|value| Value::shown(&criterion.domain, value))
 }
 
@@ -48,7 +48,7 @@ pub(super) fn attack_rows(
     if solver.is_empty_attack() {
         let values = criteria
             .iter()
-            .map(|criterion| given_out(criterion, criterion.neutral()))
+            .map(|criterion| shown_value(criterion, criterion.neutral()))
             .collect();
         return Ok(vec![Row {
             range: None,
@@ -65,9 +65,9 @@ pub(super) fn attack_rows(
             .spend(attack.steps.len() + order.size())?;
         let mut values = Vec::with_capacity(criteria.len());
         for (criterion, &value) in criteria.iter().zip(&attack.values) {
-            values.push(given_out(
+            values.push(shown_value(
                 criterion,
-                Some(order.polished(&attack.steps, criterion, value)),
+                Some(order.recomputed(&attack.steps, criterion, value)),
             ));
         }
         rows.push(Row {
@@ -86,7 +86,10 @@ pub(super) fn incumbent_row(
     inputs: &[Var],
 ) -> Option<Row> {
     let criterion = scenario.criterion(attribute, &scenario.circuit).ok()?;
-    let value = given_out(&criterion, scenario.order().judge(inputs, &criterion));
+    let value = shown_value(
+        &criterion,
+        scenario.order().criterion_value(inputs, &criterion),
+    );
     Some(Row::of(
         value,
         Witness::Attack(Some(scenario.attack(inputs))),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::over_time::{OverTime, durations, timed_plan};
+use super::over_time::{OverTime, durations, timed_decomposition};
 use super::probability::{Probability, Weighted};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::domain::{Carrier, number};
@@ -94,20 +94,23 @@ impl Question for Birnbaum {
     }
 }
 
-/// With each step's chance of being done by the query's time.
+/// With each step's probability of being done by the query's time.
 fn weighted_at_time(scenario: &Scenario, attribute: AttributeId) -> Result<Weighted, Failure> {
     let durations = durations(scenario, attribute)?;
     let solver = scenario.solver(&scenario.circuit, &[]);
-    let decomposition = timed_plan(scenario, &solver)?;
+    let decomposition = timed_decomposition(scenario, &solver)?;
     let refusal = |label: &str| {
         Diagnostic::error(
             Code::BadQuery,
-            "`birnbaum` of a duration needs a moment, and a model without `sand`",
+            "`birnbaum` of a duration needs a time, and a model without `sand`",
         )
         .at(scenario.place.clone(), label)
     };
     if scenario.circuit.has_order() {
-        return Err(refusal("in a sequence, a step has no one chance of being in time").into());
+        return Err(refusal(
+            "in a `sand`, whether a step is in time depends on the steps before it",
+        )
+        .into());
     }
     let Some((time, _)) = scenario.clauses.time else {
         return Err(refusal("add `at TIME`").into());

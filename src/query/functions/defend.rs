@@ -84,7 +84,10 @@ impl Question for Defend {
                     .assign(|var| (!steps.contains(&var)).then_some(true)),
             )
             .ok()?;
-        Some(cut_row(Order::default().judge(steps, &prices), steps))
+        Some(cut_row(
+            Order::default().criterion_value(steps, &prices),
+            steps,
+        ))
     }
 }
 
@@ -95,7 +98,8 @@ impl Defend {
             .into())
     }
 
-    /// Steps need no `defence_cost`, and one without cannot be blocked. If that leaves no cut, they are asked for.
+    /// A step without a `defence_cost` cannot be blocked. If no cut is left, all steps stay, to report the missing
+    /// values.
     fn without_unpriced(&self, scenario: &Scenario, dual: Circuit) -> Circuit {
         let declared = &scenario.model.attributes[self.price];
         if declared.domain.purpose != Purpose::Price {

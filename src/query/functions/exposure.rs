@@ -1,4 +1,4 @@
-//! What `risk` and `harden` over it share: which impacts an attribute fits, and the risk of each.
+//! Shared by `risk` and `harden(risk(..))`: which impacts match a likelihood, and the risk of each.
 
 use std::sync::Arc;
 
@@ -44,7 +44,7 @@ impl Likelihood {
         let help = match likelihood {
             Likelihood::Chance(_) => {
                 arguments.chance(argument).map_err(|problem| {
-                    problem.with_help("`risk` takes a probability, a duration, or levels that a `matrix` speaks of")
+                    problem.with_help("`risk` takes a probability, a duration, or levels that are used in a `matrix`")
                 })?;
                 "declare one, as in `impact loss: number`, and give it on a goal's line: `goal NAME [loss = 1000]`".to_owned()
             }
@@ -59,11 +59,11 @@ impl Likelihood {
         if likelihood.harms(model).next().is_none() {
             return Err(Diagnostic::error(
                 Code::BadQuery,
-                format!("no goal has an impact that goes with {name}"),
+                format!("no goal has an impact that can be combined with {name}"),
             )
             .at(
                 arguments.binder.file.at(argument.span),
-                "risk needs an impact beside this likelihood",
+                "a risk needs both this likelihood and an impact",
             )
             .with_help(help));
         }
@@ -109,7 +109,7 @@ impl Likelihood {
                     arguments.binder.file.at(arguments.call.span),
                     "this is the sum over all impacts",
                 )
-                .with_help("give the impacts one unit, or put one of them on a scale");
+                .with_help("give the impacts the same unit, or use a scale for one of them");
         for impact in impacts {
             let unit = impact
                 .unit
@@ -178,7 +178,7 @@ pub(super) fn exposures(
     if exposures.is_empty() {
         let place = chosen.map_or(scenario.place, |(_, place)| place);
         let message = format!(
-            "{} is no goal with an impact for this risk",
+            "{} is not a goal with an impact for this risk",
             model.mention(scenario.goal)
         );
         return Err(Diagnostic::error(Code::BadQuery, message)
@@ -188,7 +188,7 @@ pub(super) fn exposures(
     Ok(exposures)
 }
 
-/// `likelihood` is a chance, or the rank of a level. It is none if there is no attack.
+/// `likelihood` is a probability, or the rank of a level. It is none if there is no attack.
 pub(super) fn risk(
     model: &Model,
     attribute: AttributeId,

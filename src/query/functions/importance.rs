@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::best_attack::{Optimum, given_out};
+use super::best_attack::{Optimum, shown_value};
 use super::metric::MetricOf;
 use crate::domain::number;
 use crate::engine::Var;
@@ -27,7 +27,7 @@ struct Importance {
 
 struct Blocked {
     step: NodeId,
-    /// None if no attack is left.
+    /// `None` if no attack is left.
     remaining: Option<f64>,
 }
 
@@ -73,7 +73,7 @@ impl Question for Importance {
 
         let row = |blocked: Blocked| {
             Row::of(
-                given_out(&criterion, blocked.remaining),
+                shown_value(&criterion, blocked.remaining),
                 Witness::Step(blocked.step),
             )
         };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::best_attack::{Optimum, given_out, incumbent_row};
+use super::best_attack::{Optimum, incumbent_row, shown_value};
 use super::over_time::OverTime;
 use crate::domain::{Carrier, Preference};
 use crate::engine::{Criterion, Event, Outcome, Var};
@@ -55,12 +55,12 @@ impl Question for MetricOf {
         let criterion = scenario.criterion(self.attribute, &scenario.circuit)?;
         let Optimum { value, inputs } = optimum(scenario, &criterion)?;
         let steps = inputs.as_deref().unwrap_or_default();
-        let value = value.map(|value| scenario.order().polished(steps, &criterion, value));
+        let value = value.map(|value| scenario.order().recomputed(steps, &criterion, value));
         let converter = AttackConverter::new(scenario, &self.form(scenario.model).factors)?;
         let attack = inputs.map(|inputs| converter.attack(&inputs));
         let single = Single {
             column: Column::of(scenario.model, self.attribute),
-            row: Row::of(given_out(&criterion, value), Witness::Attack(attack)),
+            row: Row::of(shown_value(&criterion, value), Witness::Attack(attack)),
             exact: value.map(|value| criterion.domain.banded(value)),
             error: None,
         };

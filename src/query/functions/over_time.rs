@@ -1,4 +1,4 @@
-//! `days` and `probability(days)` of a duration: the chance of being done by a time, or over all times.
+//! `days` and `probability(days)` of a duration: the probability of being done by a time, or over all times.
 
 use std::sync::Arc;
 
@@ -16,11 +16,11 @@ use crate::query::failure::Failure;
 use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Row, Shape, Single, Witness};
-use crate::query::solver::{Reading, SIMULATION_IS_FOR_PROBABILITIES, Solver};
+use crate::query::solver::{SIMULATION_IS_FOR_PROBABILITIES, SandMode, Solver};
 
 /// The digits given of an exact quantile, which is found by bisection to within the tolerance of times.
 const EXACT_DIGITS: usize = 11;
-/// An estimated quantile is given to as many of these digits as are sure, or else with its error.
+/// An estimated quantile shows as many of these digits as are correct, or else its error.
 const ESTIMATED_DIGITS: std::ops::RangeInclusive<usize> = 3..=5;
 
 #[derive(Debug)]
@@ -89,7 +89,7 @@ impl OverTime {
         Ok(shape.unwrap_or_else(|| self.constant(scenario, is_reached)))
     }
 
-    /// What `read` finds in the analysis. None if the goal is reached at once, or never.
+    /// What `read` finds in the analysis. `None` if the goal is reached at once, or never.
     pub fn analysed<T>(
         &self,
         scenario: &Scenario,
@@ -97,7 +97,7 @@ impl OverTime {
     ) -> Result<Option<T>, Failure> {
         let durations = durations(scenario, self.attribute)?;
         let solver = scenario.solver(&scenario.circuit, &[]);
-        let decomposition = timed_plan(scenario, &solver)?;
+        let decomposition = timed_decomposition(scenario, &solver)?;
         if scenario.circuit.constant().is_some() {
             return Ok(None);
         }
@@ -170,8 +170,8 @@ impl OverTime {
             *time = number::rounded(*time);
             *chance = number::rounded(*chance);
         }
-        curve.median = with_right_digits(curve.median);
-        curve.ninetieth = with_right_digits(curve.ninetieth);
+        curve.median = with_correct_digits(curve.median);
+        curve.ninetieth = with_correct_digits(curve.ninetieth);
         curve.eventually = number::rounded(curve.eventually);
         curve.error = curve.error.map(number::rounded_up);
         Shape::Curve {
@@ -197,27 +197,27 @@ pub(super) fn durations(
         .collect())
 }
 
-pub(super) fn timed_plan<'a>(
+pub(super) fn timed_decomposition<'a>(
     scenario: &Scenario,
     solver: &'a Solver,
 ) -> Result<&'a Decomposition, Failure> {
     if !scenario.circuit.has_order() {
-        return solver.plan_of_whole();
+        return solver.goal_decomposition();
     }
     if scenario.settings.forced == Some(Algorithm::Simulation) {
         return Err(Failure::Refused(SIMULATION_IS_FOR_PROBABILITIES));
     }
     if scenario.settings.forced.is_some() {
         return Err(Failure::Refused(
-            "random times in sequence need convolution or simulation",
+            "random durations in a `sand` need convolution or simulation",
         ));
     }
-    Ok(solver.folded_plan(Reading::Ordered))
+    Ok(solver.decomposition_to_fold(SandMode::Ordered))
 }
 
-/// The quantile with only digits that are right. It keeps its error if those would be too few.
-fn with_right_digits(Quantile { time, error }: Quantile) -> Quantile {
-    // Zeros before the point would pass for digits.
+/// Rounds the quantile to its correct digits. If there are too few, it keeps its error instead.
+fn with_correct_digits(Quantile { time, error }: Quantile) -> Quantile {
+    // Zeros before the decimal point would look like correct digits.
     let whole_digits = (time.log10().floor() + 1.0).clamp(0.0, 12.0) as usize;
     let Some(error) = error else {
         return Quantile {

@@ -19,7 +19,7 @@ pub(super) const FUNCTION: Function = Function {
     bind,
 };
 
-const MOST_AXES: usize = 16;
+const MAX_AXES: usize = 16;
 
 #[derive(Debug)]
 struct Pareto {
@@ -28,7 +28,7 @@ struct Pareto {
 }
 
 fn bind(arguments: &Arguments) -> Bound {
-    if !(1..=MOST_AXES).contains(&arguments.values().len()) {
+    if !(1..=MAX_AXES).contains(&arguments.values().len()) {
         return Err(arguments.wrong_number());
     }
     let mut axes = Vec::new();

@@ -112,16 +112,16 @@ impl Probability {
     }
 }
 
-/// The circuit in which the defences without a chance hold surely.
+/// The circuit in which the defences without a probability always work.
 fn uncertain_circuit(scenario: &Scenario, attribute: AttributeId) -> Circuit {
-    let is_sure =
+    let always_works =
         |node: NodeId| scenario.is_defence(node) && scenario.value(attribute, node).is_none();
     scenario
         .open
-        .assign(|var| is_sure(var.node()).then_some(false))
+        .assign(|var| always_works(var.node()).then_some(false))
 }
 
-/// The goal's decisions, and each input's chance of being true.
+/// The goal's decisions, and each input's probability of being true.
 pub(super) struct Weighted {
     pub decisions: Decisions,
     pub chances: IndexVec<NodeId, Chance>,
@@ -134,13 +134,13 @@ impl Weighted {
         let chances = input_chances(scenario, attribute, &leaves)?;
         let decisions = Decisions::of(
             &scenario.engine,
-            scenario.solver(&circuit, &[]).plan_of_whole()?,
+            scenario.solver(&circuit, &[]).goal_decomposition()?,
         )?;
         Ok(Weighted { decisions, chances })
     }
 }
 
-/// The chance that each of these steps is done, and that each of these defences fails.
+/// The probability that each of these steps is done, and that each of these defences fails.
 pub(super) fn input_chances(
     scenario: &Scenario,
     attribute: AttributeId,

@@ -58,7 +58,7 @@ impl Question for Risk {
         let model = scenario.model;
         let mut form = self.form(model);
         if form.scope == Scope::RandomTimes {
-            scenario.moment()?;
+            scenario.required_time()?;
         }
         let undefended = without_any_defence(scenario);
         let mut rows = Vec::new();
@@ -132,7 +132,7 @@ impl Risk {
         if let Some(clauses) = undefended {
             match self.likelihood(scenario, exposure.goal, clauses) {
                 Ok(single) => bare = single,
-                // A step that a defence stops needs no value, and the risk as it is does not depend on it.
+                // A step that a defence stops needs no value, and the current risk does not depend on it.
                 Err(Failure::Invalid(_)) => {}
                 Err(failure) => return Err(failure),
             }
@@ -186,7 +186,7 @@ fn estimate(value: f64, error: f64) -> Value {
     Value::number(value)
 }
 
-/// The query's clauses with every defence removed. None if they leave none in place anyway.
+/// The query's clauses with every defence removed. `None` if they leave none in place anyway.
 fn without_any_defence(scenario: &Scenario) -> Option<Clauses> {
     let model = scenario.model;
     let mut removed = Clauses::default();

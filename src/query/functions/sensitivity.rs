@@ -1,4 +1,4 @@
-//! `sensitivity(cost)`: the estimates that are worth firming up.
+//! `sensitivity(cost)`: which uncertain values affect the answer most.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use crate::query::value::Value;
 pub(super) const FUNCTION: Function = Function {
     name: "sensitivity",
     example: "sensitivity(cost)",
-    meaning: "how far each ranged value moves the answer",
+    meaning: "how much each value with a range changes the answer",
     bind,
 };
 
@@ -58,7 +58,7 @@ impl Question for Sensitivity {
         let model = scenario.model;
         let form = self.term.form(model);
         if form.scope == Scope::RandomTimes {
-            scenario.moment()?;
+            scenario.required_time()?;
         }
         let values = uncertain_values(model, &form, scenario.clauses);
         if values.is_empty() {
@@ -66,7 +66,7 @@ impl Question for Sensitivity {
         }
         if obstacle_to_range(model, &form, scenario.clauses, &values, scenario.place).is_some() {
             scenario.add_caveat(
-                "these are the answers at the ends of each range; those between may lie outside"
+                "these are the answers at the ends of each range; a value inside a range may give a higher or lower answer"
                     .to_owned(),
             );
         }
@@ -100,8 +100,8 @@ impl Sensitivity {
         form: &Form,
         value: Uncertain,
     ) -> Result<Option<Row>, Failure> {
-        let at = |outlook: Case| {
-            let clauses = outlook.clauses(scenario.model, scenario.clauses, &[value]);
+        let at = |case: Case| {
+            let clauses = case.clauses(scenario.model, scenario.clauses, &[value]);
             self.term.answer(&scenario.variant(scenario.goal, &clauses))
         };
         let (worst, best) = (at(Case::Worst)?, at(Case::Best)?);

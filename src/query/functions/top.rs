@@ -24,7 +24,7 @@ pub(super) const FUNCTION: Function = Function {
 };
 
 /// The rows are all held at once.
-const MOST_RANKED: usize = 1_000_000;
+const MAX_RANKED: usize = 1_000_000;
 
 #[derive(Debug)]
 struct Top {
@@ -49,10 +49,10 @@ fn bind(arguments: &Arguments) -> Bound {
             .with_help(format!("write {swapped}")));
     }
     let wanted = arguments.count(count)?;
-    if wanted > MOST_RANKED {
+    if wanted > MAX_RANKED {
         return Err(Diagnostic::error(
             Code::Limit,
-            format!("at most {MOST_RANKED} attacks can be ranked"),
+            format!("at most {MAX_RANKED} attacks can be ranked"),
         )
         .at(arguments.binder.file.at(count.span), "too many")
         .with_help("`attacks()` lists any number of them, shortest first"));

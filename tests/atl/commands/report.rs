@@ -246,7 +246,7 @@ fn options_choose_a_part_and_a_profile() {
         verdict("--of back")
     );
     assert!(verdict("--as insider").ends_with("**1**."));
-    assert!(verdict("--as poor").contains("no attack keeps within `cost <= 10`"));
+    assert!(verdict("--as poor").contains("no attack satisfies `cost <= 10`"));
     assert!(markdown(SHOP, "--as insider").contains("under the profile **A clerk**"));
     for options in ["--of nowhere", "--as nobody"] {
         let run = Folder::new().pipe(&words(&format!("report - {options}")), SHOP);

@@ -1,9 +1,8 @@
-//! Branches on which way an attack goes through an `or` that it must pass.
+//! Branching on the children of an `or` that every attack must use, like branching on special ordered sets.
 //!
-//! In `and(or(a, b), or(c, d))` over large gates, a fractional solution goes every way a little, and so pays once for
-//! steps that no whole attack has together. Deciding one step hardly changes that. Ruling out `a` in one branch and `b`
-//! in the other halves that side of the circuit. An attack relies on one child of an `or`, so one branch keeps it, if
-//! the children that are ruled out have no other parent.
+//! In `and(or(a, b), or(c, d))` over large gates, the LP solution uses a fraction of every child, so its bound is weak.
+//! Fixing one step hardly helps. Excluding `a` in one branch and `b` in the other halves that side of the circuit. An
+//! attack needs only one child of an `or`, so it survives in one branch if the excluded children have no other parent.
 //!
 //! Beale and Tomlin, "Special facilities in a general mathematical programming system for non-convex problems using
 //! ordered sets of variables".
@@ -12,19 +11,19 @@ use super::cutting_planes::Separator;
 use super::linear_program::PerColumn;
 use crate::engine::circuit::{Circuit, GateId, PerGate};
 
-/// Each gate that a split rules out makes up for this many open choices. Where those are many and each is small, the
-/// splits would multiply, and deciding a step that they share gains more.
+/// A split must exclude one gate for every this many open choices. With many small choices the splits would multiply,
+/// and branching on a shared step gains more.
 const CHOICES_PER_GATE: usize = 4;
 
 pub(super) struct Alternatives<'a> {
     circuit: &'a Circuit,
-    /// How many gates go when a gate is ruled out. It is 0 for one with several parents.
+    /// How many gates are excluded together with each gate. It is 0 for a gate with several parents.
     sizes: PerGate<usize>,
 }
 
-/// Children of one `or`, of which no attack relies on both kinds.
+/// Two groups of the children of one `or`. No attack needs both groups.
 pub(super) struct Halves {
-    /// With the child that the solution relies on most.
+    /// Contains the child with the highest LP value.
     pub likely: Vec<GateId>,
     pub unlikely: Vec<GateId>,
 }
@@ -59,7 +58,7 @@ impl<'a> Alternatives<'a> {
         best.filter(|_| largest * CHOICES_PER_GATE >= separator.open_choices())
     }
 
-    /// None unless it is an `or` with two children that can still be ruled out. They are dealt in turn, the truest first.
+    /// Splits an `or` that has at least two open children. They go to alternate halves, highest LP value first.
     fn halves(
         &self,
         gate: GateId,

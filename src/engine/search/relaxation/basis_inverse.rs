@@ -1,25 +1,25 @@
-//! The inverse of a basis, as a dense square that grows and shrinks.
+//! The basis inverse of the simplex method, as a dense square matrix that grows and shrinks.
 //!
-//! Only the tight rows and the basic columns count, and in a covering problem those are few. So one pass over the
-//! square is quicker than the upkeep of a sparse factorisation.
+//! Only the tight rows and the basic columns matter, and a covering problem has few of those. So updating a dense
+//! matrix is faster than maintaining a sparse factorisation.
 
-/// An entry smaller than this is rounding noise, and dropping it keeps rows skippable.
+/// Smaller entries are rounding noise. Ignoring them lets whole rows be skipped.
 const NOISE: f64 = 1e-13;
 
 /// A line for each basic column, with an entry for each tight row.
 #[derive(Default)]
-pub(super) struct Inverse {
+pub(super) struct BasisInverse {
     lines: Vec<Vec<f64>>,
 }
 
-impl Clone for Inverse {
-    fn clone(&self) -> Inverse {
-        Inverse {
+impl Clone for BasisInverse {
+    fn clone(&self) -> BasisInverse {
+        BasisInverse {
             lines: self.lines.clone(),
         }
     }
 
-    fn clone_from(&mut self, source: &Inverse) {
+    fn clone_from(&mut self, source: &BasisInverse) {
         self.lines.clone_from(&source.lines);
     }
 }
@@ -33,7 +33,7 @@ pub(super) fn add_multiple(line: &mut [f64], factor: f64, other: &[f64]) {
     }
 }
 
-impl Inverse {
+impl BasisInverse {
     pub fn size(&self) -> usize {
         self.lines.len()
     }

@@ -1,6 +1,6 @@
-//! The tree of branches, walked depth first. It is kept as the decisions that lead to the branch at hand.
+//! The depth-first branch-and-bound tree, stored as the stack of decisions that lead to the current node.
 
-use super::Branching;
+use super::BranchAndBound;
 use super::alternatives::Halves;
 use super::linear_program::Column;
 use crate::engine::circuit::GateId;
@@ -8,38 +8,38 @@ use crate::engine::search::Progress;
 
 pub(super) struct Decision {
     column: Column,
-    /// Unless the decision was forced, or its other branch is dealt with.
+    /// `None` if the decision was forced, or its other branch is finished.
     other_branch: Option<Branch>,
 }
 
-/// A branch that waits for its turn.
+/// A branch that has not been explored yet.
 struct Branch {
     ruled_out: Vec<Column>,
     bound: f64,
     fork: Option<Fork>,
 }
 
-/// The state of things where the search branched on a step.
+/// The LP state when the search branched on a step, for updating the pseudocosts.
 #[derive(Clone, Copy)]
 pub(super) struct Fork {
     pub column: Column,
     pub objective: f64,
-    /// Of the column.
+    /// The column's LP value.
     pub value: f64,
 }
 
-/// The branch at hand.
+/// The current node of the tree.
 #[derive(Default)]
 pub(super) struct Node {
     pub bound: f64,
-    /// Until its gain has been noted.
+    /// Cleared once the pseudocosts are updated.
     pub fork: Option<Fork>,
-    pub rounds_of_rows: usize,
+    pub cut_rounds: usize,
     pub has_narrowed: bool,
     pub has_proposed: bool,
 }
 
-impl Branching<'_> {
+impl BranchAndBound<'_> {
     pub(super) fn lowest_open_bound(&self) -> f64 {
         let mut bound = self.node.bound;
         for decision in &self.decisions {
@@ -50,12 +50,12 @@ impl Branching<'_> {
         bound
     }
 
-    /// For the branch at hand and all below it.
+    /// Fixes a column in the current node and all its descendants.
     pub(super) fn fix(&mut self, column: Column, is_taken: bool) {
         self.decide(column, is_taken, None);
     }
 
-    /// Takes the step now, and leaves it later.
+    /// Branches on a step: first with it, later without it.
     pub(super) fn fork_on_step(&mut self, column: Column) {
         let bound = self.node.bound;
         let fork = Some(Fork {
@@ -80,7 +80,7 @@ impl Branching<'_> {
             bound,
             fork: None,
         });
-        // The first decision carries the other branch, which so begins when all of them are undone.
+        // Only the first decision stores the other branch, so that it starts after all of them are undone.
         for column in self.columns_of(&halves.unlikely) {
             self.decide(column, false, other_branch.take());
         }
@@ -102,7 +102,7 @@ impl Branching<'_> {
         Progress::Done
     }
 
-    /// Gives one to each gate that has none yet.
+    /// The columns of these gates. Missing columns are added.
     fn columns_of(&mut self, gates: &[GateId]) -> Vec<Column> {
         let mut columns = Vec::new();
         for &gate in gates {
@@ -196,7 +196,7 @@ mod tests {
         Metric::new(Arc::new(domain), values)
     }
 
-    fn proposals(mut search: Branching) -> Vec<Vec<Var>> {
+    fn proposals(mut search: BranchAndBound) -> Vec<Vec<Var>> {
         let mut proposals = Vec::new();
         loop {
             match search.step() {
@@ -212,9 +212,9 @@ mod tests {
         }
     }
 
-    /// In a whole search, the SAT solver would cover for an attack that the branches lose.
+    /// Tested alone, because in a full search CDCL would find any attack that branch and bound misses.
     #[test]
-    fn the_branches_alone_reach_every_attack_that_is_cheap_enough_and_in_time() {
+    fn branch_and_bound_alone_finds_every_attack_within_the_limits() {
         let mut random = Pcg64Mcg::seed_from_u64(1);
         let mut checked = 0;
         for round in 0..400 {
@@ -222,22 +222,23 @@ mod tests {
             let cost = random_metric(Domain::least_sum(), &mut random);
             let time = random_metric(Domain::least_time(), &mut random);
             let costs = attack_values(&circuit, &cost);
-            let too_dear = costs[random.random_range(0..costs.len())];
+            let too_costly = costs[random.random_range(0..costs.len())];
             let mut bounds = Vec::new();
             if round % 2 == 1 {
                 let too_late = f64::from(random.random_range(15..40));
                 bounds.push(Bound::better_than(time.clone().into(), too_late));
             }
 
-            let mut search = Branching::new(&circuit, &cost.clone().into(), &bounds, &[]).unwrap();
-            search.require_better_than(too_dear);
+            let mut search =
+                BranchAndBound::new(&circuit, &cost.clone().into(), &bounds, &[]).unwrap();
+            search.require_better_than(too_costly);
             let proposals = proposals(search);
 
             let order = Order::of(&circuit);
             for attack in minimal_attacks(&circuit) {
                 let value = |metric| order.value(&attack, metric).unwrap();
                 let is_in_time = bounds.iter().all(|bound| bound.accepts(value(&time)));
-                if value(&cost) < too_dear && is_in_time {
+                if value(&cost) < too_costly && is_in_time {
                     assert!(proposals.contains(&attack), "{attack:?} in {circuit:?}");
                     checked += 1;
                 }

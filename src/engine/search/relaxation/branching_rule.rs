@@ -1,23 +1,22 @@
-//! Chooses what to branch on: large alternatives first, and else the step for which both branches raise the bound most.
+//! The branching rule: large `or` gates first, and otherwise reliability branching (strong branching and pseudocosts).
 
-use super::Branching;
+use super::BranchAndBound;
 use super::alternatives::Halves;
 use super::linear_program::Column;
 use super::simplex::Status;
 
-/// A value nearer than this to 0 or 1 counts as whole.
-const WHOLE: f64 = 1e-5;
-const TRIAL_PIVOTS: usize = 12;
-/// Trials end after this many columns in a row were no better than the best.
-const PATIENCE: usize = 4;
-/// Of the steps that miss a deadline, this many of the longest are tried, each with more pivots since much changes.
+const INTEGRALITY_TOLERANCE: f64 = 1e-5;
+const STRONG_BRANCHING_PIVOTS: usize = 12;
+/// Strong branching stops after this many columns in a row fail to beat the best.
+const LOOKAHEAD: usize = 4;
+/// This many of the longest late steps are tried. They get more pivots, because fixing one changes a lot.
 const LATE_CANDIDATES: usize = 3;
 const LATE_TRIAL_PIVOTS: usize = 20;
 
 pub(super) enum Choice {
     Open(Column),
     Either(Halves),
-    /// With the only value that leaves a wanted attack.
+    /// The other value was proven to leave no wanted attack.
     Forced {
         column: Column,
         is_taken: bool,
@@ -26,7 +25,7 @@ pub(super) enum Choice {
 
 struct Candidate {
     column: Column,
-    /// Of leaving it and of taking it.
+    /// The gains in the bound from fixing it to 0 and to 1.
     gains: [f64; 2],
 }
 
@@ -36,13 +35,15 @@ impl Candidate {
     }
 }
 
-impl Branching<'_> {
+impl BranchAndBound<'_> {
     pub(super) fn fractional_columns(&self) -> impl Iterator<Item = Column> {
-        self.free_columns()
-            .filter(|&column| (WHOLE..1.0 - WHOLE).contains(&self.simplex.values[column]))
+        self.free_columns().filter(|&column| {
+            (INTEGRALITY_TOLERANCE..1.0 - INTEGRALITY_TOLERANCE)
+                .contains(&self.simplex.values[column])
+        })
     }
 
-    /// None if no column is free.
+    /// `None` if no column is free.
     pub(super) fn choose(&mut self) -> Option<Choice> {
         if let Some(halves) = self.open_alternatives() {
             return Some(Choice::Either(halves));
@@ -73,7 +74,7 @@ impl Branching<'_> {
                 gains: [0.0; 2],
             };
             for is_taken in [true, false] {
-                let Some(gain) = self.try_in_time(column, is_taken) else {
+                let Some(gain) = self.strong_branch_with_deadline(column, is_taken) else {
                     return Some(Choice::Forced {
                         column,
                         is_taken: !is_taken,
@@ -91,12 +92,13 @@ impl Branching<'_> {
         best.map(|best| Choice::Open(best.column))
     }
 
-    /// Like [`Self::try_out`], with all that the deadline then rules out.
-    fn try_in_time(&mut self, column: Column, is_taken: bool) -> Option<f64> {
+    /// Like [`Self::strong_branch`], but also fixes the columns that the deadline then excludes.
+    fn strong_branch_with_deadline(&mut self, column: Column, is_taken: bool) -> Option<f64> {
         let deadline = self.deadline.as_mut()?;
         self.program.fixed[column] = Some(is_taken);
         let useless = deadline.narrow(&self.gates, &self.program.fixed);
-        let gain = useless.and_then(|useless| self.try_out(&useless, false, LATE_TRIAL_PIVOTS));
+        let gain =
+            useless.and_then(|useless| self.strong_branch(&useless, false, LATE_TRIAL_PIVOTS));
         self.program.fixed[column] = None;
         gain
     }
@@ -106,7 +108,7 @@ impl Branching<'_> {
         let mut candidates = Vec::new();
         for column in self.fractional_columns() {
             let expected = |is_taken| {
-                self.history
+                self.pseudocosts
                     .expected_gain(column, self.simplex.values[column], is_taken)
             };
             candidates.push(Candidate {
@@ -120,16 +122,18 @@ impl Branching<'_> {
         let mut no_better = 0;
         for mut candidate in candidates {
             let column = candidate.column;
-            if !self.history.is_trusted(column) {
+            if !self.pseudocosts.is_reliable(column) {
                 for is_taken in [true, false] {
-                    let Some(gain) = self.try_out(&[column], is_taken, TRIAL_PIVOTS) else {
+                    let Some(gain) =
+                        self.strong_branch(&[column], is_taken, STRONG_BRANCHING_PIVOTS)
+                    else {
                         return Some(Choice::Forced {
                             column,
                             is_taken: !is_taken,
                         });
                     };
-                    self.history
-                        .note(column, self.simplex.values[column], is_taken, gain);
+                    self.pseudocosts
+                        .record(column, self.simplex.values[column], is_taken, gain);
                     candidate.gains[usize::from(is_taken)] = gain;
                 }
             }
@@ -141,12 +145,12 @@ impl Branching<'_> {
                 no_better = 0;
             } else {
                 no_better += 1;
-                if no_better == PATIENCE {
+                if no_better == LOOKAHEAD {
                     break;
                 }
             }
         }
-        // A whole solution that does not end the branch is an attack that is known or unwanted, so split it up.
+        // An integral solution that does not close the node is a known or unwanted attack, so branch on its steps.
         let values = &self.simplex.values;
         let most_taken = || {
             self.free_columns()
@@ -157,20 +161,20 @@ impl Branching<'_> {
             .map(Choice::Open)
     }
 
-    /// What a few pivots gain with these free columns fixed. None if that is proven to leave no wanted attack.
-    fn try_out(&mut self, columns: &[Column], is_taken: bool, pivots: usize) -> Option<f64> {
+    /// The gain in the bound after a few pivots with these columns fixed. `None` if that branch can be pruned.
+    fn strong_branch(&mut self, columns: &[Column], is_taken: bool, pivots: usize) -> Option<f64> {
         self.trial.copy_from(&self.simplex);
         for &column in columns {
             self.program.fixed[column] = Some(is_taken);
         }
         let status = self.trial.solve(&self.program, self.limit, pivots);
-        let is_hopeless = status == Status::CutOff
-            && self.trial.prove(&self.program, self.limit).bound >= self.limit;
+        let can_prune = status == Status::CutOff
+            && self.trial.dual_bound(&self.program, self.limit).bound >= self.limit;
         for &column in columns {
             self.program.fixed[column] = None;
         }
         self.simplex.work = self.trial.work;
         let gain = self.trial.objective - self.simplex.objective;
-        (!is_hopeless).then_some(gain)
+        (!can_prune).then_some(gain)
     }
 }

@@ -1,8 +1,8 @@
-//! Finds rows that every attack meets, and that a fractional solution breaks.
+//! Cutting planes: finds rows that every attack satisfies, but that the fractional LP solution violates.
 //!
-//! Taking one child of each `and` and all children of each `or` gives a set of steps that every attack touches. For
-//! `or(and(a, b), and(a, c))` those are the rows a ≥ 1 and b + c ≥ 1, among others. A step that is met twice counts
-//! once, which a row for each gate would miss. There are too many such rows to list, so they are made as they break.
+//! One child of each `and` and all children of each `or` give a set of steps that intersects every attack. For
+//! `or(and(a, b), and(a, c))`, two such rows are a ≥ 1 and b + c ≥ 1. A shared step counts only once, so these rows are
+//! stronger than one row for each gate. There are too many to list, so they are separated on demand.
 //!
 //! Haslum, Slaney and Thiébaux, "Minimal Landmarks for Optimal Delete-Free Planning".
 
@@ -11,11 +11,11 @@ use std::collections::BinaryHeap;
 use super::linear_program::{Column, PerColumn, Row};
 use crate::engine::circuit::{Circuit, GateId, PerGate};
 
-/// A row is worth adding if it is broken by this much.
-const LEAST_VIOLATION: f64 = 1e-4;
-/// The same for a gate over gates, whose rows are long and countless.
-const LEAST_DEEP_VIOLATION: f64 = 0.03;
-/// Added to each step's value, so that of two rows that are as broken the shorter is found.
+/// A row is added only if it is violated by this much.
+const MIN_VIOLATION: f64 = 1e-4;
+/// The same for a gate whose children are gates, because it has very many long rows.
+const MIN_DEEP_VIOLATION: f64 = 0.03;
+/// Added to each step's value, so that the shorter of two equally violated rows is found.
 const LENGTH_PENALTY: f64 = 1e-5;
 
 pub(super) struct Separator<'a> {
@@ -23,22 +23,22 @@ pub(super) struct Separator<'a> {
     pub column_of: PerGate<Option<Column>>,
     /// The columns at which rows end: those of the steps, and of the gates that are ruled out.
     ends: PerGate<Option<Column>>,
-    /// In the branch at hand.
+    /// The requirements in the current node.
     required: Vec<Requirement>,
-    /// How far each gate is true under the fractional solution.
+    /// Each gate's fractional truth value under the LP solution.
     pub degrees: PerGate<f64>,
     /// Each gate's coefficient in the row that is being made.
     shares: PerGate<f64>,
     pub work: usize,
 }
 
-/// A gate that does not need all its children, and that every attack relies on unless it relies on one of `unless`.
+/// Every attack relies on `gate` or on one of `unless`. The gate does not need all its children.
 struct Requirement {
     gate: GateId,
     unless: Vec<GateId>,
 }
 
-/// Of a gate's `children`, at least `needed` hold if it does.
+/// If a gate is true, at least `needed` of these children are true.
 struct Support {
     children: Vec<GateId>,
     needed: usize,
@@ -107,8 +107,8 @@ impl<'a> Separator<'a> {
         self.required.len()
     }
 
-    /// At most one for each required gate.
-    pub fn broken_rows(
+    /// Returns at most one row for each required gate.
+    pub fn violated_rows(
         &mut self,
         values: &PerColumn<f64>,
         fixed: &PerColumn<Option<bool>>,
@@ -136,15 +136,15 @@ impl<'a> Separator<'a> {
             if self.degrees[gate].is_infinite() {
                 continue;
             }
-            // Deeper down, the degree counts a shared step twice, so the row may be broken all the same.
+            // For a deeper gate the degree can count a shared step twice, so its row may still be violated.
             if self.degrees[gate] >= 1.0 && is_flat {
                 continue;
             }
             let row = self.row_of(requirement);
             let least = if is_flat {
-                LEAST_VIOLATION
+                MIN_VIOLATION
             } else {
-                LEAST_DEEP_VIOLATION
+                MIN_DEEP_VIOLATION
             };
             if row.activity(values) < 1.0 - least {
                 rows.push(row);
@@ -173,7 +173,7 @@ impl<'a> Separator<'a> {
         }
     }
 
-    /// Leaving out a child leaves one fewer needed. The truest are left out for as long as that lowers the mean.
+    /// Dropping a child lowers `needed` by one. Drops the children with the highest degree while that lowers the mean.
     fn weakest_support(&self, gate: GateId) -> Support {
         let mut children = self.circuit.children(gate).to_vec();
         let mut needed = self.circuit.threshold(gate) as usize;
@@ -197,8 +197,8 @@ impl<'a> Separator<'a> {
         Support { children, needed }
     }
 
-    /// Replaces the required gate by its support, and so on down to the steps. The gates of `unless` stay in the row, so
-    /// that it holds in other branches too. No coefficient need be above the limit of 1.
+    /// Replaces the required gate by its support, recursively down to the steps. The `unless` gates stay in the row, so
+    /// that it is globally valid. Coefficients are capped at the right-hand side, which is 1.
     fn row_of(&mut self, requirement: &Requirement) -> Row {
         let mut terms = Vec::new();
         let mut waiting = BinaryHeap::new();
@@ -215,7 +215,7 @@ impl<'a> Separator<'a> {
                 continue;
             }
             let Support { children, needed } = self.weakest_support(gate);
-            // Rounding up keeps the row true.
+            // Rounding up keeps the row valid.
             let each = if needed == 1 {
                 share
             } else {

@@ -1,7 +1,7 @@
-//! A limit on the time that steps take in their order.
+//! A deadline: a limit on the makespan of an attack.
 //!
-//! No row states it. In each branch, `windows` rules out the steps and gates that cannot be in time with those that are
-//! taken. If the linear program's solution is late all the same, the search branches on a step that makes it so.
+//! It is not a row of the LP. In each node, `time_windows` excludes the steps and gates that cannot finish in time
+//! together with the steps taken. If the LP solution is still late, the search branches on a step that makes it late.
 
 use super::linear_program::{Column, PerColumn};
 use super::time_windows::{PerVertex, Windows};
@@ -17,16 +17,16 @@ pub(super) struct Deadline<'a> {
     cutoff: f64,
     durations: PerGate<f64>,
     may_be_empty: PerGate<bool>,
-    /// Those of the steps.
+    /// Only steps have a column here.
     columns: PerGate<Option<Column>>,
-    /// In the branch at hand, each vertex is reached at `earliest` or later, and before `latest`.
+    /// In the current node, each vertex is reached at `earliest` or later, and before `latest`.
     earliest: PerVertex<f64>,
     latest: PerVertex<f64>,
     pub work: usize,
 }
 
 impl<'a> Deadline<'a> {
-    /// None unless the bound is on a sum along the order.
+    /// `None` unless the bound is on a sum along the order.
     pub fn of(
         bound: &Bound,
         circuit: &'a Circuit,
@@ -68,7 +68,7 @@ impl<'a> Deadline<'a> {
         })
     }
 
-    /// Takes up a further limit on the same metric, and says whether it is one.
+    /// Adds another limit if it is on the same metric. Returns whether it was.
     pub fn tighten(&mut self, bound: &Bound) -> bool {
         let cutoff = bound
             .cutoff()
@@ -77,7 +77,7 @@ impl<'a> Deadline<'a> {
         cutoff.is_some()
     }
 
-    /// Takes up a branch, and returns the free columns that are useless in it. Returns nothing if no attack is in time.
+    /// Propagates the deadline, and returns the free columns that must be 0. `None` if no attack can be in time.
     pub fn narrow(
         &mut self,
         gates: &PerColumn<GateId>,
@@ -114,7 +114,7 @@ impl<'a> Deadline<'a> {
         Some(useless)
     }
 
-    /// Of the steps that are taken, those on a chain that is late, the longest first.
+    /// The taken steps that lie on a late chain, longest first.
     pub fn late_steps(&mut self, is_taken: impl Fn(Column) -> bool) -> Vec<Column> {
         self.work += 20 * self.order.size();
         let taken_at = |vertex: Vertex| {

@@ -1,8 +1,7 @@
-//! A linear program over columns from 0 to 1, and the bound that any multipliers of its rows prove.
+//! The linear program (LP) over columns in [0, 1], and a numerically safe dual bound for it.
 //!
-//! Take multipliers y ≥ 0 and charge each column for its share of the rows. Any solution then costs at least Σ y × the
-//! rows' limits, plus what is left of the columns' costs at their cheaper ends. That holds for *any* y, so the simplex
-//! method may round as it likes: a poor y gives a weak bound, and never a wrong one.
+//! By weak duality, any multipliers y ≥ 0 give a lower bound: Σ y × right-hand side, plus each reduced cost at the
+//! cheaper end of its column. So rounding errors in the simplex method can weaken the bound, but never make it wrong.
 //!
 //! Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear programming".
 
@@ -20,7 +19,7 @@ define_index_type! {
 
 pub(super) type PerColumn<T> = IndexVec<Column, T>;
 
-/// Σ coefficient × column ≥ `least`, which every attack meets.
+/// The constraint Σ coefficient × column ≥ `least`, which every attack satisfies.
 pub(super) struct Row {
     pub terms: Vec<(Column, f64)>,
     pub least: f64,
@@ -35,7 +34,7 @@ impl Row {
     }
 }
 
-pub(super) struct Program {
+pub(super) struct LinearProgram {
     pub costs: PerColumn<f64>,
     pub rows: IndexVec<RowId, Row>,
     /// The same terms, by column.
@@ -44,18 +43,18 @@ pub(super) struct Program {
     pub fixed: PerColumn<Option<bool>>,
 }
 
-/// A cost that no solution is below.
-pub(super) struct Proof {
+/// A lower bound on the cost of every solution.
+pub(super) struct DualBound {
     pub bound: f64,
-    /// How much more it costs to take a column, or if negative to leave it, less the rounding error.
+    /// Rounded towards zero, so that reduced-cost fixing is safe.
     pub reduced_costs: PerColumn<f64>,
 }
 
-impl Program {
-    pub fn new(costs: PerColumn<f64>) -> Program {
+impl LinearProgram {
+    pub fn new(costs: PerColumn<f64>) -> LinearProgram {
         let columns = costs.iter().map(|_| Vec::new()).collect();
         let fixed = costs.iter().map(|_| None).collect();
-        Program {
+        LinearProgram {
             costs,
             rows: IndexVec::new(),
             columns,
@@ -71,8 +70,8 @@ impl Program {
         self.rows.push(row)
     }
 
-    /// Worked out with twice the digits, which leaves an error far below the margin that is taken off.
-    pub fn prove(&self, multipliers: impl Iterator<Item = (RowId, f64)>) -> Proof {
+    /// Uses double-double arithmetic, so the rounding error is far below the safety margin.
+    pub fn dual_bound(&self, multipliers: impl Iterator<Item = (RowId, f64)>) -> DualBound {
         let mut left: PerColumn<TwoFloat> = self.costs.iter().map(|&cost| cost.into()).collect();
         let mut bound = TwoFloat::from(0.0);
         let mut magnitude = 0.0;
@@ -93,7 +92,7 @@ impl Program {
         }
         let margin = 1e-24 * magnitude + 4.0 * f64::EPSILON * bound.hi().abs();
         let bound = bound.hi() - margin;
-        Proof {
+        DualBound {
             bound: if bound.is_nan() { 0.0 } else { bound },
             reduced_costs: left
                 .iter()

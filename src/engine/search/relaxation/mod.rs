@@ -1,7 +1,7 @@
-//! Branch and bound, with bounds from a linear program in which a step may be taken in part.
+//! Branch and cut on the LP relaxation, in which a step can be taken fractionally.
 //!
-//! Where one of each two of `a`, `b` and `c` is needed and each costs 2, half of each is enough, so no attack costs less
-//! than 3. Such a bound ends most branches at once, where a SAT solver would have to try all cheap sets of steps.
+//! Suppose that every pair of `a`, `b` and `c` must contain a step, and each costs 2. The LP takes half of each, so no
+//! attack costs less than 3. Such bounds prune most branches, where a SAT solver would try every cheap set of steps.
 //!
 //! Land and Doig, "An Automatic Method of Solving Discrete Programming Problems".
 
@@ -23,7 +23,7 @@ use self::branch_and_bound::{Decision, Node};
 use self::branching_rule::Choice;
 use self::cutting_planes::Separator;
 use self::deadline::Deadline;
-use self::linear_program::{Column, PerColumn, Program, Proof, RowId};
+use self::linear_program::{Column, DualBound, LinearProgram, PerColumn, RowId};
 use self::pseudocosts::Pseudocosts;
 use self::side_constraints::SideConstraints;
 use self::simplex::{Simplex, Status};
@@ -33,36 +33,36 @@ use super::Progress;
 use crate::engine::circuit::{Circuit, GateId, Input};
 use crate::engine::{Bound, Criterion, Var};
 
-/// The simplex method pauses after this many, so that limits are heeded.
+/// The simplex method pauses after this many pivots, so that the limits can be checked.
 const PIVOTS_AT_ONCE: usize = 50;
-/// Rows are added this many times at most before the search branches. Later rounds gain little and cost much.
-const ROUNDS_OF_ROWS: usize = 8;
-const ROUNDS_AT_THE_ROOT: usize = 60;
+/// The most rounds of cutting planes before branching. Later rounds cost much and gain little.
+const CUT_ROUNDS: usize = 8;
+const ROOT_CUT_ROUNDS: usize = 60;
 /// Each row slows every pivot, so few are kept beyond those that are tight.
 const SPARE_ROWS: usize = 100;
 /// With more steps than this, a pivot is slow.
 const LARGE: usize = 2000;
-/// A bound at the root below this share of the best attack's weight ends few branches.
+/// A root bound below this fraction of the best attack's weight prunes few branches.
 const WEAK_BOUND: f64 = 0.6;
-/// Costs are capped when the wanted attacks weigh less than this share of the largest, whose rounding would drown them.
+/// Costs are capped if the wanted attacks weigh less than this fraction of the largest cost, to limit rounding errors.
 const WIDEST_RANGE: f64 = 1e-3;
 
-pub(super) struct Branching<'a> {
+pub(super) struct BranchAndBound<'a> {
     circuit: &'a Circuit,
     /// The first columns.
     inputs: PerColumn<Input>,
-    /// Each column's gate. One that is no step is free of cost, and says that the gate may be relied on. A gate gets it
-    /// when it is first ruled out, or under a deadline at once.
+    /// Each column's gate. A column that is not a step costs nothing, and means that the gate may be used. A gate gets
+    /// its column when it is first excluded, or from the start if there is a deadline.
     gates: PerColumn<GateId>,
     weights: Weights,
     /// Attacks differ in weight by whole multiples of this.
     divisor: f64,
     /// What stands for an infinite weight.
     huge: f64,
-    /// A branch with this bound holds no wanted attack.
+    /// A node whose bound reaches this is pruned.
     limit: f64,
-    program: Program,
-    /// The rows from this one on may be dropped, since the separator finds them again.
+    program: LinearProgram,
+    /// Rows from this one on are cutting planes. They can be dropped, because the separator finds them again.
     first_separated: RowId,
     /// Loose rows are dropped when there are this many.
     most_rows: usize,
@@ -70,23 +70,23 @@ pub(super) struct Branching<'a> {
     trial: Simplex,
     separator: Separator<'a>,
     alternatives: Alternatives<'a>,
-    budgets: SideConstraints,
+    side_constraints: SideConstraints,
     deadline: Option<Deadline<'a>>,
-    history: Pseudocosts,
+    pseudocosts: Pseudocosts,
     decisions: Vec<Decision>,
     node: Node,
     nodes: usize,
     root_bound: f64,
 }
 
-impl<'a> Branching<'a> {
-    /// None unless the criterion is a sum of weights.
+impl<'a> BranchAndBound<'a> {
+    /// `None` unless the criterion is a sum of weights.
     pub fn new(
         circuit: &'a Circuit,
         criterion: &Criterion,
         bounds: &[Bound],
         banned: &[Var],
-    ) -> Option<Branching<'a>> {
+    ) -> Option<BranchAndBound<'a>> {
         let weights = Weights::of(criterion, circuit)?;
         let inputs: PerColumn<Input> = circuit.inputs().collect();
         let own: Vec<f64> = inputs
@@ -116,21 +116,21 @@ impl<'a> Branching<'a> {
         }
         let mut costs: PerColumn<f64> = own.iter().map(|weight| weight.min(huge)).collect();
         costs.resize(gates.len(), 0.0);
-        let mut program = Program::new(costs);
+        let mut program = LinearProgram::new(costs);
         for (column, input) in inputs.iter_enumerated() {
             if input.var.is_in(banned) {
                 program.fixed[column] = Some(false);
             }
         }
-        let budgets = SideConstraints::new(&mut program, circuit, &inputs, &others);
-        Some(Branching {
+        let side_constraints = SideConstraints::new(&mut program, circuit, &inputs, &others);
+        Some(BranchAndBound {
             circuit,
             separator: Separator::new(circuit, &gates),
             alternatives: Alternatives::new(circuit),
-            budgets,
+            side_constraints,
             deadline,
             gates,
-            history: Pseudocosts::new(inputs.len()),
+            pseudocosts: Pseudocosts::new(inputs.len()),
             most_rows: SPARE_ROWS,
             inputs,
             weights,
@@ -148,7 +148,7 @@ impl<'a> Branching<'a> {
         })
     }
 
-    /// The work that it deserves when the SAT solver has done this much.
+    /// How much work branch and bound may do once CDCL has done `work`.
     pub fn share_of(&self, work: usize) -> usize {
         let is_weak =
             self.nodes > 0 && self.root_bound < WEAK_BOUND * self.limit && self.limit.is_finite();
@@ -168,11 +168,10 @@ impl<'a> Branching<'a> {
     pub fn work(&self) -> usize {
         self.simplex.work
             + self.separator.work
-            + self.budgets.work
+            + self.side_constraints.work
             + self.deadline.as_ref().map_or(0, |deadline| deadline.work)
     }
 
-    /// `rank` is that of an attack.
     pub fn require_better_than(&mut self, rank: f64) {
         let weight = self.weights.of_rank(rank).min(self.huge);
         let least_gain = if weight < self.huge {
@@ -196,11 +195,11 @@ impl<'a> Branching<'a> {
             let work = self.simplex.work;
             self.simplex = Simplex::new(&self.program);
             self.simplex.work = work;
-            self.history = Pseudocosts::new(self.inputs.len());
+            self.pseudocosts = Pseudocosts::new(self.inputs.len());
         }
     }
 
-    /// A rank that no attack beats but those that have been proposed.
+    /// A lower bound on the rank of every attack that has not been proposed yet.
     pub fn bound(&self) -> f64 {
         let mut bound = self.lowest_open_bound().min(self.huge);
         bound = (bound - self.weights.noise(bound)).max(0.0);
@@ -222,29 +221,29 @@ impl<'a> Branching<'a> {
         }
         if let Some(fork) = self.node.fork.take() {
             let is_taken = self.program.fixed[fork.column] == Some(true);
-            self.history.note(
+            self.pseudocosts.record(
                 fork.column,
                 fork.value,
                 is_taken,
                 self.simplex.objective - fork.objective,
             );
         }
-        if status == Status::Optimal && self.add_broken_rows() {
+        if status == Status::Optimal && self.add_violated_rows() {
             return Progress::Going;
         }
-        let proof = self.simplex.prove(&self.program, self.limit);
-        self.node.bound = self.node.bound.max(proof.bound);
-        if self.node.bound >= self.limit || proof.bound > self.huge * self.inputs.len() as f64 {
+        let dual = self.simplex.dual_bound(&self.program, self.limit);
+        self.node.bound = self.node.bound.max(dual.bound);
+        if self.node.bound >= self.limit || dual.bound > self.huge * self.inputs.len() as f64 {
             return self.backtrack();
         }
         if !self.node.has_proposed {
             self.node.has_proposed = true;
             return self.propose();
         }
-        self.branch(&proof)
+        self.branch(&dual)
     }
 
-    /// Says whether the steps that are taken can be in time.
+    /// Returns false if the steps taken cannot meet the deadline.
     fn rule_out_late_steps(&mut self) -> bool {
         let Some(deadline) = &mut self.deadline else {
             return true;
@@ -267,28 +266,28 @@ impl<'a> Branching<'a> {
             .filter(|&column| self.program.fixed[column].is_none())
     }
 
-    fn is_whole(&self) -> bool {
+    fn is_integral(&self) -> bool {
         self.fractional_columns().next().is_none()
     }
 
-    fn most_rounds_of_rows(&self) -> usize {
+    fn max_cut_rounds(&self) -> usize {
         if self.open_alternatives().is_some() {
-            // A split gains more than further rows, unless many gates each have their own to give.
-            self.separator.open_choices().clamp(1, ROUNDS_OF_ROWS)
-        } else if self.is_whole() {
+            // Splitting an `or` gains more than further cuts, unless many gates can each give a cut.
+            self.separator.open_choices().clamp(1, CUT_ROUNDS)
+        } else if self.is_integral() {
             self.circuit.len()
         } else if self.nodes == 0 {
-            ROUNDS_AT_THE_ROOT.max(self.circuit.len() / 16)
+            ROOT_CUT_ROUNDS.max(self.circuit.len() / 16)
         } else {
-            ROUNDS_OF_ROWS
+            CUT_ROUNDS
         }
     }
 
-    fn add_broken_rows(&mut self) -> bool {
-        if self.node.rounds_of_rows >= self.most_rounds_of_rows() {
+    fn add_violated_rows(&mut self) -> bool {
+        if self.node.cut_rounds >= self.max_cut_rounds() {
             return false;
         }
-        self.node.rounds_of_rows += 1;
+        self.node.cut_rounds += 1;
         if self.program.rows.len() > self.most_rows {
             self.simplex
                 .drop_loose_rows(&mut self.program, self.first_separated);
@@ -297,8 +296,8 @@ impl<'a> Branching<'a> {
         }
         let mut rows = self
             .separator
-            .broken_rows(&self.simplex.values, &self.program.fixed);
-        rows.extend(self.budgets.broken_rows(&self.simplex.values));
+            .violated_rows(&self.simplex.values, &self.program.fixed);
+        rows.extend(self.side_constraints.violated_rows(&self.simplex.values));
         let has_rows = !rows.is_empty();
         for row in rows {
             self.simplex.add_row(&mut self.program, row);
@@ -317,12 +316,12 @@ impl<'a> Branching<'a> {
         holds[self.circuit.root()]
     }
 
-    /// The steps that the solution takes at all, the least taken and dearest first.
+    /// Rounding heuristic: proposes all steps with a positive LP value, lowest value and highest cost first.
     fn propose(&mut self) -> Progress {
         let is_used = |search: &Self, column: Column| {
             search.program.fixed[column].unwrap_or(search.simplex.values[column] > 1e-6)
         };
-        let is_due = self.is_whole() || self.nodes < 20 || self.nodes.is_multiple_of(8);
+        let is_due = self.is_integral() || self.nodes < 20 || self.nodes.is_multiple_of(8);
         if !is_due || !self.succeeds(is_used) {
             return Progress::Going;
         }
@@ -351,20 +350,20 @@ impl<'a> Branching<'a> {
         )
     }
 
-    fn branch(&mut self, proof: &Proof) -> Progress {
+    fn branch(&mut self, dual: &DualBound) -> Progress {
         for column in self.inputs.indices() {
-            let cost = proof.reduced_costs[column];
+            let cost = dual.reduced_costs[column];
             if self.program.fixed[column].is_none()
-                && proof.bound + cost.abs() > self.limit.next_up()
+                && dual.bound + cost.abs() > self.limit.next_up()
             {
                 self.fix(column, cost < 0.0);
             }
         }
-        if self.is_whole() {
+        if self.is_integral() {
             if !self.succeeds(|search, column| search.program.fixed[column] != Some(false)) {
                 return self.backtrack();
             }
-            // A minimal attack in this branch has the steps that are taken, so it has no others.
+            // The steps taken already succeed, so no minimal attack in this node has any others.
             if self.succeeds(|search, column| search.program.fixed[column] == Some(true)) {
                 let is_taken = |&column: &Column| self.program.fixed[column] == Some(true);
                 let taken: Vec<Column> = self.inputs.indices().filter(is_taken).collect();
@@ -378,7 +377,7 @@ impl<'a> Branching<'a> {
             Some(Choice::Forced { column, is_taken }) => {
                 self.fix(column, is_taken);
                 self.node.has_narrowed = false;
-                self.node.rounds_of_rows = 0;
+                self.node.cut_rounds = 0;
             }
             None => return self.backtrack(),
         }

@@ -1,11 +1,11 @@
-//! What branching on each column has gained so far, which foretells what it will gain next time.
+//! Pseudocosts: the mean gain from branching on each column so far, which predicts the next gain.
 //!
 //! Achterberg, Koch and Martin, "Branching rules revisited".
 
 use super::linear_program::{Column, PerColumn};
 
-/// After this many trials on each side, a column's mean is taken on trust.
-const TRUSTED: u32 = 1;
+/// A column's pseudocosts are reliable after this many observations in each direction.
+const RELIABILITY_THRESHOLD: u32 = 1;
 
 #[derive(Clone, Copy, Default)]
 struct Mean {
@@ -24,7 +24,7 @@ impl Mean {
     }
 }
 
-/// Gains in the bound for each unit that a column was moved, first for leaving it and then for taking it.
+/// The gain in the bound for each unit of change, first for fixing a column to 0 and then to 1.
 pub(super) struct Pseudocosts {
     own: PerColumn<[Mean; 2]>,
     overall: [Mean; 2],
@@ -43,7 +43,7 @@ impl Pseudocosts {
         }
     }
 
-    pub fn note(&mut self, column: Column, value: f64, is_taken: bool, gain: f64) {
+    pub fn record(&mut self, column: Column, value: f64, is_taken: bool, gain: f64) {
         let distance = distance(value, is_taken);
         if distance > 1e-3 && gain.is_finite() {
             self.own[column][usize::from(is_taken)].add(gain.max(0.0) / distance);
@@ -51,8 +51,10 @@ impl Pseudocosts {
         }
     }
 
-    pub fn is_trusted(&self, column: Column) -> bool {
-        self.own[column].iter().all(|mean| mean.count >= TRUSTED)
+    pub fn is_reliable(&self, column: Column) -> bool {
+        self.own[column]
+            .iter()
+            .all(|mean| mean.count >= RELIABILITY_THRESHOLD)
     }
 
     pub fn expected_gain(&self, column: Column, value: f64, is_taken: bool) -> f64 {

@@ -1,15 +1,15 @@
-//! The limits of `where`, as rows.
+//! The limits of `where` as side constraints of the LP.
 //!
-//! A limit on a sum is a row as it stands. Any other gets its rows as they break: if `a`, `b` and `c` take too long
-//! together, then a + b + c ≤ 2.
+//! A limit on a sum is already linear. Any other limit gets cover inequalities on demand: if `a`, `b` and `c` take too
+//! long together, then a + b + c ≤ 2.
 
-use super::linear_program::{Column, PerColumn, Program, Row};
+use super::linear_program::{Column, LinearProgram, PerColumn, Row};
 use super::weights::Weights;
 use crate::engine::circuit::{Circuit, Input};
 use crate::engine::{Bound, Criterion, Order, Var};
 
-/// A row is worth adding if it is broken by this much.
-const LEAST_VIOLATION: f64 = 0.02;
+/// A row is added only if it is violated by this much.
+const MIN_VIOLATION: f64 = 0.02;
 
 /// A limit that is not on a sum.
 struct Limit {
@@ -25,9 +25,9 @@ pub(super) struct SideConstraints {
 }
 
 impl SideConstraints {
-    /// Adds the rows of the sums, and rules out the steps that break a limit by themselves.
+    /// Adds a row for each limit on a sum, and excludes the steps that violate a limit by themselves.
     pub fn new(
-        program: &mut Program,
+        program: &mut LinearProgram,
         circuit: &Circuit,
         inputs: &PerColumn<Input>,
         bounds: &[&Bound],
@@ -65,48 +65,48 @@ impl SideConstraints {
         }
     }
 
-    /// At most one for each limit.
-    pub fn broken_rows(&mut self, values: &PerColumn<f64>) -> Vec<Row> {
+    /// Returns at most one row for each limit.
+    pub fn violated_rows(&mut self, values: &PerColumn<f64>) -> Vec<Row> {
         let mut rows = Vec::new();
         for limit in 0..self.limits.len() {
-            let Some(clash) = self.clash(limit, values) else {
+            let Some(cover) = self.cover(limit, values) else {
                 continue;
             };
             let row = Row {
-                least: 1.0 - clash.len() as f64,
-                terms: clash.iter().map(|&column| (column, -1.0)).collect(),
+                least: 1.0 - cover.len() as f64,
+                terms: cover.iter().map(|&column| (column, -1.0)).collect(),
             };
-            if row.activity(values) < row.least - LEAST_VIOLATION {
+            if row.activity(values) < row.least - MIN_VIOLATION {
                 rows.push(row);
             }
         }
         rows
     }
 
-    /// A minimal set of steps that break the limit together, of those that are most taken.
-    fn clash(&mut self, limit: usize, values: &PerColumn<f64>) -> Option<Vec<Column>> {
+    /// A minimal set of steps that violate the limit together, preferring those with high LP values.
+    fn cover(&mut self, limit: usize, values: &PerColumn<f64>) -> Option<Vec<Column>> {
         let mut candidates: Vec<Column> = self
             .steps
             .indices()
             .filter(|&column| values[column] > 0.1)
             .collect();
         candidates.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
-        if !self.breaks(limit, &[], &candidates) {
+        if !self.violates(limit, &[], &candidates) {
             return None;
         }
-        let mut clash = Vec::new();
-        while !self.breaks(limit, &clash, &[]) {
-            // The last of the shortest run of candidates that breaks the limit is needed for that.
+        let mut cover = Vec::new();
+        while !self.violates(limit, &cover, &[]) {
+            // Find the shortest prefix of the candidates that violates the limit. Its last step is needed.
             let lengths: Vec<usize> = (1..candidates.len()).collect();
             let last = lengths
-                .partition_point(|&length| !self.breaks(limit, &clash, &candidates[..length]));
-            clash.push(*candidates.get(last)?);
+                .partition_point(|&length| !self.violates(limit, &cover, &candidates[..length]));
+            cover.push(*candidates.get(last)?);
             candidates.truncate(last);
         }
-        Some(clash)
+        Some(cover)
     }
 
-    fn breaks(&mut self, limit: usize, some: &[Column], more: &[Column]) -> bool {
+    fn violates(&mut self, limit: usize, some: &[Column], more: &[Column]) -> bool {
         let Limit { criterion, cutoff } = &self.limits[limit];
         let mut steps: Vec<Var> = some
             .iter()
@@ -118,7 +118,7 @@ impl SideConstraints {
         !steps.is_empty()
             && self
                 .order
-                .judge(&steps, criterion)
+                .criterion_value(&steps, criterion)
                 .is_some_and(|value| criterion.rank(value) >= *cutoff)
     }
 }

@@ -1,24 +1,24 @@
-//! The dual simplex method, which finds good multipliers for a [`Program`].
+//! The dual simplex method, which finds good multipliers for a [`LinearProgram`].
 //!
-//! It keeps multipliers that give a bound, and raises them along one broken row or column at a time. Fixing a column or
-//! adding a row spoils neither, so each branch starts from where the last one ended.
+//! Each pivot repairs one violated row or column bound, and keeps the basis dual feasible. Fixing a column or adding a
+//! row also keeps it dual feasible, so each node is warm-started from the previous one.
 //!
 //! Lemke, "The dual method of solving the linear programming problem".
 
 use index_vec::IndexVec;
 
-use super::basis_inverse::{Inverse, add_multiple};
-use super::linear_program::{Column, PerColumn, Program, Proof, Row, RowId};
+use super::basis_inverse::{BasisInverse, add_multiple};
+use super::linear_program::{Column, DualBound, LinearProgram, PerColumn, Row, RowId};
 
-/// A row or a column is broken if it is off by more than this.
+/// The primal feasibility tolerance.
 const FEASIBILITY: f64 = 1e-7;
-/// A bound that falls short of the cutoff by less than this share is worked out again.
+/// A bound within this fraction of the cutoff is refined.
 const NEAR: f64 = 1e-5;
 const SMALLEST_PIVOT: f64 = 1e-7;
-/// The most broken are compared by how steeply they raise the bound.
+/// This many of the largest violations are compared by steepest-edge pricing.
 const CANDIDATES: usize = 10;
-/// The inverse is a dense square of at most this size.
-const MOST_BASIC: usize = 2500;
+/// The largest size of the dense basis inverse.
+const MAX_BASIC: usize = 2500;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Status {
@@ -31,7 +31,7 @@ pub(super) enum Status {
     Stuck,
 }
 
-/// What is broken, and is to be made tight.
+/// The violated row or column that leaves the basis.
 #[derive(Clone, Copy)]
 enum Leaving {
     Row(RowId),
@@ -42,7 +42,7 @@ enum Leaving {
     },
 }
 
-/// What gives way for that.
+/// What enters the basis in its place.
 #[derive(Clone, Copy)]
 enum Entering {
     Column(Column),
@@ -50,7 +50,7 @@ enum Entering {
     Slack(usize),
 }
 
-/// How what is leaving changes with each thing that could enter.
+/// The pivot row: how the leaving variable changes with each slack that could enter.
 struct Slopes {
     leaving: Leaving,
     shortfall: f64,
@@ -60,29 +60,28 @@ struct Slopes {
 #[derive(Clone, Default)]
 pub(super) struct Simplex {
     pub values: PerColumn<f64>,
-    /// The cost of `values`, which is the bound but for rounding.
+    /// The cost of `values`. It equals the bound, apart from rounding.
     pub objective: f64,
     /// In units of about a nanosecond.
     pub work: usize,
-    /// A little below the program's, so that few are equal and the method does not stall.
+    /// The program's costs, perturbed slightly downwards to avoid stalling on degenerate pivots.
     costs: PerColumn<f64>,
     reduced_costs: PerColumn<f64>,
-    /// By how much each row is met.
     slacks: IndexVec<RowId, f64>,
     basic: Vec<Column>,
     basic_position: PerColumn<Option<usize>>,
     tight: Vec<RowId>,
     tight_position: IndexVec<RowId, Option<usize>>,
-    /// Of the tight rows.
+    /// The dual values of the tight rows.
     multipliers: Vec<f64>,
-    inverse: Inverse,
-    /// Multipliers that may be raised without end, if the last solution ended on such.
+    inverse: BasisInverse,
+    /// An unbounded dual ray (Farkas certificate), if the last solve found the LP infeasible.
     ray: Vec<(RowId, f64)>,
     pivots_in_a_row: usize,
 }
 
 impl Simplex {
-    pub fn new(program: &Program) -> Simplex {
+    pub fn new(program: &LinearProgram) -> Simplex {
         let least = program
             .costs
             .iter()
@@ -103,7 +102,7 @@ impl Simplex {
     }
 
     /// Goes back to the basis in which no row is tight.
-    fn restart(&mut self, program: &Program) {
+    fn restart(&mut self, program: &LinearProgram) {
         self.values = self.costs.iter().map(|_| 0.0).collect();
         self.reduced_costs = self.costs.clone();
         self.basic_position = self.costs.iter().map(|_| None).collect();
@@ -112,10 +111,10 @@ impl Simplex {
         self.basic.clear();
         self.tight.clear();
         self.multipliers.clear();
-        self.inverse = Inverse::default();
+        self.inverse = BasisInverse::default();
     }
 
-    /// Takes up another's state, in the room that this one has.
+    /// Copies another solver's state, reusing this one's allocations.
     pub fn copy_from(&mut self, other: &Simplex) {
         self.values.clone_from(&other.values);
         self.objective = other.objective;
@@ -133,7 +132,7 @@ impl Simplex {
     }
 
     /// A column that costs nothing, and is in no row yet.
-    pub fn add_column(&mut self, program: &mut Program) -> Column {
+    pub fn add_column(&mut self, program: &mut LinearProgram) -> Column {
         self.values.push(0.0);
         self.costs.push(0.0);
         self.reduced_costs.push(0.0);
@@ -143,14 +142,14 @@ impl Simplex {
         program.costs.push(0.0)
     }
 
-    pub fn add_row(&mut self, program: &mut Program, row: Row) {
+    pub fn add_row(&mut self, program: &mut LinearProgram, row: Row) {
         self.slacks.push(row.activity(&self.values) - row.least);
         self.tight_position.push(None);
         program.add(row);
     }
 
-    /// Drops the rows from `first` on that are met with room to spare.
-    pub fn drop_loose_rows(&mut self, program: &mut Program, first: RowId) {
+    /// Drops the rows from `first` on that have slack.
+    pub fn drop_loose_rows(&mut self, program: &mut LinearProgram, first: RowId) {
         let rows = std::mem::take(&mut program.rows);
         let slacks = std::mem::take(&mut self.slacks);
         let positions = std::mem::take(&mut self.tight_position);
@@ -169,36 +168,36 @@ impl Simplex {
         }
     }
 
-    /// The bound that the present multipliers prove. A ray is followed far enough to pass `cutoff`.
-    pub fn prove(&mut self, program: &Program, cutoff: f64) -> Proof {
+    /// The safe bound from the current multipliers. A ray is followed far enough to pass `cutoff`.
+    pub fn dual_bound(&mut self, program: &LinearProgram, cutoff: f64) -> DualBound {
         self.work += 10 * program.costs.len() + 60 * self.tight.len();
         if !self.ray.is_empty() {
             let all = program.costs.iter().sum::<f64>() + 1.0;
             let length = 1e9 * cutoff.min(all * self.values.len() as f64).max(1e-200);
-            return program.prove(self.ray.iter().map(|&(row, slope)| (row, slope * length)));
+            return program.dual_bound(self.ray.iter().map(|&(row, slope)| (row, slope * length)));
         }
         let mut multipliers = self.multipliers.clone();
-        let proof = program.prove(self.tight.iter().copied().zip(multipliers.iter().copied()));
-        if proof.bound >= cutoff || proof.bound < cutoff * (1.0 - NEAR) {
-            return proof;
+        let dual = program.dual_bound(self.tight.iter().copied().zip(multipliers.iter().copied()));
+        if dual.bound >= cutoff || dual.bound < cutoff * (1.0 - NEAR) {
+            return dual;
         }
-        // A tie with the best attack needs all digits: those of the true costs, and those lost in pivoting.
+        // Proving a tie needs every digit, so undo the perturbation and pivoting errors by iterative refinement.
         self.work += self.basic.len().pow(2);
         for (position, &column) in self.basic.iter().enumerate() {
-            let left = proof.reduced_costs[column];
+            let left = dual.reduced_costs[column];
             for (multiplier, entry) in multipliers.iter_mut().zip(self.inverse.line(position)) {
                 *multiplier += left * entry;
             }
         }
-        let refined = program.prove(self.tight.iter().copied().zip(multipliers));
-        if refined.bound > proof.bound {
+        let refined = program.dual_bound(self.tight.iter().copied().zip(multipliers));
+        if refined.bound > dual.bound {
             refined
         } else {
-            proof
+            dual
         }
     }
 
-    pub fn solve(&mut self, program: &Program, cutoff: f64, most_pivots: usize) -> Status {
+    pub fn solve(&mut self, program: &LinearProgram, cutoff: f64, most_pivots: usize) -> Status {
         let status = self.pivot_until(program, cutoff, most_pivots);
         if status != Status::Paused {
             self.pivots_in_a_row = 0;
@@ -206,7 +205,7 @@ impl Simplex {
         status
     }
 
-    fn pivot_until(&mut self, program: &Program, cutoff: f64, most_pivots: usize) -> Status {
+    fn pivot_until(&mut self, program: &LinearProgram, cutoff: f64, most_pivots: usize) -> Status {
         self.ray.clear();
         self.follow_bounds(program);
         for _ in 0..most_pivots {
@@ -216,10 +215,9 @@ impl Simplex {
             let Some(slopes) = self.steepest(program) else {
                 return Status::Optimal;
             };
-            // Rounding can make the method go round in circles.
+            // Rounding errors can cause cycling.
             self.pivots_in_a_row += 1;
-            if self.basic.len() >= MOST_BASIC
-                || self.pivots_in_a_row > 1000 + 20 * self.values.len()
+            if self.basic.len() >= MAX_BASIC || self.pivots_in_a_row > 1000 + 20 * self.values.len()
             {
                 return Status::Stuck;
             }
@@ -233,8 +231,8 @@ impl Simplex {
         Status::Paused
     }
 
-    /// Puts each column that is not basic at the end that its reduced cost asks for, and the basic ones after them.
-    fn follow_bounds(&mut self, program: &Program) {
+    /// Moves each non-basic column to the bound that its reduced cost requires, and updates the basic columns.
+    fn follow_bounds(&mut self, program: &LinearProgram) {
         for column in self.values.indices() {
             if self.basic_position[column].is_none() {
                 let cost = self.reduced_costs[column];
@@ -272,7 +270,7 @@ impl Simplex {
         }
     }
 
-    fn shift(&mut self, program: &Program, column: Column, change: f64) {
+    fn shift(&mut self, program: &LinearProgram, column: Column, change: f64) {
         if change.abs() > 1e-14 {
             self.values[column] += change;
             self.work += program.columns[column].len();
@@ -282,12 +280,12 @@ impl Simplex {
         }
     }
 
-    /// Of the most broken rows and columns, the one that raises the bound most for the length of its step.
-    fn steepest(&mut self, program: &Program) -> Option<Slopes> {
-        let mut broken: Vec<(f64, Leaving)> = Vec::new();
+    /// Steepest-edge pricing among the most violated rows and columns.
+    fn steepest(&mut self, program: &LinearProgram) -> Option<Slopes> {
+        let mut violated: Vec<(f64, Leaving)> = Vec::new();
         for (row, &slack) in self.slacks.iter_enumerated() {
             if slack < -FEASIBILITY && self.tight_position[row].is_none() {
-                broken.push((-slack, Leaving::Row(row)));
+                violated.push((-slack, Leaving::Row(row)));
             }
         }
         for (position, &column) in self.basic.iter().enumerate() {
@@ -295,7 +293,7 @@ impl Simplex {
             let nearest = program.fixed[column].map_or(value.clamp(0.0, 1.0), f64::from);
             if (nearest - value).abs() > FEASIBILITY {
                 let direction = (nearest - value).signum();
-                broken.push((
+                violated.push((
                     (nearest - value).abs(),
                     Leaving::Basic {
                         position,
@@ -304,13 +302,13 @@ impl Simplex {
                 ));
             }
         }
-        if broken.len() > CANDIDATES {
-            broken.select_nth_unstable_by(CANDIDATES, |a, b| b.0.total_cmp(&a.0));
-            broken.truncate(CANDIDATES);
+        if violated.len() > CANDIDATES {
+            violated.select_nth_unstable_by(CANDIDATES, |a, b| b.0.total_cmp(&a.0));
+            violated.truncate(CANDIDATES);
         }
-        self.work += self.slacks.len() + (2 + 3 * broken.len()) * self.basic.len();
+        self.work += self.slacks.len() + (2 + 3 * violated.len()) * self.basic.len();
         let mut best: Option<(f64, Slopes)> = None;
-        for (shortfall, leaving) in broken {
+        for (shortfall, leaving) in violated {
             let slacks = self.slack_slopes(program, leaving);
             let own = if let Leaving::Row(_) = leaving {
                 1.0
@@ -333,7 +331,7 @@ impl Simplex {
         best.map(|(_, slopes)| slopes)
     }
 
-    fn slack_slopes(&self, program: &Program, leaving: Leaving) -> Vec<f64> {
+    fn slack_slopes(&self, program: &LinearProgram, leaving: Leaving) -> Vec<f64> {
         let mut slopes = vec![0.0; self.tight.len()];
         match leaving {
             Leaving::Basic {
@@ -351,7 +349,7 @@ impl Simplex {
         slopes
     }
 
-    fn column_slopes(&mut self, program: &Program, slopes: &Slopes) -> PerColumn<f64> {
+    fn column_slopes(&mut self, program: &LinearProgram, slopes: &Slopes) -> PerColumn<f64> {
         let mut columns: PerColumn<f64> = index_vec::index_vec![0.0; self.values.len()];
         if let Leaving::Row(row) = slopes.leaving {
             for &(column, coefficient) in &program.rows[row].terms {
@@ -373,10 +371,10 @@ impl Simplex {
         columns
     }
 
-    /// What runs out first as the multipliers move. Of those that all but tie, the largest pivot is the safest.
+    /// The dual ratio test. Among near ties, the largest pivot is the most stable.
     fn ratio_test(
         &self,
-        program: &Program,
+        program: &LinearProgram,
         slopes: &Slopes,
         columns: &PerColumn<f64>,
     ) -> Option<Entering> {
@@ -427,7 +425,7 @@ impl Simplex {
 
     fn pivot(
         &mut self,
-        program: &Program,
+        program: &LinearProgram,
         slopes: &Slopes,
         columns: &PerColumn<f64>,
         entering: Entering,
@@ -445,7 +443,7 @@ impl Simplex {
             *cost -= step * slope;
         }
 
-        // How the basic columns fall as what enters rises.
+        // How much each basic column falls as the entering variable rises.
         let change = slopes.shortfall / pivot;
         let falls = match entering {
             Entering::Slack(position) => self.inverse.times(&[(position, -1.0)]),
@@ -533,9 +531,9 @@ impl Simplex {
 mod tests {
     use super::*;
 
-    /// Of each two neighbours on a ring, one is needed.
-    fn ring(costs: &[f64]) -> (Program, Simplex) {
-        let mut program = Program::new(costs.iter().copied().collect());
+    /// Vertex cover on a cycle.
+    fn ring(costs: &[f64]) -> (LinearProgram, Simplex) {
+        let mut program = LinearProgram::new(costs.iter().copied().collect());
         let mut simplex = Simplex::new(&program);
         for first in 0..costs.len() {
             let terms = [first, (first + 1) % costs.len()]
@@ -546,9 +544,9 @@ mod tests {
         (program, simplex)
     }
 
-    fn bound(program: &Program, simplex: &mut Simplex) -> f64 {
+    fn bound(program: &LinearProgram, simplex: &mut Simplex) -> f64 {
         simplex.solve(program, f64::INFINITY, 100);
-        simplex.prove(program, f64::INFINITY).bound
+        simplex.dual_bound(program, f64::INFINITY).bound
     }
 
     #[test]
@@ -570,7 +568,7 @@ mod tests {
     }
 
     #[test]
-    fn without_a_solution_the_bound_passes_all_costs() {
+    fn an_infeasible_program_has_a_bound_above_all_costs() {
         let (mut program, mut simplex) = ring(&[1e-6, 1e12, 3.0]);
         program.fixed[Column::new(0)] = Some(false);
         program.fixed[Column::new(2)] = Some(false);

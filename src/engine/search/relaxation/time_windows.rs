@@ -1,4 +1,4 @@
-//! When each gate can happen under a deadline, and which gates no attack that is in time can rely on.
+//! Time-window propagation: when each gate can happen under a deadline, and which gates cannot be in time.
 //!
 //! If `sand(g, h)` must take less than 100 and the quickest attack on `h` takes 30, then `g` ends before 70. A child of
 //! `g` that takes 70 is of no use there. Without it `g` may take longer, which in turn narrows the window of `h`.
@@ -158,7 +158,7 @@ impl<'a> Windows<'a> {
         }
     }
 
-    /// Hands each gate's window down to its children. A gate that fits into none is useless.
+    /// Passes each gate's window down to its children, and excludes the gates that fit no window.
     fn close_useless_gates(&mut self) -> bool {
         let mut has_closed = false;
         let mut offered = self.circuit.per_gate(CLOSED);

@@ -1,12 +1,12 @@
-//! A criterion as a sum over the steps of an attack, of which less is better for the attacker.
+//! Turns a criterion into the LP's objective: a sum of step weights to minimise.
 //!
-//! A cost is such a sum already. A product of chances becomes one through −ln, and `cost + 50 * hours` by adding up
-//! the weights of its parts.
+//! A cost is such a sum already. A product of probabilities becomes one through −ln, and `cost + 50 * hours` by adding
+//! up the weights of its parts.
 
 use crate::domain::{Operator, Preference};
 use crate::engine::{Circuit, Criterion, Metric, Var};
 
-/// Sums that are closer than this, for their size, differ by rounding alone.
+/// Sums within this relative distance differ only by rounding.
 const ROUNDING: f64 = 2e-13;
 /// No common divisor is looked for below this share of the least weight.
 const FINEST: f64 = 1e-6;
@@ -109,7 +109,7 @@ impl Weights {
     }
 }
 
-/// The largest number of which all `weights` are whole multiples, or 0 if there is none to speak of.
+/// The greatest common divisor of `weights`, or 0 if it is negligible.
 pub(super) fn common_divisor(weights: &[f64]) -> f64 {
     let positive = || {
         weights
@@ -126,7 +126,7 @@ pub(super) fn common_divisor(weights: &[f64]) -> f64 {
     let mut divisor = least;
     for weight in positive() {
         if !is_multiple(weight, divisor) {
-            // Euclid's steps pile up rounding errors, which this takes out again.
+            // This removes the rounding errors that Euclid's algorithm accumulates.
             divisor = least / (least / euclid(weight, divisor, FINEST * least)).round();
         }
     }
@@ -147,7 +147,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_common_divisor_sees_through_decimals() {
+    fn the_common_divisor_handles_decimals() {
         assert_eq!(common_divisor(&[0.0, 250.0, 100.0, f64::INFINITY]), 50.0);
         assert!((common_divisor(&[0.3, 1.25, 7.0]) - 0.05).abs() < 1e-15);
         assert_eq!(common_divisor(&[2f64.ln(), 3f64.ln()]), 0.0);

@@ -15,7 +15,7 @@ pub(super) struct Criteria {
     pub bounds: Vec<Bound>,
 }
 
-/// A value among the standards that depends on the choice.
+/// A step's value, in one of the criteria, that depends on the choice.
 pub(super) struct Dependent {
     /// The position of its bound, or none for the criterion.
     bound: Option<usize>,
@@ -75,15 +75,15 @@ pub(super) struct Attacker<'a> {
     options: &'a Options,
     circuit: &'a Circuit,
     order: Order,
-    repair: RepairHeuristic<'a>,
-    pub standards: Criteria,
+    heuristic: RepairHeuristic<'a>,
+    pub criteria: Criteria,
     dependents: Vec<Dependent>,
 }
 
 /// An attack, ready to be tried against other choices.
 pub(super) struct KnownAttack {
     inputs: Vec<Var>,
-    /// Whether it succeeds, by the absences of the options.
+    /// Whether it succeeds, as a function of which options are not bought.
     success: Circuit,
     /// Positions among the attacker's dependents.
     dependents: Vec<usize>,
@@ -96,7 +96,7 @@ impl<'a> Attacker<'a> {
         scenario: &'a Scenario<'a>,
         options: &'a Options,
         circuit: &'a Circuit,
-        standards: Criteria,
+        criteria: Criteria,
         dependents: Vec<Dependent>,
     ) -> Attacker<'a> {
         Attacker {
@@ -104,8 +104,8 @@ impl<'a> Attacker<'a> {
             options,
             circuit,
             order: Order::of(circuit),
-            repair: RepairHeuristic::new(circuit),
-            standards,
+            heuristic: RepairHeuristic::new(circuit),
+            criteria,
             dependents,
         }
     }
@@ -126,19 +126,19 @@ impl<'a> Attacker<'a> {
         relevant
     }
 
-    fn standards_under<'d>(
+    fn criteria_under<'d>(
         &self,
         bought: &Choice,
         dependents: impl Iterator<Item = &'d Dependent>,
     ) -> Criteria {
-        let mut standards = self.standards.clone();
+        let mut criteria = self.criteria.clone();
         for dependent in dependents {
-            standards.revalue(
+            criteria.revalue(
                 dependent,
                 dependent.weakening.value(self.scenario.model, bought),
             );
         }
-        standards
+        criteria
     }
 
     fn known_attack(
@@ -162,7 +162,7 @@ impl<'a> Attacker<'a> {
         }
     }
 
-    /// What `bought` leaves is no safer than this.
+    /// The result of this attack against `bought`. The attacker's best reply is at least as good.
     pub fn outcome_under(&self, attack: &KnownAttack, bought: &Choice) -> Outcome<f64> {
         let is_absent = |var: Var| {
             self.options
@@ -185,12 +185,12 @@ impl<'a> Attacker<'a> {
         {
             return attack.outcome;
         }
-        // Then the attack might pass at both ends of a run of purchases, and fail in between.
+        // Without monotonicity, an attack can work against two purchases but fail against one between them.
         if !self.is_monotone() {
             return Outcome::NoAttack;
         }
-        let Criteria { criterion, bounds } = self.standards_under(bought, dependents());
-        match self.order.judge(&attack.inputs, &criterion) {
+        let Criteria { criterion, bounds } = self.criteria_under(bought, dependents());
+        match self.order.criterion_value(&attack.inputs, &criterion) {
             Some(value) if self.order.meets(&attack.inputs, &bounds) => Outcome::Attacks(value),
             _ => Outcome::NoAttack,
         }
@@ -205,18 +205,18 @@ impl Opponent for Attacker<'_> {
     fn reply(
         &mut self,
         bought: &Choice,
-        record: Option<&Outcome<f64>>,
+        to_beat: Option<&Outcome<f64>>,
     ) -> Result<Reply<Outcome<f64>, KnownAttack>, Failure> {
         self.scenario.engine.budget.spend(20 * self.circuit.len())?;
         let rest = self
             .circuit
             .assign_keeping_order(|var| Some(!bought[self.options.absent_in(var)?]));
-        let Criteria { criterion, bounds } = self.standards_under(bought, self.dependents.iter());
-        let enough = record.and_then(|record| record.attacks());
+        let Criteria { criterion, bounds } = self.criteria_under(bought, self.dependents.iter());
+        let target = to_beat.and_then(|to_beat| to_beat.attacks());
         let (outcome, inputs) = match self
             .scenario
             .solver(&rest, &bounds)
-            .content_with(enough)
+            .with_target(target)
             .best(&criterion, None)?
         {
             Outcome::Attacks(best) => (Outcome::Attacks(best.value), best.steps),
@@ -230,22 +230,22 @@ impl Opponent for Attacker<'_> {
         })
     }
 
-    fn refutes(&self, attack: &KnownAttack, bought: &Choice, record: &Outcome<f64>) -> bool {
-        !self.is_safer(&self.outcome_under(attack, bought), record)
+    fn refutes(&self, attack: &KnownAttack, bought: &Choice, to_beat: &Outcome<f64>) -> bool {
+        !self.is_safer(&self.outcome_under(attack, bought), to_beat)
     }
 
-    fn mend(
+    fn repair(
         &self,
         attack: &KnownAttack,
         bought: &Choice,
-        record: &Outcome<f64>,
+        to_beat: &Outcome<f64>,
     ) -> Option<KnownAttack> {
-        if !self.is_monotone() || !self.standards.criterion.is_searchable() {
+        if !self.is_monotone() || !self.criteria.criterion.is_searchable() {
             return None;
         }
-        let Criteria { criterion, bounds } = self.standards_under(bought, self.dependents.iter());
+        let Criteria { criterion, bounds } = self.criteria_under(bought, self.dependents.iter());
         let is_absent = |var: Var| Some(!bought[self.options.absent_in(var)?]);
-        // A step that a defence has made harder is no longer paid for.
+        // A step that a new defence has made harder no longer counts as free.
         let mut kept = attack.inputs.clone();
         for &position in &attack.dependents {
             let weakening = &self.dependents[position].weakening;
@@ -256,20 +256,22 @@ impl Opponent for Attacker<'_> {
                 kept.retain(|&input| input != Var::from(weakening.step));
             }
         }
-        let inputs = self.repair.mend(&criterion.parts[0], &kept, is_absent)?;
-        let outcome = Outcome::Attacks(self.order.judge(&inputs, &criterion)?);
+        let inputs = self
+            .heuristic
+            .repair(&criterion.parts[0], &kept, is_absent)?;
+        let outcome = Outcome::Attacks(self.order.criterion_value(&inputs, &criterion)?);
         let refutes = !inputs.is_empty()
-            && !self.is_safer(&outcome, record)
+            && !self.is_safer(&outcome, to_beat)
             && self.order.meets(&inputs, &bounds);
         refutes.then(|| self.known_attack(inputs, bought, outcome))
     }
 
     fn is_safer(&self, a: &Outcome<f64>, b: &Outcome<f64>) -> bool {
-        is_safer(|value| self.standards.criterion.rank(value), *a, *b)
+        is_safer(|value| self.criteria.criterion.rank(value), *a, *b)
     }
 
     fn is_monotone(&self) -> bool {
-        let Criteria { criterion, bounds } = &self.standards;
+        let Criteria { criterion, bounds } = &self.criteria;
         criterion.all_parts(|part| part.is_semiring() && part.is_absorbing)
             && bounds.iter().all(Bound::is_budget)
     }

@@ -1,9 +1,11 @@
-//! `harden` of an attribute: what the attacker's best attack is left with.
+//! `harden` of an attribute: the value of the best attack against each purchase.
 
-use super::Found;
+use super::FrontRows;
 use super::attacker::{Attacker, Criteria, dependents};
 use super::options::{Candidates, Options};
-use crate::engine::harden::{ModuleFront, Purchase, by_cuts, by_modules, is_safer, undominated};
+use crate::engine::harden::{
+    ModuleFront, Purchase, by_hitting_set, by_modules, is_safer, undominated,
+};
 use crate::engine::{Bound, Circuit, Criterion, Outcome};
 use crate::model::AttributeId;
 use crate::query::attack::Attack;
@@ -15,24 +17,24 @@ pub(super) fn harden(
     outer: &Scenario,
     attribute: AttributeId,
     price: AttributeId,
-) -> Result<Found, Failure> {
+) -> Result<FrontRows, Failure> {
     let candidates = Candidates::of(outer);
     let scenario = outer.variant(outer.goal, &candidates.clauses);
     let circuit = candidates.circuit(&scenario, |defence| scenario.is_fallible(defence));
-    let standards = Criteria::of(&scenario, attribute, &circuit)?;
+    let criteria = Criteria::of(&scenario, attribute, &circuit)?;
     let options = candidates.options([&circuit].into_iter(), &scenario.attributes);
     let prices = options.prices(&scenario, price)?;
     let dependents = dependents(&scenario, &options, attribute, &circuit);
-    let criterion = standards.criterion.clone();
+    let criterion = criteria.criterion.clone();
 
-    let purchases = if dependents.is_empty() && is_modular(&standards) {
-        modular_front(&scenario, &options, &prices, &circuit, standards)?
+    let purchases = if dependents.is_empty() && is_modular(&criteria) {
+        modular_front(&scenario, &options, &prices, &circuit, criteria)?
     } else {
-        let mut attacker = Attacker::new(&scenario, &options, &circuit, standards, dependents);
-        by_cuts(&scenario.engine.budget, &prices, &mut attacker)?
+        let mut attacker = Attacker::new(&scenario, &options, &circuit, criteria, dependents);
+        by_hitting_set(&scenario.engine.budget, &prices, &mut attacker)?
     };
 
-    let mut found = Found::new(options.defences, prices, purchases.unfinished);
+    let mut found = FrontRows::new(options.defences, prices, purchases.unfinished);
     for purchase in as_shown(purchases.front, &criterion) {
         let value = value_of(&criterion, purchase.remaining)
             .map(|value| Value::shown(&criterion.domain, value));
@@ -50,9 +52,9 @@ pub(super) fn value_of(criterion: &Criterion, remaining: Outcome<f64>) -> Option
     }
 }
 
-/// Keeps the purchases that the reader can tell are safer: on a scale, by a level.
+/// Keeps the purchases that are visibly safer. On a scale, that means by at least one level.
 ///
-/// At the goal the empty attack has a value like any other; without a neutral element it is the worst case.
+/// At the goal, the empty attack has a value like any other. Without a neutral element it is the worst case.
 fn as_shown(
     purchases: Vec<Purchase<Outcome<f64>>>,
     criterion: &Criterion,
@@ -88,9 +90,9 @@ fn modular_front(
     options: &Options,
     prices: &[f64],
     circuit: &Circuit,
-    mut standards: Criteria,
+    mut criteria: Criteria,
 ) -> Result<ModuleFront, Failure> {
-    let ceilings = std::mem::take(&mut standards.bounds);
+    let ceilings = std::mem::take(&mut criteria.bounds);
     let budget = &scenario.engine.budget;
     let mut solve = |module: &Circuit| {
         let own = options.within(module);
@@ -100,8 +102,8 @@ fn modular_front(
             .filter_map(|&defence| options.position(defence))
             .collect();
         let own_prices: Vec<f64> = positions.iter().map(|&position| prices[position]).collect();
-        let mut attacker = Attacker::new(scenario, &own, module, standards.clone(), Vec::new());
-        let mut purchases = by_cuts(budget, &own_prices, &mut attacker)?;
+        let mut attacker = Attacker::new(scenario, &own, module, criteria.clone(), Vec::new());
+        let mut purchases = by_hitting_set(budget, &own_prices, &mut attacker)?;
         for defence in purchases
             .front
             .iter_mut()
@@ -111,7 +113,7 @@ fn modular_front(
         }
         Ok::<ModuleFront, Failure>(purchases)
     };
-    let metric = &standards.criterion.parts[0];
+    let metric = &criteria.criterion.parts[0];
     let mut purchases = by_modules(
         budget,
         circuit,

@@ -2,10 +2,10 @@
 
 use index_vec::IndexVec;
 
-use super::Found;
+use super::FrontRows;
 use super::options::{Candidates, Options, Weakening};
 use crate::domain::{Carrier, Chance, Operator, number};
-use crate::engine::harden::{Choice, LANES, Purchases, by_bounding};
+use crate::engine::harden::{Choice, LANES, Purchases, by_branch_and_bound};
 use crate::engine::{Circuit, Decisions, Var};
 use crate::model::{AttributeId, NodeId};
 use crate::query::failure::Failure;
@@ -14,24 +14,24 @@ use crate::query::scenario::Scenario;
 use crate::query::value::Value;
 use crate::syntax::ast::Fixing;
 
-/// A goal, and what its chance is multiplied by.
-pub(super) struct Stake {
+/// A goal, and what its probability is multiplied by.
+pub(super) struct WeightedGoal {
     pub goal: NodeId,
     pub weight: f64,
 }
 
 pub(super) fn harden(
     outer: &Scenario,
-    stakes: &[Stake],
+    weighted_goals: &[WeightedGoal],
     attribute: AttributeId,
     price: AttributeId,
-) -> Result<Found, Failure> {
+) -> Result<FrontRows, Failure> {
     let is_duration = outer.model.attributes[attribute].domain.carrier == Carrier::Duration;
     let candidates = Candidates::of(outer);
     let mut scenarios = Vec::new();
     let mut circuits = Vec::new();
-    for stake in stakes {
-        let scenario = outer.variant(stake.goal, &candidates.clauses);
+    for weighted in weighted_goals {
+        let scenario = outer.variant(weighted.goal, &candidates.clauses);
         let has_chance =
             |defence: NodeId| !is_duration && scenario.value(attribute, defence).is_some();
         circuits.push(candidates.circuit(&scenario, has_chance));
@@ -40,45 +40,46 @@ pub(super) fn harden(
     let options = candidates.options(circuits.iter(), &[attribute]);
     let prices = options.prices(outer, price)?;
     let purchases = if is_duration {
-        by_asking(&scenarios, stakes, &options, &prices, attribute)?
+        by_queries(&scenarios, weighted_goals, &options, &prices, attribute)?
     } else {
-        let mut assessor = Assessor::new(&scenarios, &circuits, stakes, &options, attribute)?;
-        by_bounding(
+        let mut evaluator =
+            RiskEvaluator::new(&scenarios, &circuits, weighted_goals, &options, attribute)?;
+        by_branch_and_bound(
             &outer.engine.budget,
             &prices,
-            |choices| assessor.assess(choices),
+            |choices| evaluator.assess(choices),
             Failure::into_stop,
         )?
     };
-    let mut found = Found::new(options.defences, prices, purchases.unfinished);
+    let mut found = FrontRows::new(options.defences, prices, purchases.unfinished);
     for purchase in &purchases.front {
         found.add(purchase, Some(Value::number(purchase.remaining)));
     }
     Ok(found)
 }
 
-/// Each goal's diagram is built once, with the options as inputs, and a choice only changes the inputs' chances.
-struct Assessor<'a> {
+/// Each goal's diagram is built once, with the options as inputs, and a choice only changes the inputs' probabilities.
+struct RiskEvaluator<'a> {
     scenario: &'a Scenario<'a>,
     goals: Vec<(Decisions, f64)>,
     weakenings: Vec<Weakening>,
-    /// Each input's chance in each lane.
+    /// Each input's probability in each lane.
     inputs: IndexVec<Var, [f64; LANES]>,
     /// The input for the absence of each option.
     absences: Vec<Var>,
     table: Vec<[f64; LANES]>,
 }
 
-impl<'a> Assessor<'a> {
+impl<'a> RiskEvaluator<'a> {
     fn new(
         scenarios: &'a [Scenario<'a>],
         circuits: &[Circuit],
-        stakes: &[Stake],
+        weighted_goals: &[WeightedGoal],
         options: &Options,
         attribute: AttributeId,
-    ) -> Result<Assessor<'a>, Failure> {
+    ) -> Result<RiskEvaluator<'a>, Failure> {
         let nodes = scenarios[0].model.nodes.len();
-        let mut assessor = Assessor {
+        let mut evaluator = RiskEvaluator {
             scenario: &scenarios[0],
             goals: Vec::new(),
             weakenings: Vec::new(),
@@ -90,7 +91,7 @@ impl<'a> Assessor<'a> {
                 .collect(),
             table: Vec::new(),
         };
-        for ((scenario, circuit), stake) in scenarios.iter().zip(circuits).zip(stakes) {
+        for ((scenario, circuit), weighted) in scenarios.iter().zip(circuits).zip(weighted_goals) {
             let leaves: Vec<NodeId> = circuit
                 .vars()
                 .filter(|var| var.index() < nodes)
@@ -98,24 +99,26 @@ impl<'a> Assessor<'a> {
                 .collect();
             let chances: IndexVec<NodeId, Chance> = input_chances(scenario, attribute, &leaves)?;
             for leaf in leaves {
-                assessor.inputs[Var::from(leaf)] = [chances[leaf].yes; LANES];
+                evaluator.inputs[Var::from(leaf)] = [chances[leaf].yes; LANES];
             }
-            assessor
+            evaluator
                 .weakenings
                 .extend(options.weakenings(scenario, attribute, circuit));
             let decisions = Decisions::of(
                 &scenario.engine,
-                scenario.solver(circuit, &[]).plan_of_whole()?,
+                scenario.solver(circuit, &[]).goal_decomposition()?,
             )?;
             scenario
                 .engine
                 .budget
                 .reserve(decisions.len() * size_of::<[f64; LANES]>())?;
-            assessor.goals.push((decisions, stake.weight));
+            evaluator.goals.push((decisions, weighted.weight));
         }
-        assessor.weakenings.sort_by_key(|weakening| weakening.step);
-        assessor.weakenings.dedup_by_key(|weakening| weakening.step);
-        Ok(assessor)
+        evaluator.weakenings.sort_by_key(|weakening| weakening.step);
+        evaluator
+            .weakenings
+            .dedup_by_key(|weakening| weakening.step);
+        Ok(evaluator)
     }
 
     fn assess(&mut self, choices: &[Choice]) -> Result<Vec<f64>, Failure> {
@@ -141,9 +144,9 @@ impl<'a> Assessor<'a> {
 }
 
 /// A duration may need convolution, so each choice is a query of its own.
-fn by_asking(
+fn by_queries(
     scenarios: &[Scenario],
-    stakes: &[Stake],
+    weighted_goals: &[WeightedGoal],
     options: &Options,
     prices: &[f64],
     attribute: AttributeId,
@@ -161,28 +164,31 @@ fn by_asking(
             .with_fixed(first.model, &absent, Fixing::Without, first.place);
         let mut risk = 0.0;
         let mut error = 0.0;
-        for stake in stakes {
+        for weighted in weighted_goals {
             first.engine.budget.spend(50 * first.model.nodes.len())?;
-            let shape = question.answer(&first.variant(stake.goal, &clauses))?.shape;
+            let shape = question
+                .answer(&first.variant(weighted.goal, &clauses))?
+                .shape;
             let chance = shape
                 .single()
                 .and_then(|single| single.exact)
                 .unwrap_or(f64::NAN);
-            risk += Operator::Product.apply(stake.weight, chance);
-            error += Operator::Product.apply(stake.weight, shape.error().unwrap_or(0.0));
+            risk += Operator::Product.apply(weighted.weight, chance);
+            error += Operator::Product.apply(weighted.weight, shape.error().unwrap_or(0.0));
         }
         largest_error = largest_error.max(error);
         Ok(risk)
     };
     let assess = |choices: &[Choice]| choices.iter().map(&mut risk_of).collect();
-    let mut purchases = by_bounding(&first.engine.budget, prices, assess, Failure::into_stop)?;
+    let mut purchases =
+        by_branch_and_bound(&first.engine.budget, prices, assess, Failure::into_stop)?;
     if largest_error > 0.0 {
         for purchase in &mut purchases.front {
             let digits = number::digits_within(purchase.remaining, largest_error);
             purchase.remaining = number::rounded_to(purchase.remaining, digits);
         }
         let error = number::show(number::rounded_up(largest_error));
-        first.add_caveat(format!("the values are estimates, within ± {error}, and choices closer than that may be swapped"));
+        first.add_caveat(format!("the values are estimates (± {error}), so choices that differ by less may be in the wrong order"));
     }
     Ok(purchases)
 }

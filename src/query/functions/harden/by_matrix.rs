@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Found;
+use super::FrontRows;
 use super::attacker::{Attacker, Criteria, KnownAttack, dependents};
 use super::by_attack::value_of;
 use super::options::Candidates;
 use crate::engine::Stop;
-use crate::engine::harden::{Choice, Opponent, Reply, by_cuts, undominated};
+use crate::engine::harden::{Choice, Opponent, Reply, by_hitting_set, undominated};
 use crate::model::{AttributeId, Model};
 use crate::query::failure::Failure;
 use crate::query::functions::exposure::{Exposure, risk};
@@ -21,7 +21,7 @@ pub(super) fn harden(
     exposures: &[Exposure],
     attribute: AttributeId,
     price: AttributeId,
-) -> Result<Found, Failure> {
+) -> Result<FrontRows, Failure> {
     let candidates = Candidates::of(outer);
     let mut scenarios = Vec::new();
     let mut circuits = Vec::new();
@@ -35,9 +35,9 @@ pub(super) fn harden(
 
     let mut goals = Vec::new();
     for ((exposure, scenario), circuit) in exposures.iter().zip(&scenarios).zip(&circuits) {
-        let standards = Criteria::of(scenario, attribute, circuit)?;
+        let criteria = Criteria::of(scenario, attribute, circuit)?;
         let dependents = dependents(scenario, &options, attribute, circuit);
-        let attacker = Attacker::new(scenario, &options, circuit, standards, dependents);
+        let attacker = Attacker::new(scenario, &options, circuit, criteria, dependents);
         goals.push(Goal {
             exposure,
             relevant: attacker.relevant_options(),
@@ -50,9 +50,9 @@ pub(super) fn harden(
         attribute,
         goals,
     };
-    let purchases = by_cuts(&outer.engine.budget, &prices, &mut attackers)?;
+    let purchases = by_hitting_set(&outer.engine.budget, &prices, &mut attackers)?;
 
-    let mut found = Found::new(options.defences.clone(), prices, purchases.unfinished);
+    let mut found = FrontRows::new(options.defences.clone(), prices, purchases.unfinished);
     for purchase in undominated(purchases.front, |a, b| a < b) {
         let highest = purchase.remaining.first().copied().unwrap_or(0.0);
         found.add(&purchase, Some(Value::number(highest))).risks = Some(purchase.remaining.clone());
@@ -70,7 +70,7 @@ struct Goal<'a> {
     exposure: &'a Exposure,
     attacker: Attacker<'a>,
     relevant: Choice,
-    /// By the relevant part of the choice, since most purchases leave most goals as they were.
+    /// Cached by the relevant options only, because most purchases do not affect most goals.
     replies: FxHashMap<Choice, Rc<KnownAttack>>,
 }
 
@@ -80,7 +80,7 @@ impl Attackers<'_> {
         let mut risks = Vec::new();
         for (goal, attack) in self.goals.iter().zip(attacks) {
             let outcome = goal.attacker.outcome_under(attack, bought);
-            let criterion = &goal.attacker.standards.criterion;
+            let criterion = &goal.attacker.criteria.criterion;
             let level = value_of(criterion, outcome).map(|value| criterion.domain.banded(value));
             for &harm in &goal.exposure.harms {
                 risks.push(risk(self.model, self.attribute, harm, level));
@@ -103,13 +103,13 @@ impl Opponent for Attackers<'_> {
     ) -> Result<Reply<Vec<f64>, Self::Witness>, Failure> {
         let mut attacks = Vec::new();
         for goal in &mut self.goals {
-            let felt = bought & &goal.relevant;
-            if let Some(known) = goal.replies.get(&felt) {
+            let relevant = bought & &goal.relevant;
+            if let Some(known) = goal.replies.get(&relevant) {
                 attacks.push(known.clone());
                 continue;
             }
-            let attack = Rc::new(goal.attacker.reply(&felt, None)?.witness);
-            goal.replies.insert(felt, attack.clone());
+            let attack = Rc::new(goal.attacker.reply(&relevant, None)?.witness);
+            goal.replies.insert(relevant, attack.clone());
             attacks.push(attack);
         }
         Ok(Reply {
@@ -118,8 +118,8 @@ impl Opponent for Attackers<'_> {
         })
     }
 
-    fn refutes(&self, attacks: &Self::Witness, bought: &Choice, record: &Vec<f64>) -> bool {
-        !self.is_safer(&self.risks(attacks, bought), record)
+    fn refutes(&self, attacks: &Self::Witness, bought: &Choice, to_beat: &Vec<f64>) -> bool {
+        !self.is_safer(&self.risks(attacks, bought), to_beat)
     }
 
     fn is_safer(&self, a: &Vec<f64>, b: &Vec<f64>) -> bool {

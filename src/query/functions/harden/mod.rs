@@ -8,7 +8,7 @@ mod options;
 
 use std::sync::Arc;
 
-use self::by_chance::Stake;
+use self::by_chance::WeightedGoal;
 use super::exposure::{Likelihood, exposures};
 use super::metric::MetricOf;
 use super::probability::probability;
@@ -33,42 +33,44 @@ pub(super) const FUNCTION: Function = Function {
 
 #[derive(Debug)]
 struct Harden {
-    aim: Aim,
+    objective: Objective,
     price: AttributeId,
 }
 
-/// What the defences are bought against.
+/// What the defences should improve.
 #[derive(Debug, Clone, Copy)]
-enum Aim {
+enum Objective {
     BestAttack(AttributeId),
     Probability(AttributeId),
     Risk(Likelihood),
 }
 
 fn bind(arguments: &Arguments) -> Bound {
-    let [aim, price] = arguments.exactly()?;
+    let [objective, price] = arguments.exactly()?;
     Ok(Arc::new(Harden {
-        aim: bind_aim(arguments, aim)?,
+        objective: bind_objective(arguments, objective)?,
         price: arguments.price(price)?,
     }))
 }
 
-fn bind_aim(arguments: &Arguments, aim: ast::Value) -> Result<Aim, Diagnostic> {
-    let Some(inner) = arguments.nested(aim) else {
-        return Ok(Aim::BestAttack(arguments.ranking(aim)?));
+fn bind_objective(arguments: &Arguments, objective: ast::Value) -> Result<Objective, Diagnostic> {
+    let Some(inner) = arguments.nested(objective) else {
+        return Ok(Objective::BestAttack(arguments.ranking(objective)?));
     };
     match (&*inner.name(), inner.values()) {
-        ("probability", &[attribute]) => Ok(Aim::Probability(inner.chance(attribute)?)),
-        ("risk", &[attribute]) => Ok(Aim::Risk(
+        ("probability", &[attribute]) => Ok(Objective::Probability(inner.chance(attribute)?)),
+        ("risk", &[attribute]) => Ok(Objective::Risk(
             Likelihood::bind(&inner, attribute)?.with_one_unit(&inner)?,
         )),
         _ => Err(
-            Diagnostic::error(Code::BadQuery, "`harden` cannot lower this")
+            Diagnostic::error(Code::BadQuery, "`harden` cannot optimise this")
                 .at(
-                    arguments.binder.file.at(aim.span),
+                    arguments.binder.file.at(objective.span),
                     "expected an attribute, or `probability` or `risk` of one",
                 )
-                .with_help("write as in `harden(cost, price)` or `harden(risk(prob), price)`"),
+                .with_help(
+                    "for example, write `harden(cost, price)` or `harden(risk(prob), price)`",
+                ),
         ),
     }
 }
@@ -78,13 +80,13 @@ impl Question for Harden {
         let mut price = Column::of(model, self.price);
         price.heading += " of defences";
         price.role = Role::Price;
-        // What is left has the form of the question that would give it.
-        let mut form = match self.aim {
-            Aim::BestAttack(attribute) => MetricOf { attribute }.form(model),
-            Aim::Probability(attribute) => probability(model, attribute).form(model),
-            Aim::Risk(likelihood) => likelihood.form(model),
+        // The second column has the form of the corresponding plain question.
+        let mut form = match self.objective {
+            Objective::BestAttack(attribute) => MetricOf { attribute }.form(model),
+            Objective::Probability(attribute) => probability(model, attribute).form(model),
+            Objective::Risk(likelihood) => likelihood.form(model),
         };
-        if let Aim::BestAttack(_) = self.aim {
+        if let Objective::BestAttack(_) = self.objective {
             form.columns[0].heading.insert_str(0, "attacker's ");
         }
         form.columns.insert(0, price);
@@ -100,20 +102,20 @@ impl Question for Harden {
 
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure> {
         if self.form(scenario.model).scope == Scope::RandomTimes {
-            scenario.moment()?;
+            scenario.required_time()?;
         }
-        let found = match self.aim {
-            Aim::BestAttack(attribute) => by_attack::harden(scenario, attribute, self.price)?,
-            Aim::Probability(attribute) => by_chance::harden(
+        let found = match self.objective {
+            Objective::BestAttack(attribute) => by_attack::harden(scenario, attribute, self.price)?,
+            Objective::Probability(attribute) => by_chance::harden(
                 scenario,
-                &[Stake {
+                &[WeightedGoal {
                     goal: scenario.goal,
                     weight: 1.0,
                 }],
                 attribute,
                 self.price,
             )?,
-            Aim::Risk(likelihood) => self.against_risk(scenario, likelihood)?,
+            Objective::Risk(likelihood) => self.against_risk(scenario, likelihood)?,
         };
         let table = found.into_table(scenario, self.form(scenario.model).columns)?;
         Ok(Finding {
@@ -123,38 +125,42 @@ impl Question for Harden {
     }
 
     fn per_node(&self, model: &Model) -> Option<Arc<dyn Question>> {
-        Some(match self.aim {
-            Aim::BestAttack(attribute) => Arc::new(MetricOf { attribute }),
-            Aim::Probability(attribute) => probability(model, attribute),
-            Aim::Risk(likelihood) => likelihood.question(model),
+        Some(match self.objective {
+            Objective::BestAttack(attribute) => Arc::new(MetricOf { attribute }),
+            Objective::Probability(attribute) => probability(model, attribute),
+            Objective::Risk(likelihood) => likelihood.question(model),
         })
     }
 }
 
 impl Harden {
-    fn against_risk(&self, scenario: &Scenario, likelihood: Likelihood) -> Result<Found, Failure> {
+    fn against_risk(
+        &self,
+        scenario: &Scenario,
+        likelihood: Likelihood,
+    ) -> Result<FrontRows, Failure> {
         let exposures = exposures(scenario, likelihood)?;
         match likelihood {
             Likelihood::Level(attribute) => {
                 by_matrix::harden(scenario, &exposures, attribute, self.price)
             }
             Likelihood::Chance(attribute) => {
-                let mut stakes = Vec::new();
+                let mut weighted_goals = Vec::new();
                 for exposure in &exposures {
-                    stakes.push(Stake {
+                    weighted_goals.push(WeightedGoal {
                         goal: exposure.goal,
                         weight: exposure.harms.iter().map(|harm| harm.size).sum(),
                     });
                 }
-                by_chance::harden(scenario, &stakes, attribute, self.price)
+                by_chance::harden(scenario, &weighted_goals, attribute, self.price)
             }
         }
     }
 }
 
-/// A front as it is given out.
-struct Found {
-    /// Those that purchases number, and their prices.
+/// The rows of the front, as they appear in the answer.
+struct FrontRows {
+    /// The defences and prices that the purchases' indices refer to.
     defences: Vec<NodeId>,
     prices: Vec<f64>,
     unfinished: Option<Unfinished>,
@@ -163,9 +169,9 @@ struct Found {
     has_overflowed: bool,
 }
 
-impl Found {
-    fn new(defences: Vec<NodeId>, prices: Vec<f64>, unfinished: Option<Unfinished>) -> Found {
-        Found {
+impl FrontRows {
+    fn new(defences: Vec<NodeId>, prices: Vec<f64>, unfinished: Option<Unfinished>) -> FrontRows {
+        FrontRows {
             defences,
             prices,
             unfinished,
@@ -215,7 +221,7 @@ impl Found {
                 return Err(stop.into());
             }
             let note = format!(
-                "the rows shown are proven: they are the whole front below a price of {}",
+                "the rows shown are correct, and the list is complete below a price of {}",
                 number::show(price)
             );
             table.unfinished = Some(limit_report(&stop, scenario.place.clone()).with_note(note));

@@ -8,7 +8,7 @@ use crate::model::{AttributeId, Clauses, Kind, Model, NodeId};
 use crate::query::scenario::Scenario;
 use crate::syntax::ast::Fixing;
 
-/// The planned defences, or all if none is planned, except those that a clause speaks of.
+/// The planned defences, or all defences if none is planned, except those that a clause names.
 pub(super) struct Candidates<'a> {
     model: &'a Model,
     /// In ascending order.
@@ -43,21 +43,21 @@ impl<'a> Candidates<'a> {
         self.defences.binary_search(&defence).is_ok()
     }
 
-    /// A goal's circuit with an input, past the model's nodes, that says that a candidate is not bought. A defence's
-    /// own input, which says that it fails, stays only if it `may_fail`.
+    /// A goal's circuit with an extra input for each candidate, which is true if it is not bought. These inputs are
+    /// numbered after the model's nodes. A defence's own input, which means that it fails, stays only if it `may_fail`.
     pub fn circuit(&self, scenario: &Scenario, may_fail: impl Fn(NodeId) -> bool) -> Circuit {
         let nodes = self.model.nodes.len();
         let absence = |var: Var| self.contains(var.node()).then(|| var + nodes);
-        let is_sure = |var: Var| {
+        let always_works = |var: Var| {
             var.index() < nodes && scenario.is_defence(var.node()) && !may_fail(var.node())
         };
         scenario
             .open
             .with_alternatives(absence)
-            .assign_keeping_order(|var| is_sure(var).then_some(false))
+            .assign_keeping_order(|var| always_works(var).then_some(false))
     }
 
-    /// The candidates that bear on these circuits, as a counter or by an effect on one of the `attributes`.
+    /// The candidates that affect these circuits, as a counter or through an effect on one of the `attributes`.
     pub fn options<'c>(
         &self,
         circuits: impl Iterator<Item = &'c Circuit>,
@@ -73,9 +73,9 @@ impl<'a> Candidates<'a> {
             }
         }
         for (attribute, effect) in self.model.effects() {
-            let is_felt =
+            let has_effect =
                 attributes.contains(&attribute) && effect.steps.iter().any(|&step| is_input[step]);
-            if is_felt && self.contains(effect.defence) {
+            if has_effect && self.contains(effect.defence) {
                 defences.push(effect.defence);
             }
         }
@@ -174,13 +174,13 @@ pub(super) struct Weakening {
 }
 
 struct Conditional {
-    /// None for a defence that is in place whatever the choice.
+    /// `None` for a defence that is in place whatever the choice.
     option: Option<usize>,
     change: Change,
 }
 
 impl Weakening {
-    /// It stays in its carrier, since it was found to with all options bought.
+    /// The result is in the carrier, because that was checked with all options bought.
     pub fn value(&self, model: &Model, bought: &Choice) -> f64 {
         let acting = self
             .changes

@@ -1,8 +1,8 @@
-//! The diagram of minimal attacks, zero-suppressed, from the BDD of a monotone function.
+//! Computes the ZDD (zero-suppressed decision diagram) of the minimal cut sets from the BDD of a monotone function.
 //!
 //! At a node, the minimal sets are those of the low branch, and with the node's input those of the high branch that
-//! hold no solution of the low one. The low branch implies the high one, so a minimal set of the high branch that
-//! holds such a solution *is* one. A plain difference therefore does the work of Rauzy's `without`.
+//! hold no solution of the low one. The low branch implies the high one, so a minimal set of the high branch that holds
+//! such a solution *is* one. A plain difference therefore does the work of Rauzy's `without`.
 //!
 //! For `or(and(a, b), c)` at `a`, the high branch has {b} and {c}, and the low one {c}. That leaves {a, b} and {c}.
 //!
@@ -19,14 +19,14 @@ use super::{Diagram, DiagramNodeId, FALSE, Node, Nodes, SHALLOW, TRUE, deep_thre
 use crate::engine::{Budget, Reason, Stop, Var};
 
 impl Diagram {
-    pub(super) fn minimal(&self, budget: &Budget) -> Result<Diagram, Stop> {
+    pub(super) fn zdd(&self, budget: &Budget) -> Result<Diagram, Stop> {
         budget.begin("finding the minimal attacks", "diagram nodes");
         if self.input_at.len() <= SHALLOW {
-            return self.minimal_on_this_thread(budget);
+            return self.zdd_on_this_thread(budget);
         }
         std::thread::scope(|scope| {
             let thread = deep_thread(2 * self.input_at.len());
-            if let Ok(thread) = thread.spawn_scoped(scope, || self.minimal_on_this_thread(budget))
+            if let Ok(thread) = thread.spawn_scoped(scope, || self.zdd_on_this_thread(budget))
                 && let Ok(outcome) = thread.join()
             {
                 return outcome;
@@ -35,33 +35,29 @@ impl Diagram {
         })
     }
 
-    fn minimal_on_this_thread(&self, budget: &Budget) -> Result<Diagram, Stop> {
+    fn zdd_on_this_thread(&self, budget: &Budget) -> Result<Diagram, Stop> {
         let mut table = Table {
             budget,
             nodes: terminals(),
             unique: HashTable::new(),
             cache: Vec::new(),
         };
-        let mut minimal: IndexVec<DiagramNodeId, DiagramNodeId> = index_vec![FALSE, TRUE];
+        let mut zdd: IndexVec<DiagramNodeId, DiagramNodeId> = index_vec![FALSE, TRUE];
         for node in self.inner_nodes() {
             table.fit_cache(self.nodes.len())?;
-            let low = minimal[node.low];
-            let high = table.difference(minimal[node.high], low)?;
-            minimal.push(table.node(Node {
+            let low = zdd[node.low];
+            let high = table.difference(zdd[node.high], low)?;
+            zdd.push(table.node(Node {
                 level: node.level,
                 high,
                 low,
             })?);
         }
-        Ok(trimmed(
-            &table.nodes,
-            minimal[self.root],
-            self.input_at.clone(),
-        ))
+        Ok(trimmed(&table.nodes, zdd[self.root], self.input_at.clone()))
     }
 }
 
-/// Zero-suppressed nodes, each made once.
+/// The unique table and the operation cache of the ZDD.
 struct Table<'a> {
     budget: &'a Budget,
     nodes: Nodes,
@@ -202,10 +198,10 @@ mod tests {
     }
 
     #[test]
-    fn the_paths_are_the_minimal_attacks() {
+    fn the_paths_of_the_zdd_are_the_minimal_cut_sets() {
         let engine = engine();
         for circuit in small_circuits() {
-            let diagram = engine.whole_diagram(&circuit, Form::Minimal).unwrap();
+            let diagram = engine.whole_diagram(&circuit, Form::Zdd).unwrap();
             assert_eq!(sets(&diagram, diagram.root), minimal_attacks(&circuit));
         }
     }
