@@ -13,29 +13,31 @@ pub(crate) struct BuiltIn {
     pub sand: Operator,
 }
 
-const MIN_COST: BuiltIn = BuiltIn {
-    name: "min_cost",
-    carrier: Carrier::Number,
-    or: Min,
-    and: Sum,
-    sand: Sum,
-};
+const fn domain(
+    name: &'static str,
+    carrier: Carrier,
+    or: Operator,
+    and: Operator,
+    sand: Operator,
+) -> BuiltIn {
+    BuiltIn {
+        name,
+        carrier,
+        or,
+        and,
+        sand,
+    }
+}
 
-const MIN_TIME: BuiltIn = BuiltIn {
-    name: "min_time",
-    carrier: Carrier::Number,
-    or: Min,
-    and: Max,
-    sand: Sum,
-};
-
-const MAX_PROBABILITY: BuiltIn = BuiltIn {
-    name: "max_probability",
-    carrier: Carrier::Probability,
-    or: Max,
-    and: Product,
-    sand: Product,
-};
+const MIN_COST: BuiltIn = domain("min_cost", Carrier::Number, Min, Sum, Sum);
+const MIN_TIME: BuiltIn = domain("min_time", Carrier::Number, Min, Max, Sum);
+const MAX_PROBABILITY: BuiltIn = domain(
+    "max_probability",
+    Carrier::Probability,
+    Max,
+    Product,
+    Product,
+);
 
 /// The domain of the defender's prices.
 const DEFENCE_COST: &str = "defence_cost";
@@ -43,53 +45,14 @@ const DEFENCE_COST: &str = "defence_cost";
 pub(crate) static BUILT_IN: [BuiltIn; 10] = [
     MIN_COST,
     MIN_TIME,
-    BuiltIn {
-        name: "min_time_sequential",
-        carrier: Carrier::Number,
-        or: Min,
-        and: Sum,
-        sand: Sum,
-    },
-    BuiltIn {
-        name: "min_skill",
-        carrier: Carrier::Number,
-        or: Min,
-        and: Max,
-        sand: Max,
-    },
-    BuiltIn {
-        name: "max_challenge",
-        carrier: Carrier::Number,
-        or: Max,
-        and: Max,
-        sand: Max,
-    },
-    BuiltIn {
-        name: "max_damage",
-        carrier: Carrier::Number,
-        or: Max,
-        and: Sum,
-        sand: Sum,
-    },
+    domain("min_time_sequential", Carrier::Number, Min, Sum, Sum),
+    domain("min_skill", Carrier::Number, Min, Max, Max),
+    domain("max_challenge", Carrier::Number, Max, Max, Max),
+    domain("max_damage", Carrier::Number, Max, Sum, Sum),
     MAX_PROBABILITY,
-    BuiltIn {
-        name: "feasible",
-        carrier: Carrier::Bool,
-        or: Max,
-        and: Min,
-        sand: Min,
-    },
-    BuiltIn {
-        name: "duration",
-        carrier: Carrier::Duration,
-        or: Min,
-        and: Max,
-        sand: Sum,
-    },
-    BuiltIn {
-        name: DEFENCE_COST,
-        ..MIN_COST
-    },
+    domain("feasible", Carrier::Bool, Max, Min, Min),
+    domain("duration", Carrier::Duration, Min, Max, Sum),
+    domain(DEFENCE_COST, Carrier::Number, Min, Sum, Sum),
 ];
 
 impl From<BuiltIn> for Domain {

@@ -27,6 +27,10 @@ pub(crate) struct Form {
     pub parameters: &'static str,
 }
 
+const fn form(name: &'static str, parameters: &'static str) -> Form {
+    Form { name, parameters }
+}
+
 impl fmt::Display for Form {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}({})", self.name, self.parameters)
@@ -36,30 +40,12 @@ impl fmt::Display for Form {
 impl Distribution {
     /// The signatures of the distributions, and of `chance`.
     pub const FORMS: [Form; 6] = [
-        Form {
-            name: "exp",
-            parameters: "rate",
-        },
-        Form {
-            name: "erlang",
-            parameters: "k, rate",
-        },
-        Form {
-            name: "weibull",
-            parameters: "shape, scale",
-        },
-        Form {
-            name: "lognormal",
-            parameters: "mu, sigma",
-        },
-        Form {
-            name: "uniform",
-            parameters: "low, high",
-        },
-        Form {
-            name: "chance",
-            parameters: "p",
-        },
+        form("exp", "rate"),
+        form("erlang", "k, rate"),
+        form("weibull", "shape, scale"),
+        form("lognormal", "mu, sigma"),
+        form("uniform", "low, high"),
+        form("chance", "p"),
     ];
 
     /// The distribution that one of the [`FORMS`](Self::FORMS) names, or what its parameters must be.

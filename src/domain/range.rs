@@ -73,20 +73,15 @@ impl ValueRange {
 
     /// With every digit.
     pub fn write(self, carrier: &Carrier) -> String {
-        let parts: Vec<String> = self
-            .parts()
-            .into_iter()
-            .map(|part| carrier.write(part))
-            .collect();
-        parts.join("..")
+        self.format(|part| carrier.write(part))
     }
 
     pub fn show(self, carrier: &Carrier) -> String {
-        let parts: Vec<String> = self
-            .parts()
-            .into_iter()
-            .map(|part| carrier.show_datum(part))
-            .collect();
+        self.format(|part| carrier.show_datum(part))
+    }
+
+    fn format(self, format_part: impl Fn(Datum) -> String) -> String {
+        let parts: Vec<String> = self.parts().into_iter().map(format_part).collect();
         parts.join("..")
     }
 }

@@ -197,15 +197,8 @@ impl ModuleAlgebra for Solver<'_> {
         prime: &Circuit,
         inputs: &ByVar<Option<Candidate>>,
     ) -> Result<Option<Candidate>, Stop> {
-        let values: Vec<f64> = inputs
-            .iter()
-            .map(|input| input.map_or(0.0, |input| input.value))
-            .collect();
-        let metric = self.algebra.metric.with_values(values);
-        let banned: Vec<Var> = inputs
-            .indices()
-            .filter(|&input| inputs[input].is_none())
-            .collect();
+        let values = inputs.iter().map(|input| input.map(|best| best.value));
+        let (metric, banned) = self.algebra.metric.for_module(values);
         let Some(Solution { value, steps }) = self.solve_or_guess(prime, &metric, &banned) else {
             return Ok(None);
         };

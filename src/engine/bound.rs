@@ -109,11 +109,7 @@ impl ModuleAlgebra for BoundAlgebra<'_> {
         if let Some(known) = self.known.pop_front() {
             return Ok(known);
         }
-        let values: Vec<f64> = inputs.iter().map(|input| input.unwrap_or(0.0)).collect();
-        let banned: Vec<Var> = inputs
-            .indices()
-            .filter(|&input| inputs[input].is_none())
-            .collect();
-        Ok(prime.best_case_bound(&self.metric.with_values(values).into(), &banned))
+        let (metric, banned) = self.metric.for_module(inputs.iter().copied());
+        Ok(prime.best_case_bound(&metric.into(), &banned))
     }
 }

@@ -48,12 +48,6 @@ pub(crate) struct Stop {
     pub bound: Option<f64>,
 }
 
-impl Stop {
-    pub(super) fn with_incumbent(self, incumbent: Option<Vec<Var>>) -> Stop {
-        Stop { incumbent, ..self }
-    }
-}
-
 #[derive(Debug, Clone, Copy)]
 struct Activity {
     what: &'static str,

@@ -57,12 +57,25 @@ impl Metric {
         var.is_in(&self.ignored)
     }
 
-    pub(super) fn with_values(&self, values: impl Into<Arc<[f64]>>) -> Metric {
-        Metric {
+    /// The metric for a prime module whose inputs have these values, and the inputs that have no attack.
+    pub(super) fn for_module(
+        &self,
+        inputs: impl Iterator<Item = Option<f64>>,
+    ) -> (Metric, Vec<Var>) {
+        let mut values = Vec::new();
+        let mut banned = Vec::new();
+        for (input, value) in inputs.enumerate() {
+            values.push(value.unwrap_or(0.0));
+            if value.is_none() {
+                banned.push(Var::new(input));
+            }
+        }
+        let metric = Metric {
             values: values.into(),
             ignored: Arc::default(),
             ..self.clone()
-        }
+        };
+        (metric, banned)
     }
 
     pub(super) fn revalue(&mut self, step: Var, value: f64) {

@@ -20,6 +20,7 @@ mod diagram;
 mod fronts;
 pub(crate) mod harden;
 mod host;
+mod mean;
 mod metric;
 mod monte_carlo;
 mod order;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{AttributeId, Effect, Kind, Model, NodeId};
 use crate::diagnostic::Place;
-use crate::domain::{Change, Datum, Domain, End, Formula, Purpose, ValueRange, number};
+use crate::domain::{Carrier, Change, Datum, Domain, End, Formula, Purpose, ValueRange, number};
 
 #[derive(Debug)]
 pub(crate) struct Attribute {
@@ -106,6 +106,10 @@ impl Attribute {
 }
 
 impl Model {
+    pub fn is_duration(&self, attribute: AttributeId) -> bool {
+        self.attributes[attribute].domain.carrier == Carrier::Duration
+    }
+
     /// The attributes that the files declare.
     pub fn declared_attributes(&self) -> impl Iterator<Item = (AttributeId, &Attribute)> {
         self.attributes

@@ -120,24 +120,15 @@ impl Query {
             if !headlines.contains(&attribute) {
                 queries.push(Query::standard(model, attribute, Clauses::default()));
             }
+            let query =
+                |text, question| Query::of_question(model, text, declared.place.clone(), question);
             if let Some(question) = functions::points(model, attribute) {
                 let text = format!("points of {}", declared.name);
-                queries.push(Query::of_question(
-                    model,
-                    text,
-                    declared.place.clone(),
-                    question,
-                ));
+                queries.push(query(text, question));
             }
             if declared.domain.carrier == Carrier::Duration {
                 let question = functions::metric(model, attribute);
-                let place = declared.place.clone();
-                queries.push(Query::of_question(
-                    model,
-                    declared.name.clone(),
-                    place,
-                    question,
-                ));
+                queries.push(query(declared.name.clone(), question));
             }
         }
         queries.extend(Query::probabilities(model));

@@ -18,7 +18,9 @@ pub(super) trait Question: Debug + Send + Sync {
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure>;
 
     /// The single-valued question that a picture asks about each node. `None` means this question itself.
-    fn per_node(&self, model: &Model) -> Option<Arc<dyn Question>>;
+    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
+        None
+    }
 
     /// Whether its answer is an estimate if the settings ask for one.
     fn can_estimate(&self, _: &Model) -> bool {
@@ -42,7 +44,7 @@ pub(super) trait Question: Debug + Send + Sync {
 }
 
 /// What is known about an answer before it is computed. The default is a table about the attacks on each goal.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Form {
     /// The attributes whose values it uses.
     pub attributes: Vec<AttributeId>,
@@ -62,12 +64,7 @@ impl Form {
         Form {
             attributes,
             columns,
-            factors: Vec::new(),
-            goals: Goals::Each,
-            outline: Outline::Table,
-            scope: Scope::SingleAttacks,
-            defences: Defences::InPlace,
-            price_of_steps: None,
+            ..Form::default()
         }
     }
 
@@ -92,7 +89,7 @@ impl Form {
 }
 
 /// Whether an assertion can be made about an answer, and what it is compared as.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub(super) enum Outline {
     Value {
         carrier: Carrier,
@@ -102,13 +99,15 @@ pub(super) enum Outline {
         is_monotone: bool,
     },
     Count,
+    #[default]
     Table,
 }
 
 /// What a question is about, which decides the clauses that it takes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(super) enum Scope {
     /// Takes `where`.
+    #[default]
     SingleAttacks,
     /// All ways to the goal at once.
     WholeGoal,
@@ -117,8 +116,9 @@ pub(super) enum Scope {
 }
 
 /// How a question treats the defences that no clause removes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(super) enum Defences {
+    #[default]
     InPlace,
     /// Each that has a value for this attribute holds with that probability.
     ByChance(AttributeId),
@@ -138,9 +138,10 @@ impl Defences {
 }
 
 /// How a question handles several goals.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(super) enum Goals {
     /// It is asked once for each.
+    #[default]
     Each,
     /// It covers all goals at once.
     All,

@@ -1,5 +1,6 @@
 //! A model as one query sees it: its goal, its circuit and its values.
 
+use std::borrow::Cow;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -192,14 +193,18 @@ impl<'a> Scenario<'a> {
         self.order.get_or_init(|| Rc::new(Order::of(&self.circuit)))
     }
 
-    pub fn solver<'b>(&'b self, circuit: &'b Circuit, bounds: &'b [Bound]) -> Solver<'b> {
-        Solver::new(
-            &self.engine,
-            circuit,
-            bounds,
-            self.settings.forced,
-            &self.record.algorithm,
-        )
+    pub fn solver<'b>(
+        &'b self,
+        circuit: &'b Circuit,
+        bounds: impl Into<Cow<'b, [Bound]>>,
+    ) -> Solver<'b> {
+        let (forced, used) = (self.settings.forced, &self.record.algorithm);
+        Solver::new(&self.engine, circuit, bounds.into(), forced, used)
+    }
+
+    /// The solver for the attacks on the goal that satisfy `where`.
+    pub fn goal_solver(&self) -> Result<Solver<'_>, Diagnostic> {
+        Ok(self.solver(&self.circuit, self.bounds(&self.circuit)?))
     }
 
     pub fn attack(&self, inputs: &[Var]) -> Attack {

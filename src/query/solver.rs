@@ -1,5 +1,6 @@
 //! The attacks of a circuit within some bounds, and the choice of algorithm for each question about them.
 
+use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
 
 use num_bigint::BigUint;
@@ -22,7 +23,7 @@ pub(super) type Listed = Box<dyn Iterator<Item = Result<Vec<Var>, Stop>>>;
 pub(super) struct Solver<'a> {
     engine: &'a Engine,
     circuit: &'a Circuit,
-    bounds: &'a [Bound],
+    bounds: Cow<'a, [Bound]>,
     forced: Option<Algorithm>,
     used: &'a Cell<Algorithm>,
     has_order: bool,
@@ -54,7 +55,7 @@ impl<'a> Solver<'a> {
     pub fn new(
         engine: &'a Engine,
         circuit: &'a Circuit,
-        bounds: &'a [Bound],
+        bounds: Cow<'a, [Bound]>,
         forced: Option<Algorithm>,
         used: &'a Cell<Algorithm>,
     ) -> Self {
@@ -218,7 +219,7 @@ impl<'a> Solver<'a> {
     }
 
     fn bounded_cut_sets(&self, needs: Needs) -> Result<CutSetFamily, Stop> {
-        let cut_sets = self.cut_sets(needs, &[], self.bounds, None)?;
+        let cut_sets = self.cut_sets(needs, &[], &self.bounds, None)?;
         cut_sets.ok_or_else(|| self.engine.budget.stop(Reason::Size))
     }
 
@@ -230,7 +231,7 @@ impl<'a> Solver<'a> {
 
     /// Whether the only attack is the empty one, and it is within the bounds.
     pub fn is_empty_attack(&self) -> bool {
-        self.circuit.constant() == Some(true) && Order::default().meets(&[], self.bounds)
+        self.circuit.constant() == Some(true) && Order::default().meets(&[], &self.bounds)
     }
 
     /// Fills a collector by diagram, search or enumeration. `by_diagram` returns `None` if it exceeds its node limit.
@@ -252,12 +253,12 @@ impl<'a> Solver<'a> {
             cut_sets.list_into(
                 self.engine,
                 &Order::of(circuit),
-                self.bounds,
+                &self.bounds,
                 &mut collector,
             )?;
             return Ok(collector.into_attacks());
         }
-        let search = Search::new(self.engine, circuit, banned, self.bounds, collector)
+        let search = Search::new(self.engine, circuit, banned, &self.bounds, collector)
             .with_target(self.target);
         let winner = if self.can_fold(needs) {
             run_portfolio(
@@ -286,7 +287,7 @@ impl<'a> Solver<'a> {
         {
             return None;
         }
-        self.circuit.without_steps_beyond(self.bounds)
+        self.circuit.without_steps_beyond(&self.bounds)
     }
 
     /// The best attack that does not use the step `banned`.
@@ -297,7 +298,7 @@ impl<'a> Solver<'a> {
     ) -> Result<Outcome<Solution>, Failure> {
         let needs = self.needs(std::slice::from_ref(criterion))?;
         if let Some(usable) = self.circuit_within_bounds(needs) {
-            return Solver::new(self.engine, &usable, &[], self.forced, self.used)
+            return Solver::new(self.engine, &usable, Cow::default(), self.forced, self.used)
                 .with_target(self.target)
                 .best(criterion, banned);
         }
@@ -388,7 +389,7 @@ impl<'a> Solver<'a> {
             return Ok(circuit.bottleneck_front(
                 &self.engine.budget,
                 criteria,
-                self.bounds,
+                &self.bounds,
                 banned,
             )?);
         }

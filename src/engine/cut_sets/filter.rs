@@ -79,33 +79,18 @@ impl CutSetFamily {
         let most = node_limit
             .unwrap_or(usize::MAX)
             .saturating_add(2 * self.exprs.len());
-        let kept = match bound.criterion.metric() {
-            Some(metric) => {
-                let cutoff = bound.cutoff();
-                let completions = if cutoff.is_some() {
-                    self.best_completions(metric)
-                } else {
-                    PerExpr::new()
-                };
-                self.split_and_keep(
-                    budget,
-                    &ByMetric {
-                        bound,
-                        metric,
-                        cutoff,
-                        completions,
-                    },
-                    most,
-                )
-            }
-            None => self.split_and_keep(
-                budget,
-                &ByParts {
-                    bound,
-                    cutoff: bound.cutoff(),
-                },
-                most,
-            ),
+        let cutoff = bound.cutoff();
+        let kept = if let Some(metric) = bound.criterion.metric() {
+            let completions = cutoff.map_or_else(PerExpr::new, |_| self.best_completions(metric));
+            let valuation = ByMetric {
+                bound,
+                metric,
+                cutoff,
+                completions,
+            };
+            self.split_and_keep(budget, &valuation, most)
+        } else {
+            self.split_and_keep(budget, &ByParts { bound, cutoff }, most)
         };
         match kept {
             Ok(cut_sets) => Ok(Some(cut_sets)),

@@ -64,10 +64,8 @@ impl CutSetFamily {
             let count = clipped(&count.to_string(), 30);
             let activity = format!("listing all {count} attacks; the limit is {MAX_LISTED}");
             return Err(Stop {
-                reason: Reason::Size,
                 activity,
-                incumbent: None,
-                bound: None,
+                ..budget.stop(Reason::Size)
             });
         }
         Ok(self.listing(budget.clone()))
@@ -84,7 +82,7 @@ impl CutSetFamily {
         let listing = self.complete_listing(&engine.budget)?;
         listing.offer_all(order, bounds, collector).map_err(|stop| {
             let incumbent = collector.leader().map(|leader| leader.steps.clone());
-            stop.with_incumbent(incumbent)
+            Stop { incumbent, ..stop }
         })
     }
 }

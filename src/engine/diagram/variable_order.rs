@@ -8,6 +8,7 @@
 
 use crate::engine::Var;
 use crate::engine::circuit::{Circuit, GateId, PerGate};
+use crate::engine::mean::Mean;
 use crate::model::{Graph, Visit};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,9 +32,7 @@ const FORCE_ROUNDS: usize = 30;
 impl Heuristic {
     /// The heuristics that are fast enough for `circuit`, in pairs that tend to fail on different models.
     pub fn all_for(circuit: &Circuit) -> Vec<Heuristic> {
-        use Heuristic::{
-            DynamicWeights, Force, LargeFirst, Nearest, SmallFirst, WeightedDepthFirst,
-        };
+        use Heuristic::*;
         let widths = circuit.gates().map(|gate| circuit.children(gate).len());
         let widest = widths.max().unwrap_or(0);
         let work = circuit.vars().count() * circuit.graph.edge_count();
@@ -241,23 +240,6 @@ fn dynamic_weights(circuit: &Circuit) -> Vec<GateId> {
             }
         }
         left.retain(|&gate| open[gate] > 0);
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-struct Mean {
-    sum: f64,
-    count: f64,
-}
-
-impl Mean {
-    fn add(&mut self, value: f64) {
-        self.sum += value;
-        self.count += 1.0;
-    }
-
-    fn value(self) -> f64 {
-        self.sum / self.count
     }
 }
 

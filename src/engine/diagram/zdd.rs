@@ -78,14 +78,12 @@ impl Table<'_> {
         let wanted = self.nodes.len().max(at_least).next_power_of_two().max(64);
         if self.cache.len() < wanted {
             self.budget.reserve(wanted * size_of::<Difference>())?;
-            self.cache = vec![
-                Difference {
-                    kept: FALSE,
-                    removed: FALSE,
-                    result: FALSE
-                };
-                wanted
-            ];
+            let empty = Difference {
+                kept: FALSE,
+                removed: FALSE,
+                result: FALSE,
+            };
+            self.cache = vec![empty; wanted];
         }
         Ok(())
     }

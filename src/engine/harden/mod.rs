@@ -59,11 +59,9 @@ impl<T> Purchases<T> {
 }
 
 fn price_of(choice: &Choice, prices: &[f64]) -> f64 {
-    let mut price = 0.0;
-    for defence in choice.ones() {
-        price += prices[defence];
-    }
-    price
+    choice
+        .ones()
+        .fold(0.0, |sum, defence| sum + prices[defence])
 }
 
 fn all_of(defences: usize) -> Choice {

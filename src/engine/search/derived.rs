@@ -1,6 +1,6 @@
 //! Tracks a derived attribute: its formula, over the bounds of its parts.
 
-use super::tracker::{Justification, LowerBound, Scope, Tracker};
+use super::tracker::{Exclude, Justification, LowerBound, Scope, Tracker};
 use crate::engine::Criterion;
 use crate::engine::circuit::GateId;
 
@@ -46,7 +46,7 @@ impl Tracker for Derived {
     }
 
     /// A derived attribute excludes no gates. It only raises conflicts.
-    fn excluded(&mut self, _: f64, scope: Scope, _: &mut dyn FnMut(GateId, Justification)) {
+    fn excluded(&mut self, _: f64, scope: Scope, _: Exclude) {
         for part in &mut self.parts {
             // No rank reaches NaN, so this only clears the part's list of changed gates.
             part.excluded(f64::NAN, scope, &mut |_, _| {});
@@ -54,7 +54,8 @@ impl Tracker for Derived {
     }
 
     /// Omits the parts that are not needed to reach the cutoff.
-    fn explain(&self, _: Justification, _: Option<GateId>, cutoff: f64, gates: &mut Vec<GateId>) {
+    fn explain(&self, _: Justification, _: Option<GateId>, cutoff: f64) -> Vec<GateId> {
+        let mut gates = Vec::new();
         let mut bounds = self.part_bounds();
         for (position, part) in self.parts.iter().enumerate() {
             let Some(own) = bounds[position].take() else {
@@ -62,9 +63,10 @@ impl Tracker for Derived {
             };
             if !self.rank(&bounds).is_some_and(|rank| rank >= cutoff) {
                 bounds[position] = Some(own);
-                part.explain(own.justification, None, own.rank, gates);
+                gates.extend(part.explain(own.justification, None, own.rank));
             }
         }
+        gates
     }
 
     fn save(&mut self) {

@@ -6,7 +6,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::tracker::{Justification, LinkId, LowerBound, Scope, Tracker};
+use super::tracker::{Exclude, Justification, LinkId, LowerBound, Scope, Tracker};
 use crate::engine::circuit::{GateId, PerGate};
 use crate::engine::{Circuit, Metric, Order, Outcome};
 use crate::model::{Graph, Vertex, end_of, start_of};
@@ -219,12 +219,7 @@ impl Tracker for Paths {
         self.taken.last().map(|taken| taken.bound)
     }
 
-    fn excluded(
-        &mut self,
-        cutoff: f64,
-        scope: Scope,
-        exclude: &mut dyn FnMut(GateId, Justification),
-    ) {
+    fn excluded(&mut self, cutoff: f64, scope: Scope, exclude: Exclude) {
         if scope == Scope::All {
             self.touched.extend(self.lengths.indices());
         }
@@ -237,22 +232,18 @@ impl Tracker for Paths {
         }
     }
 
-    fn explain(
-        &self,
-        justification: Justification,
-        _: Option<GateId>,
-        _: f64,
-        gates: &mut Vec<GateId>,
-    ) {
-        let Justification::Path(halves) = justification else {
-            return;
+    fn explain(&self, reason: Justification, _: Option<GateId>, _: f64) -> Vec<GateId> {
+        let Justification::Path(halves) = reason else {
+            return Vec::new();
         };
+        let mut gates = Vec::new();
         for mut next in halves {
             while let Some(link) = next.and_then(|id| self.links.get(id)) {
                 gates.push(link.gate);
                 next = link.previous;
             }
         }
+        gates
     }
 
     fn save(&mut self) {

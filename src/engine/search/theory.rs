@@ -52,6 +52,11 @@ impl Objective {
         let bound = self.tracker.bound()?;
         (bound.rank >= rank).then_some(bound.justification)
     }
+
+    /// Taken gates that bring the bound to `rank`, if it is there.
+    fn explain(&self, rank: f64) -> Option<Vec<GateId>> {
+        Some(self.tracker.explain(self.reaches(rank)?, None, rank))
+    }
 }
 
 /// Why a gate was excluded.
@@ -126,12 +131,8 @@ impl Objectives {
 
     /// Taken gates that together violate a cutoff or are dominated by a point.
     fn conflict(&self) -> Option<Vec<GateId>> {
-        let mut gates = Vec::new();
         for objective in &self.objectives {
-            if let Some(justification) = objective.reaches(objective.cutoff) {
-                objective
-                    .tracker
-                    .explain(justification, None, objective.cutoff, &mut gates);
+            if let Some(gates) = objective.explain(objective.cutoff) {
                 return Some(gates);
             }
         }
@@ -139,11 +140,9 @@ impl Objectives {
             .points
             .iter()
             .find(|point| self.is_dominated_by(point))?;
+        let mut gates = Vec::new();
         for (objective, &rank) in self.objectives.iter().zip(point) {
-            let justification = objective.reaches(rank)?;
-            objective
-                .tracker
-                .explain(justification, None, rank, &mut gates);
+            gates.extend(objective.explain(rank)?);
         }
         Some(gates)
     }
@@ -244,8 +243,7 @@ impl Theory for Objectives {
         let Objective {
             tracker, cutoff, ..
         } = &self.objectives[exclusion.objective];
-        let mut gates = Vec::new();
-        tracker.explain(exclusion.justification, Some(gate), *cutoff, &mut gates);
+        let gates = tracker.explain(exclusion.justification, Some(gate), *cutoff);
         self.explanation = gates.into_iter().map(literal).collect();
         &self.explanation
     }

@@ -2,7 +2,7 @@
 //!
 //! With a cutoff of 10 and steps worth 6 taken, every step worth 4 or more is excluded.
 
-use super::tracker::{Justification, LowerBound, Scope, Tracker};
+use super::tracker::{Exclude, Justification, LowerBound, Scope, Tracker};
 use crate::engine::circuit::{GateId, PerGate};
 use crate::engine::{Circuit, Metric};
 
@@ -86,7 +86,7 @@ impl Tracker for Total {
         })
     }
 
-    fn excluded(&mut self, cutoff: f64, _: Scope, exclude: &mut dyn FnMut(GateId, Justification)) {
+    fn excluded(&mut self, cutoff: f64, _: Scope, exclude: Exclude) {
         while let Some(step) = self.worst_first.get(self.excluded) {
             let reaches_cutoff = self.metric.rank(self.total_with(step.value)) >= cutoff;
             if !reaches_cutoff {
@@ -98,16 +98,11 @@ impl Tracker for Total {
     }
 
     /// Takes the worst steps first, since a short explanation rules out more.
-    fn explain(
-        &self,
-        justification: Justification,
-        extra: Option<GateId>,
-        cutoff: f64,
-        gates: &mut Vec<GateId>,
-    ) {
-        let Justification::Steps(count) = justification else {
-            return;
+    fn explain(&self, reason: Justification, extra: Option<GateId>, cutoff: f64) -> Vec<GateId> {
+        let Justification::Steps(count) = reason else {
+            return Vec::new();
         };
+        let mut gates = Vec::new();
         let metric = &self.metric;
         let taken = &self.taken[..count as usize];
         let mut steps: Vec<Step> = taken.iter().map(|taken| taken.step).collect();
@@ -115,12 +110,13 @@ impl Tracker for Total {
         let mut total = extra.and_then(|gate| self.values[gate]);
         for Step { gate, value } in steps {
             total = match total {
-                Some(total) if metric.rank(total) >= cutoff => return,
+                Some(total) if metric.rank(total) >= cutoff => break,
                 Some(total) => Some(metric.and(total, value)),
                 None => Some(value),
             };
             gates.push(gate);
         }
+        gates
     }
 
     fn save(&mut self) {

@@ -35,6 +35,9 @@ pub(super) enum Scope {
     Changed,
 }
 
+/// Receives each gate that a tracker excludes.
+pub(super) type Exclude<'a> = &'a mut dyn FnMut(GateId, Justification);
+
 /// Bounds the value of every attack that relies on the gates taken so far.
 pub(super) trait Tracker {
     fn take(&mut self, gate: GateId);
@@ -42,21 +45,10 @@ pub(super) trait Tracker {
     fn bound(&self) -> Option<LowerBound>;
 
     /// Reports gates that would bring the bound to `cutoff`.
-    fn excluded(
-        &mut self,
-        cutoff: f64,
-        scope: Scope,
-        exclude: &mut dyn FnMut(GateId, Justification),
-    );
+    fn excluded(&mut self, cutoff: f64, scope: Scope, exclude: Exclude);
 
     /// Returns taken gates that, together with `extra`, bring the bound to `cutoff`.
-    fn explain(
-        &self,
-        justification: Justification,
-        extra: Option<GateId>,
-        cutoff: f64,
-        gates: &mut Vec<GateId>,
-    );
+    fn explain(&self, reason: Justification, extra: Option<GateId>, cutoff: f64) -> Vec<GateId>;
 
     fn save(&mut self);
 

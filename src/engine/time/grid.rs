@@ -55,11 +55,7 @@ struct Jump {
 
 /// The greatest of 0 and the values.
 pub(super) fn greatest(values: impl Iterator<Item = f64>) -> f64 {
-    let mut greatest = 0.0_f64;
-    for value in values {
-        greatest = greatest.max(value);
-    }
-    greatest
+    values.fold(0.0, f64::max)
 }
 
 /// The absolute second differences.

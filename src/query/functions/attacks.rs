@@ -45,11 +45,7 @@ impl Question for Attacks {
     }
 
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure> {
-        let bounds = scenario.bounds(&scenario.circuit)?;
-        let mut listed = scenario
-            .solver(&scenario.circuit, &bounds)
-            .listed()?
-            .take(self.most);
+        let mut listed = scenario.goal_solver()?.listed()?.take(self.most);
         let Some(first) = listed.next().transpose()? else {
             return Ok(Finding {
                 has_no_attack: scenario.is_stopped() || self.most > 0,

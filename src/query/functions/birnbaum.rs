@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::over_time::{OverTime, durations, timed_decomposition};
-use super::probability::{Probability, Weighted};
+use super::over_time::{durations, timed_decomposition};
+use super::probability::{Weighted, probability};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::domain::{Carrier, number};
-use crate::engine::{Decisions, Event};
+use crate::domain::number;
+use crate::engine::Decisions;
 use crate::model::{AttributeId, Model, NodeId};
 use crate::query::arguments::{Arguments, Bound, Function};
 use crate::query::failure::Failure;
-use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
+use crate::query::question::{Finding, Form, Outline, Question};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Row, Shape, Table, Witness};
 use crate::query::value::Value;
@@ -25,43 +25,26 @@ pub(super) const FUNCTION: Function = Function {
 #[derive(Debug)]
 struct Birnbaum {
     attribute: AttributeId,
-    is_duration: bool,
 }
 
 fn bind(arguments: &Arguments) -> Bound {
     let [attribute] = arguments.exactly()?;
     let attribute = arguments.chance(attribute)?;
-    let is_duration = arguments.model().attributes[attribute].domain.carrier == Carrier::Duration;
-    Ok(Arc::new(Birnbaum {
-        attribute,
-        is_duration,
-    }))
+    Ok(Arc::new(Birnbaum { attribute }))
 }
 
 impl Question for Birnbaum {
-    fn form(&self, _: &Model) -> Form {
+    fn form(&self, model: &Model) -> Form {
         Form {
-            attributes: vec![self.attribute],
             columns: vec![Column::chance("importance")],
-            factors: Vec::new(),
-            goals: Goals::Each,
             outline: Outline::Table,
-            scope: if self.is_duration {
-                Scope::RandomTimes
-            } else {
-                Scope::WholeGoal
-            },
-            defences: if self.is_duration {
-                Defences::InPlace
-            } else {
-                Defences::ByChance(self.attribute)
-            },
-            price_of_steps: None,
+            ..probability(model, self.attribute).form(model)
         }
     }
 
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure> {
-        let Weighted { decisions, chances } = if self.is_duration {
+        let is_duration = scenario.model.is_duration(self.attribute);
+        let Weighted { decisions, chances } = if is_duration {
             weighted_at_time(scenario, self.attribute)?
         } else {
             Weighted::of(scenario, self.attribute)?
@@ -77,20 +60,13 @@ impl Question for Birnbaum {
         let row = |step: NodeId| Row::of(Some(Value::Number(gains[step])), Witness::Step(step));
         let rows = steps.into_iter().map(row).collect();
         Ok(Finding {
-            has_no_attack: self.is_duration && scenario.is_stopped(),
+            has_no_attack: is_duration && scenario.is_stopped(),
             shape: Shape::PerStep(Table::new(self.form(scenario.model).columns, rows)),
         })
     }
 
-    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
-        let attribute = self.attribute;
-        if self.is_duration {
-            return Some(Arc::new(OverTime {
-                attribute,
-                event: Event::AnyAttack,
-            }));
-        }
-        Some(Arc::new(Probability { attribute }))
+    fn per_node(&self, model: &Model) -> Option<Arc<dyn Question>> {
+        Some(probability(model, self.attribute))
     }
 }
 

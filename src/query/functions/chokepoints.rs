@@ -40,8 +40,7 @@ impl Question for Chokepoints {
     }
 
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure> {
-        let bounds = scenario.bounds(&scenario.circuit)?;
-        let usage = scenario.solver(&scenario.circuit, &bounds).usage()?;
+        let usage = scenario.goal_solver()?.usage()?;
         let none = BigUint::ZERO;
         let attacks_with = |step: NodeId| usage.attacks_with.get(&Var::from(step)).unwrap_or(&none);
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::model::Model;
 use crate::query::arguments::{Arguments, Bound, Function};
 use crate::query::failure::Failure;
-use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
+use crate::query::question::{Finding, Form, Outline, Question};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Row, Shape, Single, Witness};
 use crate::query::value::Value;
@@ -32,20 +32,14 @@ fn column() -> Column {
 impl Question for Count {
     fn form(&self, _: &Model) -> Form {
         Form {
-            attributes: Vec::new(),
             columns: vec![column()],
-            factors: Vec::new(),
-            goals: Goals::Each,
             outline: Outline::Count,
-            scope: Scope::SingleAttacks,
-            defences: Defences::InPlace,
-            price_of_steps: None,
+            ..Form::default()
         }
     }
 
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure> {
-        let bounds = scenario.bounds(&scenario.circuit)?;
-        let count = scenario.solver(&scenario.circuit, &bounds).count()?;
+        let count = scenario.goal_solver()?.count()?;
         let row = Row::of(Some(Value::Count(count.to_string())), Witness::None);
         Ok(Finding {
             has_no_attack: count.bits() == 0,
@@ -56,9 +50,5 @@ impl Question for Count {
                 error: None,
             }),
         })
-    }
-
-    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
-        None
     }
 }

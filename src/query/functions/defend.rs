@@ -10,7 +10,7 @@ use crate::engine::{Circuit, Criterion, Order, Var};
 use crate::model::{AttributeId, Model};
 use crate::query::arguments::{Arguments, Bound, Function};
 use crate::query::failure::Failure;
-use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
+use crate::query::question::{Finding, Form, Outline, Question, Scope};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Row, Shape, Single, Witness};
 use crate::query::value::Value;
@@ -39,8 +39,6 @@ impl Question for Defend {
         Form {
             attributes: vec![self.price],
             columns: vec![Column::of(model, self.price)],
-            factors: Vec::new(),
-            goals: Goals::Each,
             outline: Outline::Value {
                 carrier: Carrier::Number,
                 // No price is high enough to stop the empty attack.
@@ -48,8 +46,8 @@ impl Question for Defend {
                 is_monotone: true,
             },
             scope: Scope::WholeGoal,
-            defences: Defences::InPlace,
             price_of_steps: Some(self.price),
+            ..Form::default()
         }
     }
 
@@ -69,10 +67,6 @@ impl Question for Defend {
             has_no_attack: scenario.is_stopped(),
             shape: Shape::Single(single),
         })
-    }
-
-    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
-        None
     }
 
     fn incumbent(&self, scenario: &Scenario, steps: &[Var]) -> Option<Row> {

@@ -47,8 +47,7 @@ impl Question for Importance {
 
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure> {
         let criterion = scenario.criterion(self.attribute, &scenario.circuit)?;
-        let bounds = scenario.bounds(&scenario.circuit)?;
-        let solver = scenario.solver(&scenario.circuit, &bounds);
+        let solver = scenario.goal_solver()?;
         let best = Optimum::of(&criterion, solver.best(&criterion, None)?);
         let best_inputs = best.inputs.unwrap_or_default();
 

@@ -9,13 +9,13 @@ use crate::engine::{Criterion, Event, Outcome, Var};
 use crate::model::{AttributeId, Model};
 use crate::query::factors::{AttackConverter, factors_of};
 use crate::query::failure::Failure;
-use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
+use crate::query::question::{Finding, Form, Outline, Question};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Row, Shape, Single, Witness};
 use crate::query::value::Value;
 
 pub(in crate::query) fn metric(model: &Model, attribute: AttributeId) -> Arc<dyn Question> {
-    if model.attributes[attribute].domain.carrier == Carrier::Duration {
+    if model.is_duration(attribute) {
         return Arc::new(OverTime {
             attribute,
             event: Event::BestAttack,
@@ -36,7 +36,6 @@ impl Question for MetricOf {
             attributes: vec![self.attribute],
             columns: vec![Column::of(model, self.attribute)],
             factors: factors_of(model, Some(self.attribute), &[]),
-            goals: Goals::Each,
             outline: Outline::Value {
                 carrier: domain.carrier.clone(),
                 if_missing: domain.without_attack(),
@@ -45,9 +44,7 @@ impl Question for MetricOf {
                     .into_iter()
                     .all(|part| model.attributes[part].domain.properties.is_searchable()),
             },
-            scope: Scope::SingleAttacks,
-            defences: Defences::InPlace,
-            price_of_steps: None,
+            ..Form::default()
         }
     }
 
@@ -68,10 +65,6 @@ impl Question for MetricOf {
             has_no_attack: single.has_no_attack(),
             shape: Shape::Single(single),
         })
-    }
-
-    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
-        None
     }
 
     fn incumbent(&self, scenario: &Scenario, inputs: &[Var]) -> Option<Row> {
@@ -135,10 +128,6 @@ impl Question for Points {
         })
     }
 
-    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
-        None
-    }
-
     fn preference(&self, model: &Model) -> Option<Preference> {
         model.attributes[self.attribute]
             .domain
@@ -148,8 +137,7 @@ impl Question for Points {
 }
 
 fn optimum(scenario: &Scenario, criterion: &Criterion) -> Result<Optimum, Failure> {
-    let bounds = scenario.bounds(&scenario.circuit)?;
-    let solver = scenario.solver(&scenario.circuit, &bounds);
+    let solver = scenario.goal_solver()?;
     let metric = match criterion.metric() {
         Some(metric) if metric.properties().preference.is_none() => metric,
         _ => return Ok(Optimum::of(criterion, solver.best(criterion, None)?)),

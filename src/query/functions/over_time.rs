@@ -1,7 +1,5 @@
 //! `days` and `probability(days)` of a duration: the probability of being done by a time, or over all times.
 
-use std::sync::Arc;
-
 use index_vec::IndexVec;
 
 use crate::diagnostic::Diagnostic;
@@ -13,7 +11,7 @@ use crate::engine::{
 use crate::model::{AttributeId, Model, NodeId};
 use crate::query::algorithm::Algorithm;
 use crate::query::failure::Failure;
-use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
+use crate::query::question::{Finding, Form, Outline, Question, Scope};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Row, Shape, Single, Witness};
 use crate::query::solver::{SIMULATION_IS_FOR_PROBABILITIES, SandMode, Solver};
@@ -34,16 +32,13 @@ impl Question for OverTime {
         Form {
             attributes: vec![self.attribute],
             columns: vec![self.column()],
-            factors: Vec::new(),
-            goals: Goals::Each,
             outline: Outline::Value {
                 carrier: Carrier::Probability,
                 if_missing: Some(0.0),
                 is_monotone: false,
             },
             scope: Scope::RandomTimes,
-            defences: Defences::InPlace,
-            price_of_steps: None,
+            ..Form::default()
         }
     }
 
@@ -52,10 +47,6 @@ impl Question for OverTime {
             has_no_attack: scenario.is_stopped(),
             shape: self.shape(scenario)?,
         })
-    }
-
-    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
-        None
     }
 
     fn can_estimate(&self, _: &Model) -> bool {

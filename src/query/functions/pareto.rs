@@ -52,8 +52,7 @@ impl Question for Pareto {
         for &axis in &self.axes {
             criteria.push(scenario.criterion(axis, &scenario.circuit)?);
         }
-        let bounds = scenario.bounds(&scenario.circuit)?;
-        let solver = scenario.solver(&scenario.circuit, &bounds);
+        let solver = scenario.goal_solver()?;
         let found = solver.pareto(&criteria, &[])?;
         let rows = attack_rows(scenario, &solver, &criteria, &[], found)?;
         Ok(Finding {

@@ -13,7 +13,7 @@ use crate::model::{AttributeId, Model, NodeId};
 use crate::query::algorithm::Algorithm;
 use crate::query::arguments::{Arguments, Bound, Function};
 use crate::query::failure::Failure;
-use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
+use crate::query::question::{Defences, Finding, Form, Outline, Question, Scope};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Shape, Single};
 
@@ -35,7 +35,7 @@ fn bind(arguments: &Arguments) -> Bound {
 }
 
 pub(in crate::query) fn probability(model: &Model, attribute: AttributeId) -> Arc<dyn Question> {
-    if model.attributes[attribute].domain.carrier == Carrier::Duration {
+    if model.is_duration(attribute) {
         return Arc::new(OverTime {
             attribute,
             event: Event::AnyAttack,
@@ -53,8 +53,6 @@ impl Question for Probability {
         Form {
             attributes: vec![self.attribute],
             columns: vec![column()],
-            factors: Vec::new(),
-            goals: Goals::Each,
             outline: Outline::Value {
                 carrier: Carrier::Probability,
                 if_missing: None,
@@ -62,7 +60,7 @@ impl Question for Probability {
             },
             scope: Scope::WholeGoal,
             defences: Defences::ByChance(self.attribute),
-            price_of_steps: None,
+            ..Form::default()
         }
     }
 
@@ -86,10 +84,6 @@ impl Question for Probability {
 
     fn can_estimate(&self, _: &Model) -> bool {
         true
-    }
-
-    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
-        None
     }
 }
 

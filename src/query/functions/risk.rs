@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::exposure::{Exposure, Likelihood, exposures, risk};
 use crate::domain::{Operator, number};
-use crate::model::{AttributeId, Clauses, Fixed, Kind, Model, NodeId};
+use crate::model::{AttributeId, Clauses, Model, NodeId};
 use crate::query::arguments::{Arguments, Bound, Function};
 use crate::query::failure::Failure;
 use crate::query::question::{Finding, Form, Question, Scope};
@@ -188,16 +188,10 @@ fn estimate(value: f64, error: f64) -> Value {
 
 /// The query's clauses with every defence removed. `None` if they leave none in place anyway.
 fn without_any_defence(scenario: &Scenario) -> Option<Clauses> {
-    let model = scenario.model;
-    let mut removed = Clauses::default();
-    for node in model.ids() {
-        if model.kind(node) == Kind::Defence && scenario.clauses.has_in_place(model, node) {
-            removed.fixed.push(Fixed {
-                node,
-                fixing: Fixing::Without,
-                place: scenario.place.clone(),
-            });
-        }
-    }
-    (!removed.fixed.is_empty()).then(|| Clauses::merged(model, &[&removed, scenario.clauses]))
+    let Scenario { model, clauses, .. } = *scenario;
+    let is_in_place =
+        |&node: &NodeId| scenario.is_defence(node) && clauses.has_in_place(model, node);
+    let defences: Vec<NodeId> = model.ids().filter(is_in_place).collect();
+    (!defences.is_empty())
+        .then(|| clauses.with_fixed(model, &defences, Fixing::Without, scenario.place))
 }

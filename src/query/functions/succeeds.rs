@@ -6,7 +6,7 @@ use crate::domain::Carrier;
 use crate::model::{Model, NodeId};
 use crate::query::arguments::{Arguments, Bound, Function};
 use crate::query::failure::Failure;
-use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
+use crate::query::question::{Finding, Form, Outline, Question};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Row, Shape, Single, Witness};
 use crate::query::value::Value;
@@ -38,18 +38,13 @@ fn column() -> Column {
 impl Question for Succeeds {
     fn form(&self, _: &Model) -> Form {
         Form {
-            attributes: Vec::new(),
             columns: vec![column()],
-            factors: Vec::new(),
-            goals: Goals::Each,
             outline: Outline::Value {
                 carrier: Carrier::Bool,
                 if_missing: None,
                 is_monotone: true,
             },
-            scope: Scope::SingleAttacks,
-            defences: Defences::InPlace,
-            price_of_steps: None,
+            ..Form::default()
         }
     }
 
@@ -86,9 +81,5 @@ impl Question for Succeeds {
             has_no_attack: scenario.is_stopped(),
             shape: Shape::Single(single),
         })
-    }
-
-    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
-        None
     }
 }

@@ -77,8 +77,7 @@ impl Question for Top {
 
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure> {
         let criterion = scenario.criterion(self.attribute, &scenario.circuit)?;
-        let bounds = scenario.bounds(&scenario.circuit)?;
-        let solver = scenario.solver(&scenario.circuit, &bounds);
+        let solver = scenario.goal_solver()?;
         let found = solver.top(&criterion, self.wanted)?;
         let form = self.form(scenario.model);
         let mut rows = attack_rows(scenario, &solver, &[criterion], &form.factors, found)?;

@@ -3,26 +3,10 @@
 //! Achterberg, Koch and Martin, "Branching rules revisited".
 
 use super::linear_program::{Column, PerColumn};
+use crate::engine::mean::Mean;
 
 /// A column's pseudocosts are reliable after this many observations in each direction.
 const RELIABILITY_THRESHOLD: u32 = 1;
-
-#[derive(Clone, Copy, Default)]
-struct Mean {
-    sum: f64,
-    count: u32,
-}
-
-impl Mean {
-    fn add(&mut self, gain: f64) {
-        self.sum += gain;
-        self.count += 1;
-    }
-
-    fn value(self) -> Option<f64> {
-        (self.count > 0).then(|| self.sum / f64::from(self.count))
-    }
-}
 
 /// The gain in the bound for each unit of change, first for fixing a column to 0 and then to 1.
 pub(super) struct Pseudocosts {
@@ -59,9 +43,8 @@ impl Pseudocosts {
 
     pub fn expected_gain(&self, column: Column, value: f64, is_taken: bool) -> f64 {
         let side = usize::from(is_taken);
-        let mean = self.own[column][side]
-            .value()
-            .or(self.overall[side].value());
-        mean.unwrap_or(1.0) * distance(value, is_taken)
+        let means = [self.own[column][side], self.overall[side]];
+        let known = means.into_iter().find(|mean| mean.count > 0);
+        known.map_or(1.0, Mean::value) * distance(value, is_taken)
     }
 }

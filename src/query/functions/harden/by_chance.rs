@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 
 use super::FrontRows;
 use super::options::{Candidates, Options, Weakening};
-use crate::domain::{Carrier, Chance, Operator, number};
+use crate::domain::{Chance, Operator, number};
 use crate::engine::harden::{Choice, LANES, Purchases, by_branch_and_bound};
 use crate::engine::{Circuit, Decisions, Var};
 use crate::model::{AttributeId, NodeId};
@@ -26,7 +26,7 @@ pub(super) fn harden(
     attribute: AttributeId,
     price: AttributeId,
 ) -> Result<FrontRows, Failure> {
-    let is_duration = outer.model.attributes[attribute].domain.carrier == Carrier::Duration;
+    let is_duration = outer.model.is_duration(attribute);
     let candidates = Candidates::of(outer);
     let mut scenarios = Vec::new();
     let mut circuits = Vec::new();
