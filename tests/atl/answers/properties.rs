@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use atl::{Algorithm, Answer, Attack, Model, Options, Row, Value};
 
 use crate::oracle::{
-    ATTRIBUTES, Attribute, Class, Kind, Limit, Or, Sample, Scenario, Set, contains, members,
-    set_of, single, subsets,
+    ATTRIBUTES, Attribute, Class, Kind, Limit, Measure, Or, Sample, Scenario, Set, contains,
+    members, set_of, single, subsets,
 };
 use crate::support::answers::{
     ALGORITHMS, all_same, at_most, attacks_in, first_value, id, inputs, same, set,
@@ -19,7 +19,7 @@ use crate::support::{model, number, refusal};
 /// The attributes before this one rank attacks.
 const RANKING: usize = 14;
 
-// Attributes to choose from. One that stands twice is chosen twice as often.
+// Attributes to choose from. One that is listed twice is chosen twice as often.
 const LIMITED: &str = "cost time prob cost time damage level capped stealth paths parity rare";
 const AXES: &str =
     "cost prob time time effort skill damage works level capped stealth longest paths parity";
@@ -92,7 +92,7 @@ impl Case<'_> {
         } else {
             "without"
         };
-        if contains(scenario.fixed(), node) {
+        if contains(scenario.named(), node) {
             return;
         }
         if keyword == "given" {
@@ -106,7 +106,7 @@ impl Case<'_> {
     fn add_limit(&mut self, dice: &mut Dice) {
         let attribute = pick_attribute(dice, LIMITED);
         let comparison = dice.pick(&["<=", "<", ">=", "<=", ">", "==", "!="]);
-        // The value of one of the attacks, so that the limit cuts through them.
+        // The value of one of the attacks, so that the limit accepts only some of them.
         let mut bounds = Vec::new();
         for attack in self.scenario.attacks() {
             bounds.extend(self.scenario.value(attribute, attack));
@@ -114,7 +114,7 @@ impl Case<'_> {
         bounds.push(1.0);
         let bound = dice.pick(&bounds);
         self.scenario.limits.push(Limit {
-            attribute,
+            measure: Measure::of(attribute),
             comparison,
             bound,
         });
@@ -195,7 +195,7 @@ impl Case<'_> {
 }
 
 #[test]
-fn a_model_is_refused_just_when_its_ordering_graph_has_a_cycle() {
+fn a_model_is_refused_exactly_when_its_ordering_graph_has_a_cycle() {
     let seen = RefCell::new(BTreeSet::new());
     for_all(300, |dice| {
         let sample = Sample::new(dice, Class::DYNAMIC_DAG, true);
@@ -214,7 +214,7 @@ fn metrics_match_the_definition_by_every_algorithm() {
     let used = RefCell::new(BTreeSet::new());
     for_cases(150, Limits::Allowed, |case, _| {
         for (index, attribute) in ATTRIBUTES.iter().enumerate() {
-            let wanted = case.scenario.metric(index);
+            let wanted = case.scenario.metric(&Measure::of(index));
             let has_witness =
                 attribute.or != Or::Sum && !case.scenario.asking(&[index]).attacks().is_empty();
             case.check(attribute.name, |answer| {
@@ -319,20 +319,16 @@ fn attacks_are_listed_shortest_first_and_counted() {
 
 #[test]
 fn probability_and_birnbaum_sum_over_all_outcomes() {
-    let prob = Attribute::index("prob");
-    let chance = |scenario: &Scenario| {
-        scenario.probability(&|node| scenario.sample.nodes[node].values[prob])
-    };
     for_cases(120, Limits::Absent, |case, _| {
         let scenario = &case.scenario;
-        let total = chance(scenario);
+        let total = scenario.probability();
         case.check("probability(prob)", |answer| {
             same(number(&answer.value), Some(total))
         });
 
         let mut gains = BTreeMap::new();
         for step in members(scenario.free(Kind::Step)).map(single) {
-            let gain = chance(&scenario.giving(step)) - chance(&scenario.denying(step));
+            let gain = scenario.giving(step).probability() - scenario.denying(step).probability();
             gains.insert(step, gain);
         }
         case.check("birnbaum(prob)", |Answer { rows, .. }| {
@@ -349,7 +345,7 @@ fn probability_and_birnbaum_sum_over_all_outcomes() {
 }
 
 #[test]
-fn defend_finds_the_cheapest_set_that_meets_every_attack() {
+fn defend_finds_the_cheapest_set_that_hits_every_attack() {
     for_cases(250, Limits::Absent, |case, _| {
         let attacks = case.scenario.attacks();
         let price = |blocked: Set| {
@@ -402,7 +398,11 @@ fn importance_gives_the_metric_without_each_step() {
     for_cases(150, Limits::Allowed, |case, dice| {
         let scenario = &case.scenario;
         let index = pick_attribute(dice, HAVE_NEUTRAL);
-        let metric_without = |row: &Row| scenario.denying(set(&row.nodes)).metric(index);
+        let metric_without = |row: &Row| {
+            scenario
+                .denying(set(&row.nodes))
+                .metric(&Measure::of(index))
+        };
         let benefit_of = |row: &Row| benefit(index, first_value(row));
         let term = format!("importance({})", ATTRIBUTES[index].name);
         case.check(&term, |Answer { rows, .. }| {
@@ -430,7 +430,10 @@ fn harden_gives_the_front_over_every_choice_of_defences() {
         let defences = case.scenario.free(Kind::Defence);
         let purchase = |bought: Set| Purchase {
             price: case.total_cost(bought),
-            metric: case.scenario.denying(defences & !bought).metric(index),
+            metric: case
+                .scenario
+                .denying(defences & !bought)
+                .metric(&Measure::of(index)),
         };
         let choices: Vec<Purchase> = subsets(defences).map(purchase).collect();
         let is_no_worse = |a: Purchase, b: Purchase| {

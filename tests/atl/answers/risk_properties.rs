@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use atl::{Answer, Attack, Model, Options, Row, Value};
 
 use crate::oracle::{
-    ATTRIBUTES, Assessment, Attribute, Bound, Entry, Judged, Kind, MEASURES, Measure, Override,
-    Set, Situation, VALUED, close, compares, members, single, subsets,
+    ATTRIBUTES, Assessment, Attribute, Entry, Kind, Limit, MEASURES, Measure, Override, Scenario,
+    Scored, Set, VALUED, close, compares, members, single, subsets,
 };
 use crate::support::answers::{
     ALGORITHMS, all_same, at_most, attacks_in, first_value, id, inputs, same, set,
@@ -23,7 +23,8 @@ fn any_measure(dice: &mut Dice) -> &'static Measure {
 
 /// A random assessment with random clauses.
 struct Case<'a> {
-    situation: Situation<'a>,
+    assessment: &'a Assessment,
+    scenario: Scenario<'a>,
     model: Model,
     text: String,
     clauses: String,
@@ -34,13 +35,14 @@ fn for_cases(cases: u32, property: impl Fn(&mut Case, &mut Dice)) {
         let assessment = Assessment::new(dice);
         let text = assessment.text();
         let mut case = Case {
-            situation: Situation::plain(&assessment),
+            scenario: assessment.scenario(),
+            assessment: &assessment,
             model: model(&text),
             text,
             clauses: String::new(),
         };
         if assessment.planned != 0 && dice.one_in(8) {
-            case.situation.added = assessment.planned;
+            case.scenario.added = assessment.planned;
             case.clauses += " with @wishlist";
         }
         for _ in 0..dice.pick(&[0, 0, 1, 1, 2]) {
@@ -55,11 +57,11 @@ fn for_cases(cases: u32, property: impl Fn(&mut Case, &mut Dice)) {
 
 impl Case<'_> {
     fn fix_a_node(&mut self, dice: &mut Dice) {
-        let situation = &mut self.situation;
-        let nodes = &situation.assessment.sample.nodes;
+        let scenario = &mut self.scenario;
+        let nodes = &scenario.sample.nodes;
         let node = dice.roll(nodes.len());
-        let removed = situation.assessment.removed_with(node);
-        if situation.fixed() & removed != 0 {
+        let removed = self.assessment.removed_with(node);
+        if scenario.named() & removed != 0 {
             return;
         }
         let keyword = match nodes[node].kind {
@@ -68,20 +70,20 @@ impl Case<'_> {
             _ => "without",
         };
         match keyword {
-            "given" => situation.given |= single(node),
-            "with" => situation.added |= single(node),
-            _ => situation.denied |= removed,
+            "given" => scenario.given |= single(node),
+            "with" => scenario.added |= single(node),
+            _ => scenario.denied |= removed,
         }
         self.clauses += &format!(" {keyword} n{node}");
     }
 
     fn set_a_value(&mut self, dice: &mut Dice) {
-        let steps: Vec<usize> = members(self.situation.assessment.all(Kind::Step)).collect();
+        let steps: Vec<usize> = members(self.assessment.sample.all(Kind::Step)).collect();
         let step = dice.pick(&steps);
         let name = dice.pick(&VALUED);
         let attribute = Attribute::index(name);
         let value = dice.pick(ATTRIBUTES[attribute].values);
-        self.situation.overrides.push(Override {
+        self.scenario.overrides.push(Override {
             step,
             attribute,
             value,
@@ -93,30 +95,30 @@ impl Case<'_> {
     }
 
     fn choose_goal(&mut self, dice: &mut Dice) {
-        let goals = &self.situation.assessment.goals;
-        self.situation.goal = goals[dice.pick(&[0, 0, 1, 2]) % goals.len()].node;
-        self.clauses += &format!(" of n{}", self.situation.goal);
+        let goals = &self.assessment.goals;
+        self.scenario.goal = goals[dice.pick(&[0, 0, 1, 2]) % goals.len()].node;
+        self.clauses += &format!(" of n{}", self.scenario.goal);
     }
 
-    /// The value of one of the attacks, so that a comparison with it cuts through them.
-    fn telling_value(&self, dice: &mut Dice, measure: &Measure) -> f64 {
+    /// The value of one of the attacks, so that a comparison with it accepts only some of them.
+    fn value_of_some_attack(&self, dice: &mut Dice, measure: &Measure) -> f64 {
         let mut values = Vec::new();
-        for judged in self.situation.attacks(&[measure]) {
-            values.push(measure.shown(judged.numbers[0]));
+        for scored in self.scenario.scored(&[measure]) {
+            values.push(measure.shown(scored.numbers[0]));
         }
         values.retain(|value| value.is_finite());
         values.push(1.0);
         dice.pick(&values)
     }
 
-    fn add_bound(&mut self, dice: &mut Dice) {
+    fn add_limit(&mut self, dice: &mut Dice) {
         let measure = any_measure(dice);
         let comparison = dice.pick(&COMPARISONS);
-        let value = self.telling_value(dice, measure);
-        self.situation.bounds.push(Bound {
-            measure,
+        let value = self.value_of_some_attack(dice, measure);
+        self.scenario.limits.push(Limit {
+            measure: *measure,
             comparison,
-            value,
+            bound: value,
         });
         self.clauses += &format!(
             " where {} {comparison} {}",
@@ -125,9 +127,9 @@ impl Case<'_> {
         );
     }
 
-    fn add_any_bounds(&mut self, dice: &mut Dice) {
+    fn add_any_limits(&mut self, dice: &mut Dice) {
         for _ in 0..dice.pick(&[0, 0, 0, 1, 1, 2]) {
-            self.add_bound(dice);
+            self.add_limit(dice);
         }
     }
 
@@ -158,39 +160,39 @@ impl Case<'_> {
 /// The minimal attacks of a query, with their numbers for its measures and for the factors of those.
 struct Listing {
     measures: Vec<&'static Measure>,
-    attacks: Vec<Judged>,
+    attacks: Vec<Scored>,
 }
 
 impl Listing {
-    fn of(situation: &Situation, asked: &[&'static Measure]) -> Listing {
+    fn of(scenario: &Scenario, asked: &[&'static Measure]) -> Listing {
         let mut measures = asked.to_vec();
         for measure in asked {
             measures.extend(measure.factors());
         }
-        let attacks = situation.attacks(&measures);
+        let attacks = scenario.scored(&measures);
         Listing { measures, attacks }
     }
 
-    fn find(&self, attack: &Option<Attack>) -> Option<&Judged> {
+    fn find(&self, attack: &Option<Attack>) -> Option<&Scored> {
         let inputs = inputs(attack.as_ref()?);
-        self.attacks.iter().find(|judged| judged.attack == inputs)
+        self.attacks.iter().find(|scored| scored.attack == inputs)
     }
 
-    fn shown(&self, judged: &Judged, position: usize) -> Option<f64> {
-        Some(self.measures[position].shown(judged.numbers[position]))
+    fn shown(&self, scored: &Scored, position: usize) -> Option<f64> {
+        Some(self.measures[position].shown(scored.numbers[position]))
     }
 
-    fn rank(&self, judged: &Judged, position: usize) -> f64 {
-        self.measures[position].rank(judged.numbers[position])
+    fn rank(&self, scored: &Scored, position: usize) -> f64 {
+        self.measures[position].rank(scored.numbers[position])
     }
 
     /// Whether it is a minimal attack, with these values for the first measures.
     fn is_witness(&self, attack: &Option<Attack>, values: &[Option<Value>]) -> bool {
-        let Some(judged) = self.find(attack) else {
+        let Some(scored) = self.find(attack) else {
             return false;
         };
         (0..values.len())
-            .all(|position| same(number(&values[position]), self.shown(judged, position)))
+            .all(|position| same(number(&values[position]), self.shown(scored, position)))
     }
 
     /// Whether the `factors` give the attack's value of each measure but the first `ranked` ones, and no other.
@@ -200,7 +202,7 @@ impl Listing {
         factors: &[(String, Value)],
         ranked: usize,
     ) -> bool {
-        let Some(judged) = self.find(attack) else {
+        let Some(scored) = self.find(attack) else {
             return false;
         };
         let mut names = BTreeSet::new();
@@ -214,7 +216,7 @@ impl Listing {
             names.insert(measure.name);
             let factor = factors.iter().find(|(name, _)| name == measure.name);
             let value = factor.map(|(_, value)| value.clone());
-            if !same(number(&value), self.shown(judged, position)) {
+            if !same(number(&value), self.shown(scored, position)) {
                 return false;
             }
         }
@@ -226,7 +228,7 @@ impl Listing {
         let mut ranks: Vec<f64> = self
             .attacks
             .iter()
-            .map(|judged| self.rank(judged, 0))
+            .map(|scored| self.rank(scored, 0))
             .collect();
         ranks.sort_by(f64::total_cmp);
         ranks.into_iter().map(Some).collect()
@@ -246,9 +248,9 @@ fn names(measures: &[&Measure]) -> String {
 fn a_metric_is_that_of_the_best_attack_under_the_effects() {
     for_cases(60, |case, dice| {
         case.choose_goal(dice);
-        case.add_any_bounds(dice);
+        case.add_any_limits(dice);
         for measure in &MEASURES {
-            let listing = Listing::of(&case.situation, &[measure]);
+            let listing = Listing::of(&case.scenario, &[measure]);
             let best = listing.ranks().first().copied();
             case.check(
                 measure.name,
@@ -274,12 +276,12 @@ fn a_metric_is_that_of_the_best_attack_under_the_effects() {
 fn top_ranks_by_the_number_and_shows_the_factors() {
     for_cases(100, |case, dice| {
         case.choose_goal(dice);
-        case.add_any_bounds(dice);
+        case.add_any_limits(dice);
         let measures: Vec<_> = (0..dice.pick(&[1, 1, 2, 3]))
             .map(|_| any_measure(dice))
             .collect();
         let wanted = dice.pick(&[3, 1, 100]);
-        let listing = Listing::of(&case.situation, &measures);
+        let listing = Listing::of(&case.scenario, &measures);
         let mut best = listing.ranks();
         best.truncate(wanted);
         let is_right = |row: &Row| {
@@ -301,13 +303,13 @@ fn top_ranks_by_the_number_and_shows_the_factors() {
 fn where_keeps_the_attacks_that_are_counted_and_listed() {
     for_cases(120, |case, dice| {
         case.choose_goal(dice);
-        case.add_bound(dice);
-        case.add_any_bounds(dice);
-        let count = case.situation.attacks(&[]).len() as f64;
+        case.add_limit(dice);
+        case.add_any_limits(dice);
+        let count = case.scenario.attacks().len() as f64;
         case.check("count()", |answer| number(&answer.value) == Some(count));
 
         let measure = any_measure(dice);
-        let listing = Listing::of(&case.situation, &[measure]);
+        let listing = Listing::of(&case.scenario, &[measure]);
         case.check(
             &format!("attacks(1000, {})", measure.name),
             |Answer { rows, .. }| {
@@ -325,22 +327,22 @@ fn where_keeps_the_attacks_that_are_counted_and_listed() {
 fn pareto_takes_derived_attributes_as_axes() {
     for_cases(100, |case, dice| {
         case.choose_goal(dice);
-        case.add_any_bounds(dice);
+        case.add_any_limits(dice);
         let axes: Vec<_> = (0..dice.pick(&[2, 2, 3]))
             .map(|_| any_measure(dice))
             .collect();
-        let listing = Listing::of(&case.situation, &axes);
-        let is_no_worse = |a: &Judged, b: &Judged| {
+        let listing = Listing::of(&case.scenario, &axes);
+        let is_no_worse = |a: &Scored, b: &Scored| {
             (0..axes.len()).all(|axis| at_most(listing.rank(a, axis), listing.rank(b, axis)))
         };
         case.check(
             &format!("pareto({})", names(&axes)),
             |Answer { rows, .. }| {
-                let front: Vec<&Judged> = rows
+                let front: Vec<&Scored> = rows
                     .iter()
                     .filter_map(|row| listing.find(&row.attack))
                     .collect();
-                let points_covering = |attack: &Judged| {
+                let points_covering = |attack: &Scored| {
                     front
                         .iter()
                         .filter(|point| is_no_worse(point, attack))
@@ -362,17 +364,13 @@ fn pareto_takes_derived_attributes_as_axes() {
 fn importance_gives_a_derived_metric_without_each_step() {
     for_cases(80, |case, dice| {
         case.choose_goal(dice);
-        case.add_any_bounds(dice);
+        case.add_any_limits(dice);
         let measure = any_measure(dice);
-        let situation = &case.situation;
-        let steps = situation
-            .assessment
-            .sample
-            .below_of_kind(situation.goal, Kind::Step)
-            & !situation.fixed();
+        let scenario = &case.scenario;
+        let steps = scenario.free(Kind::Step);
         let mut without = [None; 64];
         for step in members(steps) {
-            without[step] = situation.denying(single(step)).metric(measure);
+            without[step] = scenario.denying(single(step)).metric(measure);
         }
         let sign = if measure.is_shown_rising() { 1.0 } else { -1.0 };
         case.check(
@@ -404,15 +402,15 @@ fn worst(measure: &Measure) -> f64 {
 }
 
 #[test]
-fn an_assertion_must_hold_of_each_goal() {
+fn an_assertion_must_hold_for_each_goal() {
     for_cases(120, |case, dice| {
-        case.add_any_bounds(dice);
+        case.add_any_limits(dice);
         let measure = any_measure(dice);
         let comparison = dice.pick(&COMPARISONS);
-        let value = case.telling_value(dice, measure);
+        let value = case.value_of_some_attack(dice, measure);
         let mut failures = 0;
-        for goal in &case.situation.assessment.goals {
-            let metric = case.situation.of(goal.node).metric(measure);
+        for goal in &case.assessment.goals {
+            let metric = case.scenario.of(goal.node).metric(measure);
             if !compares(metric.unwrap_or(worst(measure)), comparison, value) {
                 failures += 1;
             }
@@ -434,7 +432,7 @@ fn any_likelihood(case: &mut Case, dice: &mut Dice) -> &'static Measure {
     if dice.one_in(3) {
         return Measure::named("prob");
     }
-    case.add_any_bounds(dice);
+    case.add_any_limits(dice);
     Measure::named(dice.pick(&WITH_LEVELS))
 }
 
@@ -449,11 +447,10 @@ fn total(measure: &Measure, register: &[Entry]) -> f64 {
 fn the_register_has_a_row_for_each_goal_and_impact() {
     for_cases(120, |case, dice| {
         let measure = any_likelihood(case, dice);
-        let situation = &case.situation;
-        let register = situation.register(measure);
-        let bare = situation
-            .denying(situation.assessment.all(Kind::Defence))
-            .register(measure);
+        let scenario = &case.scenario;
+        let register = case.assessment.register(scenario, measure);
+        let undefended = scenario.denying(scenario.sample.all(Kind::Defence));
+        let bare = case.assessment.register(&undefended, measure);
         let is_row_of = |row: &Row, entry: &Entry| {
             let risk = row.risk.as_ref().unwrap();
             id(&risk.goal) == entry.goal && risk.impact == entry.impact
@@ -511,12 +508,12 @@ impl Outcome {
 }
 
 impl Case<'_> {
-    fn check_front(&self, aim: &str, outcome: impl Fn(&Situation) -> Outcome) {
-        let situation = &self.situation;
-        let price = |bought: Set| situation.assessment.price(bought);
+    fn check_front(&self, aim: &str, outcome: impl Fn(&Scenario) -> Outcome) {
+        let scenario = &self.scenario;
+        let price = |bought: Set| self.assessment.price(bought);
         let mut outcomes = BTreeMap::new();
-        for bought in subsets(situation.candidates()) {
-            outcomes.insert(bought, outcome(&situation.buying(bought)));
+        for bought in subsets(scenario.candidates()) {
+            outcomes.insert(bought, outcome(&scenario.buying(bought)));
         }
         let is_no_worse = |a: Set, b: Set| {
             at_most(price(a), price(b)) && outcomes[&a].is_no_worse_than(&outcomes[&b])
@@ -550,11 +547,11 @@ impl Case<'_> {
 fn harden_gives_the_front_over_counters_and_effects() {
     for_cases(150, |case, dice| {
         case.choose_goal(dice);
-        case.add_any_bounds(dice);
+        case.add_any_limits(dice);
         let measure = any_measure(dice);
-        case.check_front(measure.name, |situation| {
+        case.check_front(measure.name, |scenario| {
             // On a scale, a purchase counts only if it gains a level.
-            let shown = situation.metric(measure);
+            let shown = scenario.metric(measure);
             let danger = match shown {
                 Some(shown) if measure.is_shown_rising() => vec![1.0, shown],
                 Some(shown) => vec![1.0, -shown],
@@ -573,12 +570,12 @@ fn harden_gives_the_front_over_counters_and_effects() {
 fn harden_lowers_the_probability() {
     for_cases(60, |case, dice| {
         case.choose_goal(dice);
-        let chance = case.situation.probability();
+        let chance = case.scenario.probability();
         case.check("probability(prob)", |answer| {
             same(number(&answer.value), Some(chance))
         });
-        case.check_front("probability(prob)", |situation| {
-            Outcome::number(situation.probability())
+        case.check_front("probability(prob)", |scenario| {
+            Outcome::number(scenario.probability())
         });
     });
 }
@@ -587,8 +584,8 @@ fn harden_lowers_the_probability() {
 fn harden_lowers_the_sum_of_risks_or_the_highest_ones() {
     for_cases(80, |case, dice| {
         let measure = any_likelihood(case, dice);
-        case.check_front(&format!("risk({})", measure.name), |situation| {
-            let register = situation.register(measure);
+        case.check_front(&format!("risk({})", measure.name), |scenario| {
+            let register = case.assessment.register(scenario, measure);
             let mut outcome = Outcome::number(total(measure, &register));
             if measure.has_levels() {
                 outcome.risks = register.iter().map(|entry| entry.risk).collect();

@@ -5,8 +5,8 @@ use std::fmt::Write;
 use super::measure::SCALES;
 use super::sample::Node;
 use super::{
-    ATTRIBUTES, Attribute, Class, Kind, MEASURES, Measure, Sample, Set, contains, members, set_of,
-    single,
+    ATTRIBUTES, Attribute, Class, Kind, MEASURES, Measure, Sample, Scenario, Set, contains,
+    members, set_of, single,
 };
 use crate::support::dice::Dice;
 
@@ -61,14 +61,23 @@ pub struct Goal {
     pub harms: Vec<Harm>,
 }
 
+/// A row of the register.
+pub struct Entry {
+    pub goal: usize,
+    pub impact: &'static str,
+    pub size: f64,
+    pub likelihood: Option<f64>,
+    pub risk: f64,
+}
+
 /// A defence's `price` is its value for `cost`.
 pub struct Assessment {
     pub sample: Sample,
     pub goals: Vec<Goal>,
     pub effects: Vec<Effect>,
-    /// They bear the tag `@wishlist`.
+    /// They have the tag `@wishlist`.
     pub planned: Set,
-    /// The steps that bear `@t0`, and `@t1`.
+    /// The steps that have `@t0`, and `@t1`.
     tagged: [Set; 2],
 }
 
@@ -88,11 +97,11 @@ impl Assessment {
             let node = assessment.further_goal(dice, class);
             assessment.add_goal(dice, node);
         }
-        let steps = assessment.all(Kind::Step);
+        let steps = assessment.sample.all(Kind::Step);
         for tagged in &mut assessment.tagged {
             *tagged = set_of(members(steps).filter(|_| dice.one_in(2)));
         }
-        for counter in members(assessment.all(Kind::Defence)) {
+        for counter in members(assessment.sample.all(Kind::Defence)) {
             if dice.one_in(3) {
                 assessment.add_effects(dice, counter);
             }
@@ -102,15 +111,51 @@ impl Assessment {
             assessment.add_effects(dice, control);
         }
         if dice.one_in(2) {
-            let defences = members(assessment.all(Kind::Defence));
+            let defences = members(assessment.sample.all(Kind::Defence));
             assessment.planned = set_of(defences.filter(|_| dice.roll(3) > 0));
         }
         assessment
     }
 
-    pub fn all(&self, kind: Kind) -> Set {
-        let nodes = set_of(0..self.sample.nodes.len());
-        self.sample.of_kind(nodes, kind)
+    pub fn scenario(&self) -> Scenario<'_> {
+        Scenario {
+            effects: &self.effects,
+            planned: self.planned,
+            ..Scenario::plain(&self.sample)
+        }
+    }
+
+    /// The rows of `risk(prob)`, or of `risk` of a measure with levels, highest first.
+    pub fn register(&self, scenario: &Scenario, measure: &Measure) -> Vec<Entry> {
+        let mut entries = Vec::new();
+        for goal in &self.goals {
+            let at_goal = scenario.of(goal.node);
+            let likelihood = if measure.has_levels() {
+                at_goal.metric(measure)
+            } else {
+                Some(at_goal.probability())
+            };
+            for harm in goal
+                .harms
+                .iter()
+                .filter(|harm| harm.is_level == measure.has_levels())
+            {
+                let risk = match likelihood {
+                    None => 0.0,
+                    Some(level) if harm.is_level => Assessment::rate(harm.size, measure, level),
+                    Some(chance) => chance * harm.size,
+                };
+                entries.push(Entry {
+                    goal: goal.node,
+                    impact: harm.impact,
+                    size: harm.size,
+                    likelihood,
+                    risk,
+                });
+            }
+        }
+        entries.sort_by(|a, b| b.risk.total_cmp(&a.risk));
+        entries
     }
 
     fn any_attacker_node(&self, dice: &mut Dice) -> usize {

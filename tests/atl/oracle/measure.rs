@@ -1,7 +1,8 @@
-//! What attacks are judged by in an assessment: its attributes, and some of every kind that are derived from them.
+//! What attacks are ranked or limited by: plain attributes, and derived attributes of every kind.
 
 use super::{ATTRIBUTES, Attribute, Kind, Or, Scenario, Set, close, members};
 
+#[derive(Clone, Copy)]
 pub struct Measure {
     pub name: &'static str,
     /// What follows the name in the declaration of a derived attribute.
@@ -96,6 +97,12 @@ pub static MEASURES: [Measure; 22] = [
 ];
 
 impl Measure {
+    /// The plain attribute at this position in [`ATTRIBUTES`].
+    pub fn of(attribute: usize) -> Measure {
+        let attribute = &ATTRIBUTES[attribute];
+        plain(std::slice::from_ref(&attribute.name), attribute.or)
+    }
+
     pub fn named(name: &str) -> &'static Measure {
         MEASURES
             .iter()
@@ -103,7 +110,7 @@ impl Measure {
             .unwrap()
     }
 
-    /// The positions in [`ATTRIBUTES`] of what it is worked out from.
+    /// The positions in [`ATTRIBUTES`] of what it is computed from.
     pub fn attributes(&self) -> impl Iterator<Item = usize> {
         let declared = self.parts.iter().filter(|&&part| part != "steps");
         declared.map(|part| Attribute::index(part))
@@ -124,16 +131,22 @@ impl Measure {
         factors
     }
 
-    pub fn number(&self, scenario: &Scenario, attack: Set) -> f64 {
+    /// An attack's number as it is shown.
+    pub fn value(&self, scenario: &Scenario, attack: Set) -> Option<f64> {
+        Some(self.shown(self.number(scenario, attack)?))
+    }
+
+    /// `None` for the empty attack in a domain without a neutral element.
+    pub fn number(&self, scenario: &Scenario, attack: Set) -> Option<f64> {
         let mut values = Vec::new();
         for &part in self.parts {
             values.push(if part == "steps" {
                 members(scenario.sample.of_kind(attack, Kind::Step)).count() as f64
             } else {
-                scenario.value(Attribute::index(part), attack).unwrap()
+                scenario.value(Attribute::index(part), attack)?
             });
         }
-        (self.formula)(&values)
+        Some((self.formula)(&values))
     }
 
     /// A number that is lower the better `number` is for the attacker.
@@ -174,7 +187,7 @@ impl Measure {
     pub fn write(&self, shown: f64) -> String {
         match self.name {
             _ if self.has_levels() => format!("l{shown}"),
-            "works" => ATTRIBUTES[Attribute::index("works")].write(shown),
+            "works" | "parity" => ATTRIBUTES[Attribute::index(self.name)].write(shown),
             _ => shown.to_string(),
         }
     }

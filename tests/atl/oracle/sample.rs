@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::ATTRIBUTES;
+use super::{ATTRIBUTES, Set, contains, members, set_of, single};
 use crate::support::dice::Dice;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,7 +67,7 @@ impl Sample {
         }
     }
 
-    /// Ill-formed draws are mended by turning `sand` gates into `and`, one at a time.
+    /// Ill-formed draws are repaired by turning `sand` gates into `and`, one at a time.
     pub fn well_formed(dice: &mut Dice, class: Class, has_defences: bool) -> Sample {
         let mut sample = Sample::new(dice, class, has_defences);
         while !sample.is_well_formed() {
@@ -119,6 +119,57 @@ impl Sample {
             Kind::AtLeast(needed) => format!("atleast {needed} n{id} {{ {members} }}"),
             kind => format!("{kind:?} n{id} {{ {members} }}"),
         }
+    }
+}
+
+impl Sample {
+    pub fn below(&self, top: usize) -> Set {
+        let node = &self.nodes[top];
+        let mut below = single(top);
+        for &member in node.children.iter().chain(&node.counters) {
+            below |= self.below(member);
+        }
+        below
+    }
+
+    pub fn below_of_kind(&self, top: usize, kind: Kind) -> Set {
+        self.of_kind(self.below(top), kind)
+    }
+
+    pub fn all(&self, kind: Kind) -> Set {
+        self.of_kind(set_of(0..self.nodes.len()), kind)
+    }
+
+    pub fn of_kind(&self, nodes: Set, kind: Kind) -> Set {
+        set_of(members(nodes).filter(|&node| self.nodes[node].kind == kind))
+    }
+
+    /// For each step, the steps that it precedes: the ordering graph, restricted to `steps` and then closed.
+    pub fn order(&self, top: usize, steps: Set) -> [Set; 64] {
+        let mut after = [0; 64];
+        for gate in members(self.below_of_kind(top, Kind::Sand)) {
+            for pair in self.nodes[gate].children.windows(2) {
+                let earlier = self.below(pair[0]) & steps;
+                let later = self.below(pair[1]) & steps;
+                for step in members(earlier) {
+                    after[step] |= later;
+                }
+            }
+        }
+        for via in members(steps) {
+            for step in members(steps) {
+                if contains(after[step], via) {
+                    after[step] |= after[via];
+                }
+            }
+        }
+        after
+    }
+
+    pub fn is_well_formed(&self) -> bool {
+        let steps = self.below_of_kind(self.goal, Kind::Step);
+        let after = self.order(self.goal, steps);
+        members(steps).all(|step| !contains(after[step], step))
     }
 }
 
