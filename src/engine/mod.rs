@@ -29,7 +29,7 @@ mod probability;
 mod search;
 mod set_difference;
 #[cfg(test)]
-mod testing;
+pub(crate) mod testing;
 mod time;
 mod trace;
 mod var;

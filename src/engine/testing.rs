@@ -16,6 +16,8 @@ use crate::domain::Domain;
 #[derive(Debug, Default)]
 pub struct FakeHost {
     pub seconds: AtomicU64,
+    /// The seconds that pass each time the clock is read.
+    pub tick: u64,
     pub memory_in_use: AtomicUsize,
 }
 
@@ -25,7 +27,7 @@ impl FakeHost {
 
 impl Host for FakeHost {
     fn now(&self) -> Duration {
-        Duration::from_secs(self.seconds.load(Relaxed))
+        Duration::from_secs(self.seconds.fetch_add(self.tick, Relaxed))
     }
 
     fn memory_in_use(&self) -> usize {
@@ -42,9 +44,12 @@ impl Host for FakeHost {
 }
 
 pub fn engine() -> Engine {
-    let host = Arc::new(FakeHost::default());
+    engine_on(FakeHost::default())
+}
+
+pub fn engine_on(host: FakeHost) -> Engine {
     Engine {
-        budget: Budget::new(Limits::default(), Arc::default(), host),
+        budget: Budget::new(Limits::default(), Arc::default(), Arc::new(host)),
         diagrams: Arc::default(),
     }
 }

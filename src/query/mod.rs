@@ -26,6 +26,8 @@ mod run;
 mod scenario;
 mod shape;
 mod solver;
+#[cfg(test)]
+mod tests;
 mod uncertainty;
 mod unused_order;
 mod value;

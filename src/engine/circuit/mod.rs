@@ -70,7 +70,7 @@ pub(super) struct Tally {
     pub holds: bool,
 }
 
-/// A part of a circuit, as a circuit of its own.
+/// A copy of a subcircuit.
 pub(super) struct Extract {
     pub circuit: Circuit,
     /// The original gate for each new input.
@@ -292,12 +292,12 @@ impl Circuit {
 
     /// What `top` reaches, in depth-first order.
     fn trimmed(&self, top: GateId) -> Circuit {
-        let mut part = Circuit::default();
+        let mut result = Circuit::default();
         let mut renamed = self.per_gate(GateId::new(0));
         for gate in self.graph.post_order([top]) {
             let children = self.children(gate).iter().map(|&child| renamed[child]);
-            renamed[gate] = part.push(self.op(gate), children);
+            renamed[gate] = result.push(self.op(gate), children);
         }
-        part
+        result
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Taking a gate adds an edge from its start to its end, as long as its bottom-up estimate, which no attack on that
 //! gate can beat. So a bad choice shows near the goal, long before its steps are chosen, and what is learnt from it
-//! speaks of whole gates: in `sand(g, h)`, estimates of 6 and 5 reach a cutoff of 10 whatever lies below them.
+//! covers whole gates: in `sand(g, h)`, estimates of 6 and 5 reach a cutoff of 10 whatever lies below them.
 
 use index_vec::{IndexVec, index_vec};
 

@@ -200,7 +200,7 @@ impl<'a> Fitted<'a> {
                 self.integrate(Panel { from, width }, &mut integrals);
             }
         }
-        // By parts, from the integral of the probability of being under way.
+        // Integration by parts, from the integral of the survival function.
         for (index, value) in integrals.iter_mut().enumerate() {
             *value = self.total - self.line.point(index) * *value;
         }

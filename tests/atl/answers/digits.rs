@@ -23,7 +23,7 @@ fn column(model: &atl::Model, query: &str) -> Vec<f64> {
 }
 
 #[test]
-fn many_nines_leave_their_exact_complement() {
+fn a_probability_near_one_has_an_exact_complement() {
     for (written, rest) in [
         ("99.9999%", "1e-6"),
         ("0.999999999999", "1e-12"),
@@ -70,7 +70,7 @@ fn both_tails_of_a_distribution_keep_their_digits() {
 }
 
 #[test]
-fn a_long_run_of_like_steps_gathers_no_rounding_error() {
+fn many_equal_steps_accumulate_no_rounding_error() {
     let steps: String = (0..40_000).map(|step| format!("step s{step} ")).collect();
     let model = model(format!(
         "attribute p: max_probability [default = 3e-6] or top {{ {steps} }}"
@@ -79,7 +79,7 @@ fn a_long_run_of_like_steps_gathers_no_rounding_error() {
 }
 
 #[test]
-fn birnbaum_does_not_cancel() {
+fn birnbaum_loses_no_digits_to_cancellation() {
     // `rare` adds the chance that `help` works and neither of the other ways does.
     for (tiny, wanted) in [("1e-7", 3.5e-8), ("1e-200", 3.5e-201)] {
         let model = chances(&format!(
@@ -101,7 +101,7 @@ fn birnbaum_does_not_cancel() {
 }
 
 #[test]
-fn underflow_and_overflow_draw_a_warning_only_where_they_matter() {
+fn underflow_and_overflow_give_a_warning_only_where_they_matter() {
     let warns = |model: &atl::Model, query: &str| {
         let notes = ask(model, query).notes.concat();
         notes.contains("too small or too large")
@@ -137,7 +137,7 @@ fn an_expression_keeps_the_digits_of_small_operands() {
 }
 
 #[test]
-fn a_long_attack_gathers_no_rounding_error() {
+fn a_long_attack_accumulates_no_rounding_error() {
     let mut text = String::from(
         "attribute cost: min_cost [default = 0.1] attribute time: min_time [default = 0.1]
          attribute p: max_probability [default = 0.999997] step g0\n",

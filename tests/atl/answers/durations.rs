@@ -131,7 +131,7 @@ fn narrow_distributions_after_long_waits_are_resolved() {
 }
 
 #[test]
-fn a_distribution_that_no_grid_resolves_shows_in_the_error_and_spares_the_median() {
+fn a_very_narrow_distribution_widens_the_error_but_keeps_the_median() {
     let model = timed(
         "sand { or { step a [d = 100], step rare [d = exp(1e-12)] }, step b [d = exp(1e6)] }",
     );
@@ -527,7 +527,7 @@ fn long_delays_keep_the_digits_of_what_follows() {
 }
 
 #[test]
-fn a_quantile_has_only_right_digits_or_its_error() {
+fn a_quantile_has_only_correct_digits_or_its_error() {
     // The short step moves the percentile of the long one, e^(4 × 1.28155...), by its mean.
     let wanted = (4.0 * 1.281_551_565_544_6_f64).exp() + 0.005;
     let model = timed("sand top { step a [d = lognormal(0, 4)], step b [d = uniform(0, 0.01)] }");

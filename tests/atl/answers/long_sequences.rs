@@ -121,7 +121,7 @@ fn mixed_steps_and_gates_add_up_to_a_hypoexponential() {
 }
 
 #[test]
-fn kinks_jumps_and_steep_starts_are_followed() {
+fn sums_with_kinks_jumps_and_steep_starts_are_accurate() {
     // A sum of uniform times is symmetric about its mean.
     let mut children = Vec::new();
     for index in 0..40 {
@@ -152,7 +152,7 @@ fn kinks_jumps_and_steep_starts_are_followed() {
 }
 
 #[test]
-fn a_sum_that_keeps_to_whole_numbers_is_not_smoothed() {
+fn a_sum_of_whole_numbers_is_not_smoothed() {
     let gate =
         |index| format!("or {{ step a{index} [d = chance(0.5, 1)], step b{index} [d = 2] }}");
     let children: Vec<String> = (0..15).map(gate).collect();

@@ -111,7 +111,7 @@ fn an_assertion_must_hold_over_the_whole_range() {
 }
 
 #[test]
-fn where_the_ends_prove_nothing_a_note_takes_the_place_of_the_range() {
+fn a_note_replaces_a_range_that_cannot_be_proven() {
     let limited = ask(&model(SHOP), "prob where cost < 300");
     assert_eq!(limited.range, None);
     assert!(limited.notes[0].contains("`where` limits `cost`"));

@@ -1,4 +1,4 @@
-//! Examples of risk: random times, the forms of output, limits, and the library.
+//! Examples of risk: random times, the forms of output, and the library.
 
 use atl::Value;
 use serde_json::json;
@@ -179,40 +179,6 @@ fn factors_are_those_of_each_attack() {
 }
 
 #[test]
-fn harden_at_a_limit_shows_only_rows_of_the_true_front() {
-    // Each defence is worth its price, so the front has a row for every whole number below 2^30.
-    let mut text =
-        "attribute prob: max_probability  attribute price: defence_cost  impact loss: number\n"
-            .to_owned();
-    for bit in 0..30 {
-        let price = 1_u64 << bit;
-        text += &format!(
-            "step s{bit} [prob = 1]  goal s{bit} [loss = {}]\n",
-            2 * price
-        );
-        text += &format!("defence d{bit} [price = {price}] {{ s{bit} [prob *= 0.5] }}\n");
-    }
-    let folder = Folder::with(&[("m.atl", &text)]);
-    let run = folder.atl(&[
-        "eval",
-        "m.atl",
-        "harden(risk(prob), price)",
-        "--timeout",
-        "300ms",
-        "--format",
-        "json",
-    ]);
-    assert_eq!(run.status, 3, "{}", run.err);
-    let document = run.json();
-    let rows = document["results"][0]["rows"].as_array().unwrap();
-    assert!(!rows.is_empty());
-    let undefended = (1_usize << 31) - 2;
-    for (price, row) in rows.iter().enumerate() {
-        assert_eq!(row["values"], json!([price, undefended - price]));
-    }
-}
-
-#[test]
 fn the_library_names_goals_and_risks() {
     let shop = model(SHOP);
     assert_eq!(shop.goals().collect::<Vec<_>>(), ["till", "safe"]);
@@ -252,7 +218,7 @@ fn defend_does_not_block_a_step_without_a_price() {
 }
 
 #[test]
-fn plain_eval_shows_what_is_about_attacks_and_ends_with_the_register() {
+fn plain_eval_shows_the_attack_metrics_and_ends_with_the_register() {
     let asked = |text: &str| -> Vec<String> {
         let answers = results(text, &[]);
         answers
@@ -292,7 +258,7 @@ fn the_benchmarks_models_have_their_registers() {
 }
 
 #[test]
-fn a_given_sequence_leaves_a_sum_of_maxima_its_attack() {
+fn a_derived_bottleneck_finds_its_attack_when_a_sequence_is_given() {
     let model = model(
         "attribute skill: min_skill  attribute total = skill + skill
          step a [skill = 3]  and top { a, sand only { a } }",

@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use crate::oracle::close;
+use crate::support::Folder;
 use crate::support::shapes::{Costs, SHAPES, Shape, model};
-use crate::support::{Folder, generators, words};
 
 /// The numbers of each answer: its one value, or those of its rows.
 fn numbers(text: &str, queries: &[&str], algorithm: &[&str]) -> Vec<Vec<f64>> {
@@ -57,7 +57,7 @@ fn search_agrees_with_diagrams_on_every_shape_and_range_of_costs() {
 }
 
 #[test]
-fn search_agrees_with_a_listing_under_deadlines() {
+fn search_agrees_with_enumeration_under_deadlines() {
     let queries = [
         "pareto(cost, time)",
         "pareto(time, prob)",
@@ -73,7 +73,7 @@ fn search_agrees_with_a_listing_under_deadlines() {
 }
 
 #[test]
-fn each_purchase_of_a_long_front_leaves_what_it_says() {
+fn each_row_of_a_long_harden_front_matches_a_direct_query() {
     let folder = Folder::with(&[("m.atl", &model(Shape::Campaign, 200, Costs::Whole, 1))]);
     let document = folder
         .atl(&["eval", "m.atl", "harden(cost, price)", "--format", "json"])
@@ -99,27 +99,7 @@ fn each_purchase_of_a_long_front_leaves_what_it_says() {
 }
 
 #[test]
-fn at_a_limit_the_best_attack_comes_with_a_bound() {
-    let text = generators::tangle(400) + "step extra [time = 5000]\n";
-    let goal = text
-        .lines()
-        .rev()
-        .nth(1)
-        .and_then(|line| line.split(' ').nth(1))
-        .unwrap();
-    let folder = Folder::with(&[("m.atl", &format!("{text}and top {{ {goal}, extra }}\n"))]);
-    let run = folder.atl(&words("eval m.atl time --timeout 300ms --format json"));
-    let so_far = &run.json()["results"][0]["best_so_far"];
-    let (bound, value) = (
-        so_far["bound"].as_f64().unwrap(),
-        so_far["value"].as_f64().unwrap(),
-    );
-    assert_eq!(run.status, 3);
-    assert!(5000.0 < bound && bound < value, "{bound}, {value}");
-}
-
-#[test]
-fn a_given_node_meets_a_need_for_every_attack() {
+fn search_handles_an_or_that_a_given_node_satisfies() {
     let text = "attribute cost: min_cost\nstep a [cost = 1]\nstep b [cost = 2]\nstep c [cost = 3]\n\
         step done [cost = 1]\nstep dear [cost = 50]\nattribute time: min_time [default = 1]\n\
         sand top { or { done, dear }, or { a, b, c } }\n";

@@ -78,7 +78,7 @@ fn a_blocked_gate_still_orders_its_steps() {
 }
 
 #[test]
-fn a_metric_that_likes_more_steps_counts_minimal_attacks_only() {
+fn a_metric_that_grows_with_more_steps_counts_minimal_attacks_only() {
     let model = model(
         "attribute harm: max_damage [default = 1] and top { or { step a, step b } or { b, step c } }",
     );
@@ -221,7 +221,7 @@ const LEAKY: &str =
     }";
 
 #[test]
-fn an_attack_may_rest_on_the_failure_of_a_defence() {
+fn an_attack_may_depend_on_the_failure_of_a_defence() {
     let model = model(LEAKY);
     let likeliest = ask(&model, "prob").attack.unwrap();
     assert_eq!(likeliest.steps, ["phish"]);
@@ -241,7 +241,7 @@ fn an_attack_may_rest_on_the_failure_of_a_defence() {
 }
 
 #[test]
-fn an_answer_says_when_it_takes_a_doubtful_defence_as_sure() {
+fn an_answer_says_when_it_assumes_that_a_fallible_defence_works() {
     let leaky = model(LEAKY);
     let notes = ask(&leaky, "cost").notes;
     assert_eq!(
@@ -250,7 +250,7 @@ fn an_answer_says_when_it_takes_a_doubtful_defence_as_sure() {
             "this assumes that `filter` (prob = 0.2) and `vetting` (works = false) always work, although they may fail"
         ]
     );
-    // Failures open only dearer attacks here, or none.
+    // Failures allow only more expensive attacks here, or none.
     for query in [
         "cost without filter",
         "count() blocked phish, bribe",

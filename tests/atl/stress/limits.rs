@@ -14,15 +14,19 @@ fn assert_limit(run: &Run, words: &str) {
     assert!(report.contains(words), "{report}");
 }
 
+/// A greedy attack is found before the clock is first checked, so the speed of the machine does not matter.
+/// `src/query/tests.rs` tests what a search has found later on, with a fake clock.
 #[test]
 fn a_timeout_gives_the_best_attack_so_far_but_not_as_the_answer() {
-    let run = hard().atl(&words("eval m.atl time --timeout 300ms --format json"));
+    let run = hard().atl(&words("eval m.atl time --timeout 1ms --format json"));
     let document = run.json();
     let result = &document["results"][0];
     assert_eq!(run.status, 3);
     assert_eq!(document["diagnostics"][0]["code"], "limit");
     assert_eq!(result.get("value"), None);
     assert_eq!(result["best_so_far"]["proven"], false);
+    let number = |field: &str| result["best_so_far"][field].as_f64().unwrap();
+    assert!(number("bound") < number("value"));
     let steps: Vec<&str> = result["best_so_far"]["attack"]["steps"]
         .as_array()
         .unwrap()
@@ -36,13 +40,13 @@ fn a_timeout_gives_the_best_attack_so_far_but_not_as_the_answer() {
             .contains("= true")
     );
     assert_limit(
-        &hard().atl(&["eval", "m.atl", "top(3, time)", "--timeout", "300ms"]),
-        "not proven best",
+        &hard().atl(&["eval", "m.atl", "top(3, time)", "--timeout", "1ms"]),
+        "may not be optimal",
     );
 }
 
 #[test]
-fn every_command_that_reads_a_file_takes_the_option_that_its_refusal_names() {
+fn every_command_that_reads_a_file_accepts_the_memory_option() {
     let folder = Folder::with(&[("m.atl", &format!("step a\n// {}\n", "x".repeat(100_000)))]);
     for command in ["check", "eval", "fmt", "import", "repl", "report"] {
         assert_limit(
@@ -113,7 +117,7 @@ fn an_oversized_file_and_too_deep_imports_are_refused() {
 }
 
 #[test]
-fn a_flood_of_errors_is_cut_short() {
+fn a_long_list_of_errors_is_truncated() {
     let names: String = (0..5000).map(|index| format!("missing{index}\n")).collect();
     let codes = refusal(format!("or top {{ {names} }}"));
     assert_eq!((codes.len(), codes[100]), (101, "limit"));
