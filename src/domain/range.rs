@@ -34,7 +34,7 @@ impl ValueRange {
         }
     }
 
-    /// None if it holds just one value.
+    /// `None` if both ends are equal.
     pub fn if_wide(self) -> Option<ValueRange> {
         (self.low != self.high).then_some(self)
     }
@@ -63,7 +63,7 @@ impl ValueRange {
     }
 
     pub fn is_in_order(self) -> bool {
-        // Two chances near 1 may differ only in their complements.
+        // Two probabilities near 1 may differ only in their complements.
         let key = |datum: &Datum| match *datum {
             Datum::Chance(chance) => [chance.yes, -chance.no],
             other => [other.number().unwrap_or(0.0), 0.0],
@@ -73,20 +73,15 @@ impl ValueRange {
 
     /// With every digit.
     pub fn write(self, carrier: &Carrier) -> String {
-        let parts: Vec<String> = self
-            .parts()
-            .into_iter()
-            .map(|part| carrier.write(part))
-            .collect();
-        parts.join("..")
+        self.format(|part| carrier.write(part))
     }
 
     pub fn show(self, carrier: &Carrier) -> String {
-        let parts: Vec<String> = self
-            .parts()
-            .into_iter()
-            .map(|part| carrier.show_datum(part))
-            .collect();
+        self.format(|part| carrier.show_datum(part))
+    }
+
+    fn format(self, format_part: impl Fn(Datum) -> String) -> String {
+        let parts: Vec<String> = self.parts().into_iter().map(format_part).collect();
         parts.join("..")
     }
 }
@@ -101,7 +96,7 @@ impl Domain {
         }
     }
 
-    /// The same for a defence: its least chance of holding, or its highest price.
+    /// The same for a defence: its least probability of holding, or its highest price.
     pub fn worse_end_for_defence(&self) -> End {
         if self.carrier == Carrier::Probability || self.and == Operator::Product {
             End::Low

@@ -12,10 +12,12 @@ use super::{
 };
 use crate::domain::Domain;
 
-/// A host on which nothing changes unless a test changes it.
+/// A host whose clock and memory change only as the test says.
 #[derive(Debug, Default)]
 pub struct FakeHost {
     pub seconds: AtomicU64,
+    /// The seconds that pass each time the clock is read.
+    pub tick: u64,
     pub memory_in_use: AtomicUsize,
 }
 
@@ -25,7 +27,7 @@ impl FakeHost {
 
 impl Host for FakeHost {
     fn now(&self) -> Duration {
-        Duration::from_secs(self.seconds.load(Relaxed))
+        Duration::from_secs(self.seconds.fetch_add(self.tick, Relaxed))
     }
 
     fn memory_in_use(&self) -> usize {
@@ -42,9 +44,12 @@ impl Host for FakeHost {
 }
 
 pub fn engine() -> Engine {
-    let host = Arc::new(FakeHost::default());
+    engine_on(FakeHost::default())
+}
+
+pub fn engine_on(host: FakeHost) -> Engine {
     Engine {
-        budget: Budget::new(Limits::default(), Arc::default(), host),
+        budget: Budget::new(Limits::default(), Arc::default(), Arc::new(host)),
         diagrams: Arc::default(),
     }
 }
@@ -151,6 +156,6 @@ pub fn attack_values(circuit: &Circuit, metric: &Metric) -> Vec<f64> {
     values
 }
 
-pub fn family(engine: &Engine, circuit: &Circuit) -> CutSetFamily {
+pub fn cut_sets(engine: &Engine, circuit: &Circuit) -> CutSetFamily {
     CutSetFamily::of(engine, &Decomposition::of(circuit), &[]).unwrap()
 }

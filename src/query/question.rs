@@ -17,15 +17,17 @@ pub(super) trait Question: Debug + Send + Sync {
 
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure>;
 
-    /// The question with one value that a picture asks of each node, unless it is this one.
-    fn per_node(&self, model: &Model) -> Option<Arc<dyn Question>>;
+    /// The single-valued question that a picture asks about each node. `None` means this question itself.
+    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
+        None
+    }
 
     /// Whether its answer is an estimate if the settings ask for one.
     fn can_estimate(&self, _: &Model) -> bool {
         false
     }
 
-    /// Which of its values suit the attacker, if its column's attribute does not say.
+    /// Which values the attacker prefers, if the column's attribute does not say.
     fn preference(&self, _: &Model) -> Option<Preference> {
         None
     }
@@ -41,8 +43,8 @@ pub(super) trait Question: Debug + Send + Sync {
     }
 }
 
-/// What is known of an answer before it is worked out.
-#[derive(Debug, Clone)]
+/// What is known about an answer before it is computed. The default is a table about the attacks on each goal.
+#[derive(Debug, Clone, Default)]
 pub(super) struct Form {
     /// The attributes whose values it uses.
     pub attributes: Vec<AttributeId>,
@@ -58,17 +60,11 @@ pub(super) struct Form {
 }
 
 impl Form {
-    /// A table about the single attacks on each goal, with the defences in place.
     pub fn table_of_attacks(attributes: Vec<AttributeId>, columns: Vec<Column>) -> Form {
         Form {
             attributes,
             columns,
-            factors: Vec::new(),
-            goals: Goals::Each,
-            outline: Outline::Table,
-            scope: Scope::SingleAttacks,
-            defences: Defences::InPlace,
-            price_of_steps: None,
+            ..Form::default()
         }
     }
 
@@ -93,7 +89,7 @@ impl Form {
 }
 
 /// Whether an assertion can be made about an answer, and what it is compared as.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub(super) enum Outline {
     Value {
         carrier: Carrier,
@@ -103,13 +99,15 @@ pub(super) enum Outline {
         is_monotone: bool,
     },
     Count,
+    #[default]
     Table,
 }
 
 /// What a question is about, which decides the clauses that it takes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(super) enum Scope {
     /// Takes `where`.
+    #[default]
     SingleAttacks,
     /// All ways to the goal at once.
     WholeGoal,
@@ -118,10 +116,11 @@ pub(super) enum Scope {
 }
 
 /// How a question treats the defences that no clause removes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(super) enum Defences {
+    #[default]
     InPlace,
-    /// Each that has a value for this attribute holds with that chance.
+    /// Each that has a value for this attribute holds with that probability.
     ByChance(AttributeId),
     /// It tries the model with and without them. Those in place hold as with `ByChance`, if there is an attribute.
     Chosen(Option<AttributeId>),
@@ -138,12 +137,13 @@ impl Defences {
     }
 }
 
-/// What a question makes of several goals.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// How a question handles several goals.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(super) enum Goals {
     /// It is asked once for each.
+    #[default]
     Each,
-    /// It speaks of all at once.
+    /// It covers all goals at once.
     All,
 }
 

@@ -179,7 +179,7 @@ fn on_witness(Single { row, .. }: &Single) -> Vec<String> {
         _ => false,
     };
     if needs_no_step {
-        remarks.push("what is given reaches the goal without any step".to_owned());
+        remarks.push("the given nodes reach the goal without any step".to_owned());
     }
     let steps = row.witness.listed().len();
     if steps > MOST_STEPS {

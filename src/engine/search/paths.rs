@@ -2,11 +2,11 @@
 //!
 //! Taking a gate adds an edge from its start to its end, as long as its bottom-up estimate, which no attack on that
 //! gate can beat. So a bad choice shows near the goal, long before its steps are chosen, and what is learnt from it
-//! speaks of whole gates: in `sand(g, h)`, estimates of 6 and 5 reach a cutoff of 10 whatever lies below them.
+//! covers whole gates: in `sand(g, h)`, estimates of 6 and 5 reach a cutoff of 10 whatever lies below them.
 
 use index_vec::{IndexVec, index_vec};
 
-use super::tracker::{Justification, LinkId, LowerBound, Scope, Tracker};
+use super::tracker::{Exclude, Justification, LinkId, LowerBound, Scope, Tracker};
 use crate::engine::circuit::{GateId, PerGate};
 use crate::engine::{Circuit, Metric, Order, Outcome};
 use crate::model::{Graph, Vertex, end_of, start_of};
@@ -38,11 +38,11 @@ impl Direction {
 #[derive(Debug, Clone, Copy, Default)]
 struct Path {
     length: f64,
-    /// The last of the taken gates along it; none if the path is empty.
+    /// The last of the taken gates along it, or `None` if the path is empty.
     link: Option<LinkId>,
 }
 
-/// The gates along paths are lists that share their tails.
+/// A node of a linked list of the gates on a path. Paths share their tails.
 struct Link {
     gate: GateId,
     previous: Option<LinkId>,
@@ -65,7 +65,7 @@ impl Sweep {
 
 struct Taken {
     gate: GateId,
-    /// From the longest path once it was taken.
+    /// The bound after this gate was taken.
     bound: LowerBound,
 }
 
@@ -219,12 +219,7 @@ impl Tracker for Paths {
         self.taken.last().map(|taken| taken.bound)
     }
 
-    fn excluded(
-        &mut self,
-        cutoff: f64,
-        scope: Scope,
-        exclude: &mut dyn FnMut(GateId, Justification),
-    ) {
+    fn excluded(&mut self, cutoff: f64, scope: Scope, exclude: Exclude) {
         if scope == Scope::All {
             self.touched.extend(self.lengths.indices());
         }
@@ -237,22 +232,18 @@ impl Tracker for Paths {
         }
     }
 
-    fn explain(
-        &self,
-        justification: Justification,
-        _: Option<GateId>,
-        _: f64,
-        gates: &mut Vec<GateId>,
-    ) {
-        let Justification::Path(halves) = justification else {
-            return;
+    fn explain(&self, reason: Justification, _: Option<GateId>, _: f64) -> Vec<GateId> {
+        let Justification::Path(halves) = reason else {
+            return Vec::new();
         };
+        let mut gates = Vec::new();
         for mut next in halves {
             while let Some(link) = next.and_then(|id| self.links.get(id)) {
                 gates.push(link.gate);
                 next = link.previous;
             }
         }
+        gates
     }
 
     fn save(&mut self) {

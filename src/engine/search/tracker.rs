@@ -1,4 +1,4 @@
-//! What the theory asks of each metric.
+//! The interface between the theory solver and each metric.
 
 use index_vec::define_index_type;
 
@@ -31,9 +31,12 @@ pub(super) struct LowerBound {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scope {
     All,
-    /// Those that the gates taken since the last time bear on.
+    /// Only those affected by the gates taken since the last call.
     Changed,
 }
+
+/// Receives each gate that a tracker excludes.
+pub(super) type Exclude<'a> = &'a mut dyn FnMut(GateId, Justification);
 
 /// Bounds the value of every attack that relies on the gates taken so far.
 pub(super) trait Tracker {
@@ -42,24 +45,13 @@ pub(super) trait Tracker {
     fn bound(&self) -> Option<LowerBound>;
 
     /// Reports gates that would bring the bound to `cutoff`.
-    fn excluded(
-        &mut self,
-        cutoff: f64,
-        scope: Scope,
-        exclude: &mut dyn FnMut(GateId, Justification),
-    );
+    fn excluded(&mut self, cutoff: f64, scope: Scope, exclude: Exclude);
 
-    /// Adds taken gates that, with `extra`, bring the bound to `cutoff`.
-    fn explain(
-        &self,
-        justification: Justification,
-        extra: Option<GateId>,
-        cutoff: f64,
-        gates: &mut Vec<GateId>,
-    );
+    /// Returns taken gates that, together with `extra`, bring the bound to `cutoff`.
+    fn explain(&self, reason: Justification, extra: Option<GateId>, cutoff: f64) -> Vec<GateId>;
 
     fn save(&mut self);
 
-    /// Goes back to the state of save number `level`, counted from 0.
+    /// Restores checkpoint number `level`, counted from 0.
     fn restore(&mut self, level: usize);
 }

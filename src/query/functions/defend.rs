@@ -10,7 +10,7 @@ use crate::engine::{Circuit, Criterion, Order, Var};
 use crate::model::{AttributeId, Model};
 use crate::query::arguments::{Arguments, Bound, Function};
 use crate::query::failure::Failure;
-use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
+use crate::query::question::{Finding, Form, Outline, Question, Scope};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Row, Shape, Single, Witness};
 use crate::query::value::Value;
@@ -39,8 +39,6 @@ impl Question for Defend {
         Form {
             attributes: vec![self.price],
             columns: vec![Column::of(model, self.price)],
-            factors: Vec::new(),
-            goals: Goals::Each,
             outline: Outline::Value {
                 carrier: Carrier::Number,
                 // No price is high enough to stop the empty attack.
@@ -48,8 +46,8 @@ impl Question for Defend {
                 is_monotone: true,
             },
             scope: Scope::WholeGoal,
-            defences: Defences::InPlace,
             price_of_steps: Some(self.price),
+            ..Form::default()
         }
     }
 
@@ -71,10 +69,6 @@ impl Question for Defend {
         })
     }
 
-    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
-        None
-    }
-
     fn incumbent(&self, scenario: &Scenario, steps: &[Var]) -> Option<Row> {
         let prices = self
             .prices(
@@ -84,7 +78,10 @@ impl Question for Defend {
                     .assign(|var| (!steps.contains(&var)).then_some(true)),
             )
             .ok()?;
-        Some(cut_row(Order::default().judge(steps, &prices), steps))
+        Some(cut_row(
+            Order::default().criterion_value(steps, &prices),
+            steps,
+        ))
     }
 }
 
@@ -95,7 +92,8 @@ impl Defend {
             .into())
     }
 
-    /// Steps need no `defence_cost`, and one without cannot be blocked. If that leaves no cut, they are asked for.
+    /// A step without a `defence_cost` cannot be blocked. If no cut is left, all steps stay, to report the missing
+    /// values.
     fn without_unpriced(&self, scenario: &Scenario, dual: Circuit) -> Circuit {
         let declared = &scenario.model.attributes[self.price];
         if declared.domain.purpose != Purpose::Price {

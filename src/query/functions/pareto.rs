@@ -19,7 +19,7 @@ pub(super) const FUNCTION: Function = Function {
     bind,
 };
 
-const MOST_AXES: usize = 16;
+const MAX_AXES: usize = 16;
 
 #[derive(Debug)]
 struct Pareto {
@@ -28,7 +28,7 @@ struct Pareto {
 }
 
 fn bind(arguments: &Arguments) -> Bound {
-    if !(1..=MOST_AXES).contains(&arguments.values().len()) {
+    if !(1..=MAX_AXES).contains(&arguments.values().len()) {
         return Err(arguments.wrong_number());
     }
     let mut axes = Vec::new();
@@ -52,8 +52,7 @@ impl Question for Pareto {
         for &axis in &self.axes {
             criteria.push(scenario.criterion(axis, &scenario.circuit)?);
         }
-        let bounds = scenario.bounds(&scenario.circuit)?;
-        let solver = scenario.solver(&scenario.circuit, &bounds);
+        let solver = scenario.goal_solver()?;
         let found = solver.pareto(&criteria, &[])?;
         let rows = attack_rows(scenario, &solver, &criteria, &[], found)?;
         Ok(Finding {

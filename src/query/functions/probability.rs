@@ -13,7 +13,7 @@ use crate::model::{AttributeId, Model, NodeId};
 use crate::query::algorithm::Algorithm;
 use crate::query::arguments::{Arguments, Bound, Function};
 use crate::query::failure::Failure;
-use crate::query::question::{Defences, Finding, Form, Goals, Outline, Question, Scope};
+use crate::query::question::{Defences, Finding, Form, Outline, Question, Scope};
 use crate::query::scenario::Scenario;
 use crate::query::shape::{Column, Shape, Single};
 
@@ -35,7 +35,7 @@ fn bind(arguments: &Arguments) -> Bound {
 }
 
 pub(in crate::query) fn probability(model: &Model, attribute: AttributeId) -> Arc<dyn Question> {
-    if model.attributes[attribute].domain.carrier == Carrier::Duration {
+    if model.is_duration(attribute) {
         return Arc::new(OverTime {
             attribute,
             event: Event::AnyAttack,
@@ -53,8 +53,6 @@ impl Question for Probability {
         Form {
             attributes: vec![self.attribute],
             columns: vec![column()],
-            factors: Vec::new(),
-            goals: Goals::Each,
             outline: Outline::Value {
                 carrier: Carrier::Probability,
                 if_missing: None,
@@ -62,7 +60,7 @@ impl Question for Probability {
             },
             scope: Scope::WholeGoal,
             defences: Defences::ByChance(self.attribute),
-            price_of_steps: None,
+            ..Form::default()
         }
     }
 
@@ -87,10 +85,6 @@ impl Question for Probability {
     fn can_estimate(&self, _: &Model) -> bool {
         true
     }
-
-    fn per_node(&self, _: &Model) -> Option<Arc<dyn Question>> {
-        None
-    }
 }
 
 impl Probability {
@@ -112,16 +106,16 @@ impl Probability {
     }
 }
 
-/// The circuit in which the defences without a chance hold surely.
+/// The circuit in which the defences without a probability always work.
 fn uncertain_circuit(scenario: &Scenario, attribute: AttributeId) -> Circuit {
-    let is_sure =
+    let always_works =
         |node: NodeId| scenario.is_defence(node) && scenario.value(attribute, node).is_none();
     scenario
         .open
-        .assign(|var| is_sure(var.node()).then_some(false))
+        .assign(|var| always_works(var.node()).then_some(false))
 }
 
-/// The goal's decisions, and each input's chance of being true.
+/// The goal's decisions, and each input's probability of being true.
 pub(super) struct Weighted {
     pub decisions: Decisions,
     pub chances: IndexVec<NodeId, Chance>,
@@ -134,13 +128,13 @@ impl Weighted {
         let chances = input_chances(scenario, attribute, &leaves)?;
         let decisions = Decisions::of(
             &scenario.engine,
-            scenario.solver(&circuit, &[]).plan_of_whole()?,
+            scenario.solver(&circuit, &[]).goal_decomposition()?,
         )?;
         Ok(Weighted { decisions, chances })
     }
 }
 
-/// The chance that each of these steps is done, and that each of these defences fails.
+/// The probability that each of these steps is done, and that each of these defences fails.
 pub(super) fn input_chances(
     scenario: &Scenario,
     attribute: AttributeId,
