@@ -1,4 +1,4 @@
-//! The checked model: a DAG in an index arena, with its attributes and profiles.
+//! The checked model: a graph in an index arena, with its attributes and profiles.
 //!
 //! Names, labels and tags stay in the source text and are read through the syntax tree when they are wanted.
 
@@ -104,6 +104,16 @@ impl Side {
     }
 }
 
+/// Where the order of steps comes from, and whether gates may form cycles.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Semantics {
+    /// Every `sand` of the model orders the steps below it. There are no cycles.
+    #[default]
+    Paper,
+    /// Only the gates that an attack uses order its steps. Cycles mean their least fixed point.
+    Routes,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Node {
     pub kind: Kind,
@@ -117,6 +127,7 @@ pub(crate) struct Model {
     /// The file that was opened, then those that it imports.
     pub files: Vec<File>,
     pub sheets: Vec<Sheet>,
+    pub semantics: Semantics,
     pub templates: IndexVec<TemplateId, Template>,
     pub scopes: IndexVec<ScopeId, Scope>,
     /// Where each node's keyword is written.
@@ -176,7 +187,7 @@ impl Model {
         &self.members.of(node)[self.nodes[node].children as usize..]
     }
 
-    /// The nodes that `top` reaches, itself included, each after its members.
+    /// The nodes that `top` reaches, itself included, each after its members unless they lie on a cycle together.
     pub fn below(&self, top: NodeId) -> Vec<NodeId> {
         self.members.post_order([top])
     }
