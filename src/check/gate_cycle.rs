@@ -1,26 +1,92 @@
-//! Finds the gates that contain themselves.
+//! Finds the gates that contain themselves. Under `semantics routes`, only two kinds of cycle are errors.
 
 use super::MOST_LABELS;
 use super::reporter::Reporter;
+use super::semantics::offer_routes;
+use super::sides::KnownSides;
 use super::templates::blame_member;
 use crate::diagnostic::{Code, Diagnostic, Place};
-use crate::model::{Model, NodeId};
+use crate::model::{Graph, Model, NodeId, Semantics, Side};
 
-/// Says whether the model is free of gate cycles. `post_order` has all its nodes.
-pub(super) fn check(model: &Model, post_order: &[NodeId], report: &mut Reporter) -> bool {
-    if has_members_first(model, post_order) {
-        return true;
+const BREAK_IT: &str = "remove one of these members to break the cycle";
+
+pub(super) fn check(model: &Model, sides: &KnownSides, report: &mut Reporter) {
+    let children = model.child_graph();
+    let mut is_always_wrong = model.per_node(false);
+    for component in children.cyclic_components() {
+        let Some(flaw) = Flaw::of(model, sides, &component) else {
+            continue;
+        };
+        for &gate in &component {
+            is_always_wrong[gate] = true;
+        }
+        // The missing step may be a member that has an error of its own.
+        let is_in_doubt = flaw == Flaw::NoLeaf
+            && (!report.is_complete || report.sink.has_any(&[Code::UnknownName]));
+        if model.semantics == Semantics::Routes
+            && !is_in_doubt
+            && report.is_first_at(places(model, &component))
+        {
+            report
+                .sink
+                .error(|| flaw.describe(model, &children, &component));
+        }
+    }
+    if model.semantics == Semantics::Routes {
+        return;
     }
     for component in model.members.cyclic_components() {
         if report.is_first_at(places(model, &component)) {
-            report.sink.error(|| describe(model, &component));
+            let routes_would_do = !component.iter().any(|&gate| is_always_wrong[gate]);
+            report
+                .sink
+                .error(|| contains_itself(model, &component, routes_would_do));
         }
     }
-    false
 }
 
-/// Whether each node comes after all its members, which in a post-order fails only on a cycle.
-fn has_members_first(model: &Model, post_order: &[NodeId]) -> bool {
+/// What makes a cycle of children an error under any semantics.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Flaw {
+    OnlyDefenders,
+    NoLeaf,
+}
+
+impl Flaw {
+    fn of(model: &Model, sides: &KnownSides, component: &[NodeId]) -> Option<Flaw> {
+        if component
+            .iter()
+            .all(|&gate| sides[gate] == Some(Side::Defender))
+        {
+            return Some(Flaw::OnlyDefenders);
+        }
+        // Each gate that has no leaf below it leads to such a component, so one error covers them all.
+        let mut children = component.iter().flat_map(|&gate| model.children(gate));
+        let is_closed = children.all(|child| component.binary_search(child).is_ok());
+        is_closed.then_some(Flaw::NoLeaf)
+    }
+
+    fn describe(self, model: &Model, children: &Graph<NodeId>, component: &[NodeId]) -> Diagnostic {
+        let gate = model.mention(first_named(model, component));
+        let (message, help) = match self {
+            Flaw::OnlyDefenders => (
+                format!("the defender's gate {gate} contains itself"),
+                format!(
+                    "{BREAK_IT}; `semantics routes` allows a cycle only through a gate of the attacker"
+                ),
+            ),
+            Flaw::NoLeaf => (
+                format!("{gate} has no step or defence below it"),
+                "add a step as a child of one of these gates, so that the cycle has a way in"
+                    .to_owned(),
+            ),
+        };
+        show_cycle(model, children, component, message).with_help(help)
+    }
+}
+
+/// Whether each node comes after all its members, which in a post-order of all nodes fails only on a cycle.
+pub(super) fn is_acyclic(model: &Model, post_order: &[NodeId]) -> bool {
     let mut is_passed = model.per_node(false);
     for &node in post_order {
         let members = model.members.of(node);
@@ -43,13 +109,33 @@ fn places(model: &Model, component: &[NodeId]) -> Vec<Place> {
     places
 }
 
-/// Shows one cycle in a strongly connected component.
-fn describe(model: &Model, component: &[NodeId]) -> Diagnostic {
+fn first_named(model: &Model, component: &[NodeId]) -> NodeId {
     let named = component.iter().find(|&&node| model.name(node).is_some());
-    let start = *named.unwrap_or(&component[0]);
-    let cycle = model.members.shortest_cycle(component, start, |_, _| true);
+    *named.unwrap_or(&component[0])
+}
 
-    let message = format!("{} contains itself", model.mention(start));
+fn contains_itself(model: &Model, component: &[NodeId], routes_would_do: bool) -> Diagnostic {
+    let gate = model.mention(first_named(model, component));
+    let diagnostic = show_cycle(
+        model,
+        &model.members,
+        component,
+        format!("{gate} contains itself"),
+    );
+    if routes_would_do {
+        return offer_routes(diagnostic, BREAK_IT, "which allows cycles");
+    }
+    diagnostic.with_help(BREAK_IT)
+}
+
+/// An error that shows one cycle in a strongly connected component of `graph`.
+fn show_cycle(
+    model: &Model,
+    graph: &Graph<NodeId>,
+    component: &[NodeId],
+    message: String,
+) -> Diagnostic {
+    let cycle = graph.shortest_cycle(component, first_named(model, component), |_, _| true);
     let mut diagnostic = Diagnostic::error(Code::GateCycle, message);
     for (index, &gate) in cycle.iter().enumerate().take(MOST_LABELS) {
         let next = cycle[(index + 1) % cycle.len()];
@@ -66,5 +152,5 @@ fn describe(model: &Model, component: &[NodeId]) -> Diagnostic {
         let rest = cycle.len() - MOST_LABELS;
         diagnostic = diagnostic.with_note(format!("the cycle goes on through {rest} more gates"));
     }
-    diagnostic.with_help("remove one of these members to break the cycle")
+    diagnostic
 }

@@ -129,9 +129,11 @@ fn is_library(model: &Model) -> bool {
             _ => {}
         }
     }
-    let is_attackers_gate =
-        |node: NodeId| model.side(node) == Side::Attacker && !model.kind(node).is_leaf();
-    has_template && !model.own_ids().any(is_attackers_gate)
+    has_template && !model.own_ids().any(|node| is_attackers_gate(model, node))
+}
+
+fn is_attackers_gate(model: &Model, node: NodeId) -> bool {
+    model.side(node) == Side::Attacker && !model.kind(node).is_leaf()
 }
 
 /// Removes the "no goal" error of a library, for callers that only check it.
@@ -154,6 +156,17 @@ fn only_templates(model: &Model) -> Diagnostic {
 }
 
 fn no_goal(model: &Model) -> Diagnostic {
+    let is_named_gate =
+        |&node: &NodeId| is_attackers_gate(model, node) && model.name(node).is_some();
+    if let Some(gate) = model.own_ids().rfind(is_named_gate) {
+        let line = quoted(format!("goal {}", model.title(gate)));
+        return Diagnostic::error(Code::NoGoal, "this model needs a `goal` line")
+            .at(
+                model.place(gate),
+                "like every gate of the attacker, this is inside another",
+            )
+            .with_help(format!("name what the attacker wants, as in {line}"));
+    }
     let place = match model.own_ids().next_back() {
         Some(last) => model.place(last),
         None => model.root().at(Span::default()),
@@ -209,16 +222,39 @@ fn warn_of_unreachable(model: &Model, report: &mut Reporter) {
         .own_ids()
         .filter(|&node| !is_accounted_for[node])
         .collect();
+    if unreachable.is_empty() {
+        return;
+    }
+    let heads = heads_of_cycles(model);
+    let head = |node: NodeId| heads.get(&node).copied().unwrap_or(node);
     for &node in &unreachable {
         for &member in model.members.of(node) {
-            is_accounted_for[member] = true;
+            if head(member) != head(node) {
+                is_accounted_for[head(member)] = true;
+            }
         }
     }
     for node in unreachable {
-        if !is_accounted_for[node] && report.is_first_at([model.place(node)]) {
+        if head(node) == node && !is_accounted_for[node] && report.is_first_at([model.place(node)])
+        {
             report.sink.warning(|| not_below_goal(model, node));
         }
     }
+}
+
+/// For each gate on a cycle, the one that stands for its strongly connected component in a warning.
+fn heads_of_cycles(model: &Model) -> HashMap<NodeId, NodeId> {
+    let mut heads = HashMap::new();
+    for component in model.members.cyclic_components() {
+        let is_own_and_named =
+            |&&gate: &&NodeId| gate.index() < model.own_nodes && model.name(gate).is_some();
+        let head = *component
+            .iter()
+            .find(is_own_and_named)
+            .unwrap_or(&component[0]);
+        heads.extend(component.iter().map(|&gate| (gate, head)));
+    }
+    heads
 }
 
 fn not_below_goal(model: &Model, node: NodeId) -> Diagnostic {

@@ -5,7 +5,7 @@ use super::templates::{blame_name, unknown_argument};
 use super::undeclared::undeclared;
 use crate::diagnostic::wording::counted;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::model::{Graph, Kind, Model, NodeId, Origin};
+use crate::model::{Graph, Kind, Model, NodeId, Origin, Semantics};
 use crate::syntax::ast::{self, Target};
 
 /// A gate's use of a node as a member.
@@ -152,7 +152,7 @@ fn report_repeated(model: &Model, earlier: Edge, edge: Edge, report: &mut Report
     let message = || format!("this gate names {} twice", model.mention(edge.target));
     match model.kind(edge.gate) {
         // That puts a step before itself, which is reported as a cycle.
-        Kind::Sand if !edge.is_counter => {}
+        Kind::Sand if !edge.is_counter && model.semantics == Semantics::Paper => {}
         Kind::AtLeast(_) if !edge.is_counter => report.sink.error(|| {
             let members = counted(file.tree.members_of(syntax).len(), "member");
             let help =

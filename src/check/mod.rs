@@ -23,6 +23,7 @@ mod profiles;
 mod ranges;
 mod reporter;
 mod sand_cycle;
+mod semantics;
 mod sheets;
 mod sides;
 mod standard;
@@ -72,6 +73,7 @@ pub(crate) fn check(
     let gathered = imports::gather(source, path, files, sink);
     let mut report = Reporter::new(&gathered.files, gathered.is_complete, sink);
     let mut model = Model {
+        semantics: semantics::read(&gathered.files, &mut report),
         files: gathered.files,
         ..Model::default()
     };
@@ -120,6 +122,7 @@ fn try_unused_templates(
     }
     Model {
         files: tried.files,
+        semantics: tried.semantics,
         templates: tried.templates,
         ..Model::default()
     }
@@ -130,8 +133,11 @@ fn check_expanded(mut model: Model, trials: &[NodeId], mut report: Reporter) -> 
     nodes::declare(&mut model, &mut report);
     members::resolve(&mut model, &mut report);
     let bottom_up = model.members.post_order(model.ids());
-    let is_acyclic = gate_cycle::check(&model, &bottom_up, &mut report);
-    sides::assign(&mut model, bottom_up, &mut report);
+    let is_acyclic = gate_cycle::is_acyclic(&model, &bottom_up);
+    let sides = sides::assign(&mut model, bottom_up, is_acyclic, &mut report);
+    if !is_acyclic {
+        gate_cycle::check(&model, &sides, &mut report);
+    }
 
     let mut domains = domains::declare(&mut model, &mut report);
     let impacts = impacts::declare(&mut model, &mut domains, &mut report);

@@ -1,5 +1,7 @@
 //! Gives each gate the side of its children, and checks that its counters are on the other.
 
+use std::collections::VecDeque;
+
 use index_vec::IndexVec;
 
 use super::reporter::Reporter;
@@ -8,10 +10,20 @@ use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::model::{Kind, Model, NodeId, Side};
 
 /// A side stays unknown after an error, so that the gates above get no follow-on errors.
-type KnownSides = IndexVec<NodeId, Option<Side>>;
+pub(super) type KnownSides = IndexVec<NodeId, Option<Side>>;
 
-pub(super) fn assign(model: &mut Model, bottom_up: Vec<NodeId>, report: &mut Reporter) {
-    let mut sides: KnownSides = model.per_node(None);
+pub(super) fn assign(
+    model: &mut Model,
+    bottom_up: Vec<NodeId>,
+    is_acyclic: bool,
+    report: &mut Reporter,
+) -> KnownSides {
+    // On a cycle, some gate comes before one of its members.
+    let mut sides = if is_acyclic {
+        model.per_node(None)
+    } else {
+        sides_of_nearest_leaves(model)
+    };
     for node in bottom_up {
         sides[node] = if model.kind(node).is_leaf() {
             Some(model.side(node))
@@ -20,6 +32,27 @@ pub(super) fn assign(model: &mut Model, bottom_up: Vec<NodeId>, report: &mut Rep
         };
         model.nodes[node].side = sides[node].unwrap_or(Side::Attacker);
     }
+    sides
+}
+
+/// For each node, the side of the nearest leaf that its children lead to. Unless sides are mixed, that is its own.
+fn sides_of_nearest_leaves(model: &Model) -> KnownSides {
+    let parents = model.child_graph().reversed();
+    let mut sides = model.per_node(None);
+    let mut waiting = VecDeque::new();
+    for leaf in model.ids().filter(|&node| model.kind(node).is_leaf()) {
+        sides[leaf] = Some(model.side(leaf));
+        waiting.push_back(leaf);
+    }
+    while let Some(node) = waiting.pop_front() {
+        for &parent in parents.of(node) {
+            if sides[parent].is_none() {
+                sides[parent] = sides[node];
+                waiting.push_back(parent);
+            }
+        }
+    }
+    sides
 }
 
 fn side_of_gate(

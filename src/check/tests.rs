@@ -3,7 +3,7 @@
 use super::{Binder, NoFiles, check};
 use crate::diagnostic::{Sink, Source};
 use crate::domain::{Carrier, Preference};
-use crate::model::{Attribute, Clauses, Model};
+use crate::model::{Attribute, Clauses, Model, Side};
 use crate::syntax::parse_clauses;
 
 fn checked(text: &str) -> Model {
@@ -88,4 +88,19 @@ fn formulas_that_double_are_refused_before_they_grow() {
     check(Source::new("m", text), None, &NoFiles, &mut sink);
     let codes: Vec<&str> = sink.finish().iter().map(|found| found.code()).collect();
     assert_eq!(codes, ["limit"]);
+}
+
+#[test]
+fn every_gate_on_a_cycle_gets_its_side() {
+    let model = checked(
+        "semantics routes
+         goal door
+         or door { hall, and { step pick, counter watch } }
+         or hall { door }
+         or watch { relay }
+         and relay { defence camera, counter hall }",
+    );
+    let side = |name| model.side(model.node(name).unwrap());
+    assert_eq!(["door", "hall"].map(side), [Side::Attacker; 2]);
+    assert_eq!(["watch", "relay"].map(side), [Side::Defender; 2]);
 }

@@ -77,7 +77,10 @@ fn item_symbol(file: &File, item: &Item) -> Option<DocumentSymbol> {
         }
         ItemKind::Domain { name, .. } => (SymbolKind::Enum, name, None),
         ItemKind::Assert(_) => (SymbolKind::Boolean, item.span, None),
-        ItemKind::Goal { .. } | ItemKind::Planned(_) | ItemKind::Import(_) => return None,
+        ItemKind::Goal { .. }
+        | ItemKind::Planned(_)
+        | ItemKind::Semantics(_)
+        | ItemKind::Import(_) => return None,
     };
     let mut symbol = plain_symbol(file, kind, item.span, name);
     symbol.detail = detail;

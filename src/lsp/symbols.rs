@@ -275,7 +275,7 @@ impl<'a> Finder<'a> {
                     self.declared(Namespace::Parameter(owner), parameter);
                 }
             }
-            ItemKind::Import(_) => {}
+            ItemKind::Semantics(_) | ItemKind::Import(_) => {}
         }
     }
 

@@ -187,6 +187,15 @@ impl Model {
         &self.members.of(node)[self.nodes[node].children as usize..]
     }
 
+    /// The edges of `members` without those to counters.
+    pub fn child_graph(&self) -> Graph<NodeId> {
+        let mut graph = Graph::default();
+        for node in self.ids() {
+            graph.push(self.children(node).iter().copied());
+        }
+        graph
+    }
+
     /// The nodes that `top` reaches, itself included, each after its members unless they lie on a cycle together.
     pub fn below(&self, top: NodeId) -> Vec<NodeId> {
         self.members.post_order([top])

@@ -312,6 +312,8 @@ pub enum ItemKind {
         /// Its entries, which give values to impacts.
         impacts: Run,
     },
+    /// The word after `semantics`.
+    Semantics(Span),
     Import(Span),
     Template(Template),
 }

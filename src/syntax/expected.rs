@@ -433,6 +433,7 @@ impl<'a> Mismatch<'a> {
             (Token::Planned, _) if !is_between_items || found == Some(Token::OpenBracket) => {
                 "`planned` names defences that are declared elsewhere, or their tags, as in `planned mfa, @wishlist`"
             }
+            (Token::Semantics, _) if !is_between_items => "write `semantics routes`",
             (Token::Defence, _)
                 if !has("step")
                     && (has("+=")
@@ -500,7 +501,7 @@ impl<'a> Mismatch<'a> {
             Token::Name if has("attribute") && is_before_equals => INSTANCE,
             Token::Name if has("attribute") => {
                 "a declaration starts with `or`, `and`, `sand`, `atleast`, `step`, `defence`, `attribute`, `domain`, \
-             `profile`, `assert`, `goal`, `impact`, `matrix`, `planned`, `template` or `import`"
+             `profile`, `assert`, `goal`, `impact`, `matrix`, `planned`, `semantics`, `template` or `import`"
             }
             _ if has("given") => {
                 "the clauses are `of`, `given`, `blocked`, `without`, `with`, `where`, `as` and `at`"

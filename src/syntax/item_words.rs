@@ -43,7 +43,7 @@ pub(super) fn mark(tokens: &mut [Lexeme], reporter: &Reporter) {
                 starts_line || fits
             } else {
                 // In a gate, `planned a` is two members.
-                starts_line && fits && keyword != Token::Planned
+                starts_line && fits && !matches!(keyword, Token::Planned | Token::Semantics)
             };
             if is_keyword {
                 tokens[index].token = keyword;
@@ -83,7 +83,8 @@ fn fits_after(keyword: Token, rest: &[Lexeme]) -> bool {
         (Token::Impact, [Some(Name), Some(Colon), ..]) => true,
         (Token::Matrix, [Some(Name), Some(Comma), Some(Name), Some(OpenBrace)]) => true,
         (Token::Template, [Some(Name), Some(OpenParen), ..]) => true,
-        (Token::Planned, [Some(Name | Tag), after, ..]) => {
+        (Token::Planned, [Some(Name | Tag), after, ..])
+        | (Token::Semantics, [Some(Name), after, ..]) => {
             !matches!(after, Some(OpenBrace | OpenBracket | String))
         }
         _ => false,

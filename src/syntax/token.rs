@@ -118,6 +118,7 @@ pub(crate) enum Token {
     Impact,
     Matrix,
     Planned,
+    Semantics,
     Template,
 }
 
@@ -126,6 +127,7 @@ pub(crate) const ITEM_WORDS: &[(&str, Token)] = &[
     ("impact", Token::Impact),
     ("matrix", Token::Matrix),
     ("planned", Token::Planned),
+    ("semantics", Token::Semantics),
     ("template", Token::Template),
 ];
 
@@ -227,6 +229,7 @@ impl Token {
                 | Token::Impact
                 | Token::Matrix
                 | Token::Planned
+                | Token::Semantics
                 | Token::Template
         )
     }

@@ -8,7 +8,9 @@ use std::cmp::Reverse;
 
 use super::MOST_LABELS;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Graph, Kind, Model, NodeId, Vertex, Visit, end_of, order_edges, start_of};
+use crate::model::{
+    Graph, Kind, Model, NodeId, Semantics, Vertex, Visit, end_of, order_edges, start_of,
+};
 use link::Link;
 
 /// How many vertices may be searched for a shorter cycle. It keeps the check linear, and is enough to find the
@@ -16,8 +18,12 @@ use link::Link;
 const SEARCH_ALLOWANCE: usize = 2_000_000;
 const MOST_CYCLES: usize = 20;
 
-/// One report for each strongly connected component of the start-and-end graph below `top`.
+/// One report for each strongly connected component of the start-and-end graph below `top`. Routes have no
+/// such cycles, since a node starts when it is first needed.
 pub(crate) fn sand_cycles(model: &Model, top: NodeId) -> Vec<Diagnostic> {
+    if model.semantics == Semantics::Routes {
+        return Vec::new();
+    }
     let mut nodes = Vec::new();
     let mut has_shared_node = false;
     model.members.walk([top], |node, visit| match visit {

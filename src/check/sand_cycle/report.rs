@@ -2,6 +2,7 @@
 
 use super::link::Link;
 use super::prerequisite::Prerequisite;
+use crate::check::semantics::offer_routes;
 use crate::check::templates::blame_member;
 use crate::diagnostic::wording::listed;
 use crate::diagnostic::{Code, Diagnostic, Place};
@@ -28,7 +29,11 @@ pub(super) fn describe(model: &Model, links: &[Link], step_count: usize) -> Diag
         let path = show_path(model, path);
         diagnostic = diagnostic.with_note(format!("{step} is reached through {path}"));
     }
-    diagnostic.with_help(cycle.help())
+    offer_routes(
+        diagnostic,
+        &cycle.help(),
+        "under which a step that is already done is not done again",
+    )
 }
 
 struct Cycle<'a> {

@@ -86,6 +86,7 @@ enum Identity {
     Planned(Vec<String>),
     Goal(String),
     Template(String),
+    Semantics,
 }
 
 impl Identity {
@@ -110,6 +111,7 @@ impl Identity {
             }
             ItemKind::Goal { name, .. } => Identity::Goal(text(name)),
             ItemKind::Template(ref template) => Identity::Template(text(template.name)),
+            ItemKind::Semantics(_) => Identity::Semantics,
             ItemKind::Assert(_) => return None,
         };
         Some(identity)
