@@ -10,6 +10,7 @@ use crate::domain::{BUILT_IN, Carrier, Distribution, Operator};
 use crate::model::{Kind, Model, NodeId, Side, Template};
 use crate::query::{FUNCTIONS, Function};
 use crate::render::summary::signature;
+use crate::syntax::ast::NodeKind;
 use crate::syntax::token::{ITEM_WORDS, KEYWORDS, Lexeme, Token};
 use crate::syntax::{lex_file, literal};
 
@@ -53,6 +54,9 @@ pub(crate) struct Completion {
 /// Completes the word at the end of `text`, which may be empty.
 pub(crate) fn complete(model: &Model, text: &str, typing: Typing) -> Completion {
     let mut tokens: Vec<Lexeme> = lex_file(text).collect();
+    if typing == Typing::Entry && !starts_with_template(model, text) {
+        read_call_as_query(&mut tokens);
+    }
     let mut start = text.len();
     if let Some(&last) = tokens.last()
         && last.span.end as usize == text.len()
@@ -87,6 +91,29 @@ pub(crate) fn complete(model: &Model, text: &str, typing: Typing) -> Completion 
     Completion {
         start,
         suggestions: menu.suggestions,
+    }
+}
+
+/// Whether the first word of an entry is a template. If a query function has that name too, it is the function.
+pub(crate) fn starts_with_template(model: &Model, text: &str) -> bool {
+    let Some(first) = lex_file(text).find(|lexeme| !lexeme.token.is_comment()) else {
+        return false;
+    };
+    let name = literal::name(&text[first.span.range()]);
+    model.templates.iter().any(|template| template.name == name)
+        && !FUNCTIONS.iter().any(|function| function.name == name)
+}
+
+/// In a file, `NAME(` would start an instance.
+fn read_call_as_query(tokens: &mut [Lexeme]) {
+    let mut tokens = tokens
+        .iter_mut()
+        .filter(|lexeme| !lexeme.token.is_comment());
+    if let (Some(name), Some(next)) = (tokens.next(), tokens.next())
+        && name.token == Token::InstanceName
+        && next.token == Token::OpenParen
+    {
+        name.token = Token::Name;
     }
 }
 
@@ -167,7 +194,9 @@ impl<'a> Menu<'a> {
                 self.attributes();
                 self.words(Category::Function, ["min", "max"]);
             }
-            _ if context.awaits_template() => self.templates(),
+            _ if context.awaits_template() => self.templates(|_| true),
+            (Some(Token::PlusEquals), _) if context.in_gate_heading() => {}
+            (Some(Token::Or), _) if context.may_add() => self.gates_to_add_to(),
             (Some(token), _)
                 if token.is_assignment() || token.is_comparison() || token == Token::DotDot =>
             {
@@ -261,6 +290,7 @@ impl<'a> Menu<'a> {
                 self.nodes(|node| model.kind(node) == Kind::Defence);
                 self.tags(|node| model.kind(node) == Kind::Defence);
             }
+            Token::Semantics => self.words(Category::Keyword, ["routes"]),
             Token::Matrix => self.scales(),
             Token::As => self.profiles(),
             Token::Assert => self.terms(),
@@ -274,8 +304,13 @@ impl<'a> Menu<'a> {
             Some(Token::Profile) => self.keywords(Token::starts_clause),
             Some(Token::Matrix) => self.levels_of(context.word_after_keyword(1)),
             Some(Token::Defence) => self.nodes_and_tags(Side::Attacker),
+            Some(Token::Template) => {
+                self.keywords(|token| token == Token::Or);
+                self.templates(|template| template.is_block);
+            }
             _ => {
                 self.nodes(|_| true);
+                self.templates(|template| !template.is_block);
                 self.keywords(Token::starts_node);
                 if context.last != Some(Token::Counter) {
                     self.keywords(|token| token == Token::Counter);
@@ -299,6 +334,7 @@ impl<'a> Menu<'a> {
             }
         }
         self.keywords(|token| token.starts_node() || token.is_top_level());
+        self.templates(|template| template.is_block);
         if context.declaration == Some(Token::Assert) {
             self.keywords(Token::starts_clause);
         }
@@ -357,9 +393,22 @@ impl<'a> Menu<'a> {
         }
     }
 
-    fn templates(&mut self) {
+    /// After `or`, a new name is likelier, except in a block template or a model that has additions.
+    fn gates_to_add_to(&mut self) {
         let model = self.model;
-        for template in &model.templates {
+        let mut nodes = model.files.iter().flat_map(|file| &file.tree.nodes);
+        if self.template.is_some() || nodes.any(|node| node.kind == NodeKind::Addition) {
+            self.nodes(|node| model.kind(node) == Kind::Or);
+        }
+    }
+
+    fn templates(&mut self, is_wanted: impl Fn(&Template) -> bool) {
+        let model = self.model;
+        for template in model
+            .templates
+            .iter()
+            .filter(|template| is_wanted(template))
+        {
             self.offer(&template.name, Category::Function, || {
                 Some(signature(model, template))
             });
@@ -390,16 +439,13 @@ impl<'a> Menu<'a> {
             .nodes()
             .filter(|&node| node != template.syntax.root)
         {
-            if let Some(name) = file.tree.nodes[node].name() {
+            if let Some(name) = file.tree.nodes[node].declared_name() {
                 self.offer(file.text(name), Category::Node, || {
                     Some("in this template".to_owned())
                 });
             }
         }
-        let mut instances = model
-            .scopes
-            .iter()
-            .filter_map(|scope| scope.instance.as_ref());
+        let mut instances = model.instances().map(|(_, instance)| instance);
         let Some(sample) =
             instances.find(|instance| model.templates[instance.template].name == template.name)
         else {

@@ -13,8 +13,8 @@ module.exports = grammar({
   extras: ($) => [/[\s\u00a0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000\ufeff]/, $.comment],
 
   rules: {
-    file: ($) => repeat(choice($._node, $._item)),
-    // `impact`, `matrix`, `planned` and `template` are keywords only here.
+    file: ($) => repeat(choice($._node, $.addition, $._item)),
+    // `impact`, `matrix`, `planned`, `semantics` and `template` are keywords only here.
     _item: ($) =>
       choice(
         $.attribute,
@@ -26,15 +26,30 @@ module.exports = grammar({
         $.assertion,
         $.goal,
         $.import,
+        $.semantics,
         $.template,
       ),
 
     template: ($) =>
-      seq(keyword("template"), field("name", $.name), enclosed("(", field("parameter", $.name), ")"), $._node),
+      seq(
+        keyword("template"),
+        field("name", $.name),
+        enclosed("(", field("parameter", $.name), ")"),
+        choice($._node, $.block),
+      ),
+    block: ($) => seq("{", repeat(seq(choice($.addition, $.instance), optional(","))), "}"),
+    addition: ($) =>
+      seq(
+        $._connective,
+        field("name", choice($.name, alias($._dotted, $.reference))),
+        optional(field("label", $.string)),
+        repeat($.tag),
+        "+=",
+        $.members,
+      ),
     instance: ($) =>
       seq(
-        field("name", $.name),
-        "=",
+        optional(seq(field("name", $.name), "=")),
         field("template", $.name),
         enclosed("(", choice($._value, alias($._dotted, $.reference), $.tag), ")"),
         optional(field("label", $.string)),
@@ -128,6 +143,7 @@ module.exports = grammar({
     setting: ($) => seq(alias($._dotted, $.reference), "=", $._value),
     comparison: () => choice("<", "<=", "==", "!=", ">=", ">"),
     goal: ($) => seq(keyword("goal"), $.reference, optional($.values)),
+    semantics: ($) => seq(keyword("semantics"), $.name),
     import: ($) => seq(keyword("import"), $.string),
 
     name: () => /[\p{XID_Start}_]\p{XID_Continue}*/,

@@ -187,7 +187,7 @@ impl Model {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Node {
-    /// What queries call it. A gate may have no name.
+    /// What queries call it. A gate may have no name, but an instance always gets one.
     pub name: Option<String>,
     /// What people call it.
     pub label: Option<String>,
@@ -197,7 +197,8 @@ pub struct Node {
     pub kind: String,
     /// Each with its `@`.
     pub tags: Vec<String>,
-    /// Their positions in [`Model::nodes`].
+    /// Their positions in [`Model::nodes`], with those that `+=` adds. Under `semantics routes`, children and counters
+    /// may lead back to this node, so a walk must remember where it has been.
     pub children: Vec<usize>,
     /// The positions of the nodes that counter it.
     pub counters: Vec<usize>,

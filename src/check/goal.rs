@@ -2,14 +2,19 @@
 
 use std::collections::HashMap;
 
+use index_vec::IndexVec;
+
 use super::MOST_LABELS;
 use super::impacts::KnownImpacts;
-use super::names::unknown_node;
+use super::names::{MOST_CANDIDATES, suggest, unknown_node};
 use super::reporter::Reporter;
-use crate::diagnostic::wording::{counted, listed, quoted, twice};
+use crate::diagnostic::wording::{counted, likeliest, listed, quoted, twice};
 use crate::diagnostic::{Code, Diagnostic, Sink, Span};
-use crate::model::{Goal, Kind, Model, NodeId, Side};
+use crate::model::{Goal, Kind, Model, NodeId, Origin, Side};
 use crate::syntax::ast::ItemKind;
+
+/// How many additions in imported files are tested for a misspelt name, since each test reads all names.
+const MOST_SUSPECTS: usize = 50;
 
 /// Sets the model's goals. Returns the candidates if there is no `goal` line and several nodes could be the goal.
 pub(super) fn choose(
@@ -104,7 +109,7 @@ fn attacker_roots(model: &Model) -> Vec<NodeId> {
     let parent_counts = model.members.in_degrees();
     let mut roots = Vec::new();
     let mut has_gate = false;
-    for node in model.own_ids() {
+    for node in model.ids().filter(|&node| is_own(model, node)) {
         if model.side(node) != Side::Attacker {
             continue;
         }
@@ -130,6 +135,17 @@ fn is_library(model: &Model) -> bool {
         }
     }
     has_template && !model.own_ids().any(|node| is_attackers_gate(model, node))
+}
+
+/// Whether the opened file declares the node, or adds to it.
+fn is_own(model: &Model, node: NodeId) -> bool {
+    let is_in_opened_file = |&addition: &Origin| model.outermost_site(addition).scope.index() == 0;
+    // Those of the opened file come first.
+    node.index() < model.own_nodes
+        || model
+            .additions_to(node)
+            .first()
+            .is_some_and(is_in_opened_file)
 }
 
 fn is_attackers_gate(model: &Model, node: NodeId) -> bool {
@@ -222,6 +238,7 @@ fn warn_of_unreachable(model: &Model, report: &mut Reporter) {
         .own_ids()
         .filter(|&node| !is_accounted_for[node])
         .collect();
+    warn_of_misspelt_additions(model, &is_accounted_for, report);
     if unreachable.is_empty() {
         return;
     }
@@ -240,6 +257,39 @@ fn warn_of_unreachable(model: &Model, report: &mut Reporter) {
             report.sink.warning(|| not_below_goal(model, node));
         }
     }
+}
+
+/// An imported file may hold nodes that this model does not need. But a misspelt addition there loses ways in.
+fn warn_of_misspelt_additions(
+    model: &Model,
+    is_reached: &IndexVec<NodeId, bool>,
+    report: &mut Reporter,
+) {
+    let imported = model.ids().skip(model.own_nodes);
+    let mut unreached: Vec<NodeId> = imported
+        .filter(|&node| !is_reached[node] && model.is_declared_by_addition(node))
+        .collect();
+    if unreached.is_empty() {
+        return;
+    }
+    let parent_counts = model.members.in_degrees();
+    unreached.retain(|&gate| parent_counts[gate] == 0 && model.additions_to(gate).is_empty());
+    for &gate in unreached.iter().take(MOST_SUSPECTS) {
+        if !gates_like(model, gate).is_empty() {
+            report.sink.warning(|| not_below_goal(model, gate));
+        }
+    }
+}
+
+/// The names of other `or` gates that the name of `gate` may be a misspelling of.
+fn gates_like(model: &Model, gate: NodeId) -> Vec<String> {
+    let others = model
+        .ids()
+        .filter(|&other| other != gate && model.kind(other) == Kind::Or);
+    let names = others
+        .filter_map(|other| model.name(other))
+        .take(MOST_CANDIDATES);
+    likeliest(&model.title(gate), names.map(String::from))
 }
 
 /// For each gate on a cycle, the one that stands for its strongly connected component in a warning.
@@ -278,7 +328,15 @@ fn not_below_goal(model: &Model, node: NodeId) -> Diagnostic {
         }
         Side::Defender => "make it a `counter` of a gate, or remove it",
     };
-    Diagnostic::warning(Code::Unreachable, message)
+    let warning = Diagnostic::warning(Code::Unreachable, message)
         .at(model.place(node), label)
-        .with_help(help)
+        .with_help(help);
+    if !model.is_declared_by_addition(node) {
+        return warning;
+    }
+    let warning = warning.with_note("only an addition declares this gate");
+    match &gates_like(model, node)[..] {
+        [] => warning,
+        meant => suggest(warning, &model.place(node), meant),
+    }
 }

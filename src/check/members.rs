@@ -5,16 +5,15 @@ use super::templates::{blame_name, unknown_argument};
 use super::undeclared::undeclared;
 use crate::diagnostic::wording::counted;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::model::{Graph, Kind, Model, NodeId, Origin, Semantics};
-use crate::syntax::ast::{self, Target};
+use crate::model::{Graph, Kind, MemberOrigin, Model, NodeId, Origin, Semantics};
+use crate::syntax::ast::Target;
 
 /// A gate's use of a node as a member.
 #[derive(Clone, Copy)]
 struct Edge {
     gate: NodeId,
     target: NodeId,
-    /// The member's index in the syntax tree of the gate's file.
-    member: u32,
+    member: MemberOrigin,
     is_counter: bool,
 }
 
@@ -29,10 +28,9 @@ pub(super) fn resolve(model: &mut Model, report: &mut Reporter) {
 
     let resolver = Resolver::new(model);
     for gate in model.ids() {
-        let (file, syntax) = model.syntax(gate);
         edges.clear();
-        for position in 0..file.tree.members_of(syntax).len() {
-            let Some(edge) = resolver.edge(gate, syntax, position, report) else {
+        for (list, position) in written_members(model, gate) {
+            let Some(edge) = resolver.edge(gate, list, position, report) else {
                 continue;
             };
             if let Some(&earlier) = edges.get(latest_position[edge.target] as usize)
@@ -45,7 +43,7 @@ pub(super) fn resolve(model: &mut Model, report: &mut Reporter) {
             edges.push(edge);
         }
         // Children come before counters, and each keep their order.
-        edges.sort_unstable_by_key(|edge| (edge.is_counter, edge.member));
+        edges.sort_by_key(|edge| edge.is_counter);
         child_counts.push(edges.partition_point(|edge| !edge.is_counter) as u32);
         member_syntax.extend(edges.iter().map(|edge| edge.member));
         graph.push(edges.iter().map(|edge| edge.target));
@@ -56,6 +54,14 @@ pub(super) fn resolve(model: &mut Model, report: &mut Reporter) {
     }
     model.members = graph;
     model.member_syntax = member_syntax;
+}
+
+/// Each member of a gate as the braces that hold it, and its position there.
+fn written_members(model: &Model, gate: NodeId) -> impl Iterator<Item = (Origin, usize)> {
+    model.member_lists(gate).flat_map(|list| {
+        let (file, syntax) = model.written(list);
+        (0..file.tree.members_of(syntax).len()).map(move |position| (list, position))
+    })
 }
 
 /// Finds the nodes that members stand for.
@@ -81,26 +87,27 @@ impl<'a> Resolver<'a> {
         Resolver { model, guesses }
     }
 
-    /// The edge for the gate's member at `position`, unless that is broken or undeclared.
+    /// The edge for the member at `position` in the braces of `list`, unless that is broken or undeclared.
     fn edge(
         &self,
         gate: NodeId,
-        syntax: &ast::Node,
+        list: Origin,
         position: usize,
         report: &mut Reporter,
     ) -> Option<Edge> {
         let model = self.model;
-        let scope = model.origins[gate].scope;
+        let scope = list.scope;
+        let (_, syntax) = model.written(list);
         let frame = model.frame_of(scope);
         let index = syntax.body.range().start + position;
         let member = &frame.file.tree.members[index];
         let target = match member.target {
-            Target::Declared(node) => model.id_at(Origin { scope, node }),
+            Target::Declared(node) => model.id_at(Origin { scope, node })?,
             Target::Named(path) => {
                 let guess = self.guesses[model.scopes[scope].file][index];
                 let found = model.confirm(&frame.full_name(path)?, guess);
                 if found.is_none() {
-                    report_unknown(model, gate, position, path, report);
+                    report_unknown(model, gate, list, position, path, report);
                 }
                 found?
             }
@@ -109,14 +116,24 @@ impl<'a> Resolver<'a> {
         Some(Edge {
             gate,
             target,
-            member: index as u32,
+            member: MemberOrigin {
+                scope,
+                index: index as u32,
+            },
             is_counter: member.is_counter,
         })
     }
 }
 
-fn report_unknown(model: &Model, gate: NodeId, position: usize, path: Span, report: &mut Reporter) {
-    let frame = model.frame(gate);
+fn report_unknown(
+    model: &Model,
+    gate: NodeId,
+    list: Origin,
+    position: usize,
+    path: Span,
+    report: &mut Reporter,
+) {
+    let frame = model.frame_of(list.scope);
     match frame.argument(path) {
         Some(argument) => {
             let file = model.frame_of(argument.scope).file;
@@ -125,7 +142,7 @@ fn report_unknown(model: &Model, gate: NodeId, position: usize, path: Span, repo
             });
         }
         None => report.unknown(frame.file, path, |place| {
-            undeclared(model, gate, position, place)
+            undeclared(model, gate, list, position, place)
         }),
     }
 }
@@ -133,22 +150,19 @@ fn report_unknown(model: &Model, gate: NodeId, position: usize, path: Span, repo
 /// Reports that a gate has one node twice as a child, or twice as a counter.
 fn report_repeated(model: &Model, earlier: Edge, edge: Edge, report: &mut Reporter) {
     let (file, syntax) = model.syntax(edge.gate);
-    let heading = |edge: Edge| {
-        file.tree
-            .member_heading(&file.tree.members[edge.member as usize])
-    };
-    let first = heading(earlier);
-    let again = heading(edge);
-    let frame = model.frame(edge.gate);
+    let [(first_frame, first), (frame, again)] = [earlier, edge].map(|edge| {
+        let (frame, member) = model.member_at(edge.member);
+        (frame, frame.file.tree.member_heading(member))
+    });
     let places = [
-        Some(file.at(again)),
-        frame.argument_place(first),
+        Some(frame.file.at(again)),
+        first_frame.argument_place(first),
         frame.argument_place(again),
     ];
-    if file.is_broken_at(again) || !report.is_first_at(places.into_iter().flatten()) {
+    if frame.file.is_broken_at(again) || !report.is_first_at(places.into_iter().flatten()) {
         return;
     }
-    let blamed = |diagnostic| blame_name(blame_name(diagnostic, frame, first), frame, again);
+    let blamed = |diagnostic| blame_name(blame_name(diagnostic, first_frame, first), frame, again);
     let message = || format!("this gate names {} twice", model.mention(edge.target));
     match model.kind(edge.gate) {
         // That puts a step before itself, which is reported as a cycle.
@@ -159,8 +173,8 @@ fn report_repeated(model: &Model, earlier: Edge, edge: Edge, report: &mut Report
                 format!("`atleast` counts distinct children, so its {members} must all differ");
             blamed(
                 Diagnostic::error(Code::BadThreshold, message())
-                    .also(file.at(first), "first here")
-                    .at(file.at(again), "again here")
+                    .also(first_frame.file.at(first), "first here")
+                    .at(frame.file.at(again), "again here")
                     .with_help(help),
             )
         }),
@@ -169,8 +183,8 @@ fn report_repeated(model: &Model, earlier: Edge, edge: Edge, report: &mut Report
                         if it must be done twice, declare two steps";
             blamed(
                 Diagnostic::warning(Code::RepeatedChild, message())
-                    .also(file.at(first), "first here")
-                    .at(file.at(again), "this adds nothing")
+                    .also(first_frame.file.at(first), "first here")
+                    .at(frame.file.at(again), "this adds nothing")
                     .with_help(help),
             )
         }),

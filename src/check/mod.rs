@@ -1,11 +1,13 @@
 //! Syntax trees to a model, or diagnostics. Every pass goes on after an error, so that one run reports each
 //! independent mistake, and so that an editor still has a model to work with.
 
+mod additions;
 mod advice;
 mod attributes;
 mod clauses;
 mod derived;
 mod domains;
+mod duplicates;
 mod effects;
 mod fixings;
 mod gate_cycle;
@@ -52,7 +54,7 @@ pub(crate) use standard::{STANDARD_FILES, standard_file};
 pub(crate) use values::read_value;
 
 use crate::diagnostic::{Code, Sink, Source};
-use crate::model::{Model, NodeId, TemplateId};
+use crate::model::{Model, NodeId, Origin, TemplateId};
 use crate::syntax::File;
 use crate::syntax::ast::Item;
 use reporter::Reporter;
@@ -82,8 +84,8 @@ pub(crate) fn check(
         model = try_unused_templates(model, &plan, gathered.is_complete, report.sink);
     }
     model.sheets = gathered.sheets;
-    templates::expand(&mut model, &plan, &[], &mut report);
-    check_expanded(model, &[], report)
+    let additions = templates::expand(&mut model, &plan, &[], &mut report);
+    check_expanded(model, &additions, &[], report)
 }
 
 /// Reports the mistakes in the templates that have no instance. They are found in a model that has one for each,
@@ -98,7 +100,7 @@ fn try_unused_templates(
     let mut report = Reporter::new(&model.files, is_complete, &mut found);
     // Each member that is a parameter is missing.
     report.is_complete = false;
-    templates::expand(&mut model, plan, &plan.unused, &mut report);
+    let additions = templates::expand(&mut model, plan, &plan.unused, &mut report);
     let mut roots = Vec::new();
     for scope in &model.scopes {
         if scope
@@ -106,10 +108,10 @@ fn try_unused_templates(
             .as_ref()
             .is_some_and(|instance| instance.site.is_none())
         {
-            roots.extend(scope.ids.last());
+            roots.extend(scope.ids.last().copied().flatten());
         }
     }
-    let tried = check_expanded(model, &roots, report);
+    let tried = check_expanded(model, &additions, &roots, report);
     for diagnostic in found.finish() {
         let is_in = |&template: &TemplateId| {
             let template = &tried.templates[template];
@@ -129,8 +131,16 @@ fn try_unused_templates(
 }
 
 /// `trials` are the roots of instances that are only tried out.
-fn check_expanded(mut model: Model, trials: &[NodeId], mut report: Reporter) -> Model {
+fn check_expanded(
+    mut model: Model,
+    additions: &[Origin],
+    trials: &[NodeId],
+    mut report: Reporter,
+) -> Model {
     nodes::declare(&mut model, &mut report);
+    duplicates::check(&model, &mut report);
+    additions::attach(&mut model, additions, &mut report);
+    nodes::check_children(&model, &mut report);
     members::resolve(&mut model, &mut report);
     let bottom_up = model.members.post_order(model.ids());
     let is_acyclic = gate_cycle::is_acyclic(&model, &bottom_up);

@@ -41,7 +41,12 @@ pub(super) fn unknown_node(model: &Model, place: Place) -> Diagnostic {
 /// Better help for the unknown node at `place`, where templates or a path are the cause.
 pub(super) fn with_paths(model: &Model, diagnostic: Diagnostic, place: &Place) -> Diagnostic {
     let name = place.source.slice(place.span);
-    if model.templates.iter().any(|template| template.name == name) {
+    if let Some(template) = model
+        .templates
+        .iter()
+        .find(|template| template.name == name)
+        && !template.is_block
+    {
         let instance = quoted(format!("NAME = {name}(ARGUMENTS)"));
         let help = format!("this is a template; make a node from it with {instance}");
         return diagnostic.without_fixes().with_help(help);
@@ -60,6 +65,13 @@ pub(super) fn with_paths(model: &Model, diagnostic: Diagnostic, place: &Place) -
             let diagnostic = suggest(diagnostic.without_fixes(), place, &[last]);
             return diagnostic.with_note("only the nodes of an instance have paths");
         }
+    }
+    if model
+        .instances()
+        .any(|(_, instance)| instance.name == name && model.templates[instance.template].is_block)
+    {
+        let help = "this instance of a block template is not a node; name one of the gates that it adds to";
+        return diagnostic.without_fixes().with_help(help);
     }
     let ending = format!(".{name}");
     let names = model

@@ -1,12 +1,12 @@
-//! Declares the nodes, and checks each gate on its own.
+//! Declares the nodes, and checks the number of each gate's children.
 
 use index_vec::IndexVec;
 
-use super::names::duplicate;
 use super::reporter::Reporter;
+use super::templates::blame_name;
 use crate::diagnostic::{Code, Diagnostic, Place, Span};
 use crate::domain::number;
-use crate::model::{Duplicate, Kind, Model, Names, Node, Side};
+use crate::model::{Kind, Model, Names, Node, Side};
 use crate::syntax::ast::{self, Member, NodeKind, Target};
 use crate::syntax::token::lex_part;
 use crate::syntax::{File, literal};
@@ -29,49 +29,65 @@ pub(super) fn declare(model: &mut Model, report: &mut Reporter) {
     }
     model.nodes = nodes;
     model.names = Names::of(model);
-    for nodes in model.duplicates() {
-        report_duplicate(model, nodes, report);
-    }
 }
 
-fn report_duplicate(model: &Model, nodes: Duplicate, report: &mut Reporter) {
-    let Duplicate {
-        mut first,
-        mut again,
-    } = nodes;
-    // A template's own names are checked with it, and the paths of two instances clash only if their names do.
-    if model.enclosing_instance(again).is_some() || model.enclosing_instance(first).is_some() {
-        return;
+/// Reports the gates that have no child, not even from an addition.
+pub(super) fn check_children(model: &Model, report: &mut Reporter) {
+    for gate in model.ids() {
+        let (file, syntax) = model.syntax(gate);
+        if !syntax.is_gate() || syntax.kind == NodeKind::Broken {
+            continue;
+        }
+        let lists = || {
+            model.member_lists(gate).map(|origin| {
+                let (file, syntax) = model.written(origin);
+                (file, file.tree.members_of(syntax))
+            })
+        };
+        if lists().any(|(file, members)| child_count(file, members) != Some(0)) {
+            continue;
+        }
+        // An error may have hidden the declaration that it adds to.
+        if syntax.kind == NodeKind::Addition
+            && model
+                .name(gate)
+                .is_none_or(|name| report.may_be_hidden(&name))
+        {
+            continue;
+        }
+        let has_counters = lists().any(|(_, members)| !members.is_empty());
+        report.error(file, syntax.heading(), |place| {
+            let diagnostic = empty_gate(has_counters, place);
+            if syntax.kind != NodeKind::Addition {
+                return diagnostic;
+            }
+            let note = format!(
+                "only additions declare {}, so one of them must give it a child",
+                model.mention(gate)
+            );
+            blame_name(
+                diagnostic.with_note(note),
+                model.frame(gate),
+                syntax.heading(),
+            )
+        });
     }
-    // A gate comes after its members in the arena, but before them in the text.
-    let are_in_one_file = model.naming_origin(first).scope == model.naming_origin(again).scope;
-    if are_in_one_file && model.place(again).span < model.place(first).span {
-        std::mem::swap(&mut first, &mut again);
-    }
-    let (file, syntax) = model.written(model.naming_origin(again));
-    report.error(file, syntax.heading(), |place| {
-        let help = "if they are one node, declare it once and write only its name elsewhere; \
-                    if not, rename one";
-        duplicate("node", model.place(first), place).with_help(help)
-    });
 }
 
 fn read_kind(file: &File, node: &ast::Node, report: &mut Reporter) -> Kind {
-    let members = file.tree.members_of(node);
-    let children = child_count(file, members);
-    let is_gate = node.is_gate() && node.kind != NodeKind::Broken;
-    if is_gate && children == Some(0) {
-        report.error(file, node.heading(), |place| empty_gate(members, place));
-    }
     match node.kind {
         NodeKind::Step => Kind::Step,
         NodeKind::Defence => Kind::Defence,
-        NodeKind::Or | NodeKind::Broken | NodeKind::Instance => Kind::Or,
+        NodeKind::Or
+        | NodeKind::Addition
+        | NodeKind::Block
+        | NodeKind::Broken
+        | NodeKind::Instance => Kind::Or,
         NodeKind::And => Kind::And,
         NodeKind::Sand => Kind::Sand,
         NodeKind::AtLeast => {
-            // An empty gate has its error already.
-            let children = children.filter(|&count| count > 0);
+            // An empty gate has an error of its own.
+            let children = child_count(file, file.tree.members_of(node)).filter(|&count| count > 0);
             Kind::AtLeast(read_threshold(file, node.operator, children, report))
         }
     }
@@ -86,9 +102,9 @@ fn child_count(file: &File, members: &[Member]) -> Option<usize> {
     Some(members.iter().filter(|member| !member.is_counter).count())
 }
 
-fn empty_gate(members: &[Member], place: Place) -> Diagnostic {
+fn empty_gate(has_counters: bool, place: Place) -> Diagnostic {
     let diagnostic = Diagnostic::error(Code::EmptyGate, "this gate has no children");
-    if members.is_empty() {
+    if !has_counters {
         diagnostic
             .at(place, "its braces are empty")
             .with_help("add children, or make it a `step` until you refine it")

@@ -111,7 +111,8 @@ fn report_mistake(report: &mut Reporter, members: &[Member], mut diagnostic: Dia
     for member in members {
         diagnostic = blame_member(diagnostic, model, gate, member.position);
     }
-    report.forward(model.frame(gate).file, diagnostic);
+    let (frame, _) = model.written_member(gate, members[0].position);
+    report.forward(frame.file, diagnostic);
 }
 
 /// A member whose side is known, for a message to point at.

@@ -16,12 +16,18 @@ const MOST_VISITED: usize = 100;
 /// the likeliest to be meant.
 const NEARBY: usize = 10_000;
 
-/// `position` is that of the name among the members of `gate`, as they are written.
-pub(super) fn undeclared(model: &Model, gate: NodeId, position: usize, place: Place) -> Diagnostic {
-    let (file, syntax) = model.syntax(gate);
+/// `position` is that of the name in the braces of `list`, which is `gate` or an addition to it.
+pub(super) fn undeclared(
+    model: &Model,
+    gate: NodeId,
+    list: Origin,
+    position: usize,
+    place: Place,
+) -> Diagnostic {
+    let (file, syntax) = model.written(list);
     let members = file.tree.members_of(syntax);
     let name = file.text(place.span);
-    let mut diagnostic = unknown_near(model, gate, place.clone());
+    let mut diagnostic = unknown_near(model, gate, list, place.clone());
 
     // No declaration could give it a path.
     if name.contains('.') {
@@ -39,6 +45,11 @@ pub(super) fn undeclared(model: &Model, gate: NodeId, position: usize, place: Pl
             let help =
                 "write `planned` on its own line at the top level, as in `planned mfa, @wishlist`";
             return diagnostic.without_fixes().with_help(help);
+        }
+        if name.eq_ignore_ascii_case("semantics") {
+            return diagnostic
+                .without_fixes()
+                .with_help("write `semantics routes` at the top level");
         }
         let keywords = keywords_like(name);
         if !keywords.is_empty() {
@@ -72,11 +83,11 @@ pub(super) fn undeclared(model: &Model, gate: NodeId, position: usize, place: Pl
     offer_declarations(diagnostic, name, side, &place)
 }
 
-fn unknown_near(model: &Model, gate: NodeId, place: Place) -> Diagnostic {
+fn unknown_near(model: &Model, gate: NodeId, list: Origin, place: Place) -> Diagnostic {
     let nearby = model.ids().skip(gate.index().saturating_sub(NEARBY));
     let others = nearby.filter(|&node| node != gate);
     let mut locals = Vec::new();
-    if let Some(template) = model.frame(gate).template() {
+    if let Some(template) = model.frame_of(list.scope).template() {
         locals.extend(template.locals.keys().map(Cow::from));
         locals.sort_unstable();
     }
@@ -147,7 +158,7 @@ fn likely_side(model: &Model, gate: NodeId) -> Option<Side> {
                 continue;
             }
             match member.target {
-                Target::Declared(node) => waiting.push(model.id_at(Origin { scope, node })),
+                Target::Declared(node) => waiting.extend(model.id_at(Origin { scope, node })),
                 Target::Named(path) => {
                     let name = model.frame_of(scope).full_name(path);
                     waiting.extend(name.and_then(|name| model.node(&name)));

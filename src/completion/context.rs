@@ -81,6 +81,17 @@ impl<'a> Context<'a> {
             )
     }
 
+    pub fn in_gate_heading(&self) -> bool {
+        self.position.in_gate_heading()
+    }
+
+    /// Whether an addition may stand here: at the top level, or in a block template.
+    pub fn may_add(&self) -> bool {
+        self.bracket.is_none_or(|open| {
+            open.token == Token::OpenBrace && open.owner == Some(Token::Template)
+        })
+    }
+
     /// Whether the tokens end in `NAME =` where a node can start.
     pub fn awaits_template(&self) -> bool {
         let [ref before @ .., name, equals] = *self.tokens else {
@@ -92,12 +103,9 @@ impl<'a> Context<'a> {
                 || token.starts_clause()
                 || matches!(token, Token::Dot | Token::Colon)
         });
-        let is_among_nodes = self.bracket.is_none_or(|open| {
-            open.token == Token::OpenBrace && open.owner.is_some_and(Token::is_operator)
-        });
         name.token == Token::Name
             && equals.token == Token::Equals
-            && is_among_nodes
+            && self.position.is_among_nodes()
             && !follows_keyword
     }
 

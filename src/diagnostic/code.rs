@@ -31,6 +31,7 @@ codes! {
     EmptyGate = "empty-gate": "A gate has no children",
     BadThreshold = "bad-threshold": "An atleast gate has an impossible threshold",
     BadArguments = "bad-arguments": "An instance's arguments do not fit its template",
+    BadAddition = "bad-addition": "An addition is not to an `or`, or is in the wrong place",
     NoGoal = "no-goal": "The goal is missing or ambiguous",
     BadValue = "bad-value": "A value does not fit its attribute",
     MissingValue = "missing-value": "A step has no value for an attribute",

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::Both;
 use super::matching::Matching;
 use crate::diagnostic::Span;
-use crate::model::{Goal, Kind, Model, NodeId};
+use crate::model::{Goal, Kind, Model, NodeId, Semantics};
 use crate::syntax::File;
 use crate::syntax::ast::ItemKind;
 use crate::syntax::literal::write_string;
@@ -41,7 +41,7 @@ pub(crate) struct Edit {
     pub action: Action,
     /// `node`, `value`, `assertion`, or the keyword of another declaration.
     pub kind: &'static str,
-    /// Empty for an assertion.
+    /// Empty for an assertion, and for the semantics.
     pub name: String,
     /// The attribute or impact of a value, or the part of a node, such as `label` or `members`.
     pub part: Option<String>,
@@ -52,7 +52,7 @@ pub(super) struct Edits {
     pub list: Vec<Edit>,
     /// By the nodes of the new model.
     pub is_edited: IndexVec<NodeId, bool>,
-    /// Whether an attribute or a domain has changed.
+    /// Whether the semantics, an attribute or a domain has changed.
     pub has_new_rules: bool,
 }
 
@@ -81,10 +81,11 @@ impl Edit {
 }
 
 pub(super) fn between(models: Both<&Model>, matching: &Matching) -> Edits {
-    let mut list = declaration_edits(models);
-    let has_new_rules = list
-        .iter()
-        .any(|edit| matches!(edit.kind, "attribute" | "domain") && edit.part.is_none());
+    let mut list = Vec::from_iter(semantics_edit(models));
+    list.extend(declaration_edits(models));
+    let has_new_rules = list.iter().any(|edit| {
+        matches!(edit.kind, "semantics" | "attribute" | "domain") && edit.part.is_none()
+    });
     let Both { old, new } = models;
     // A renamed node goes by its new name in both.
     let before = Description::of(old, |node| match matching.of_old.of(node) {
@@ -134,6 +135,13 @@ pub(super) fn between(models: Both<&Model>, matching: &Matching) -> Edits {
         is_edited,
         has_new_rules,
     }
+}
+
+/// The line counts once, however many files have it.
+fn semantics_edit(models: Both<&Model>) -> Option<Edit> {
+    let lines = models
+        .map(|model| (model.semantics == Semantics::Routes).then(|| "semantics routes".to_owned()));
+    Edit::of("semantics", "", None, lines)
 }
 
 fn node_edits(nodes: Both<(&Description, NodeId)>) -> Vec<Edit> {
@@ -217,11 +225,14 @@ impl<'a> Description<'a> {
             effects: BTreeMap::new(),
             goals: model.goals.iter().map(|goal| (goal.node, goal)).collect(),
         };
-        for node in model.members.post_order(model.ids()) {
-            description.as_member[node] = match model.name(node) {
-                Some(_) => name(node),
-                None => shortened(model, node, description.declaration(node)),
-            };
+        let (named, unnamed): (Vec<NodeId>, Vec<NodeId>) =
+            model.ids().partition(|&node| model.name(node).is_some());
+        for node in named {
+            description.as_member[node] = name(node);
+        }
+        // A gate without a name is declared inside its only parent, so it comes before that, even on a cycle.
+        for node in unnamed {
+            description.as_member[node] = shortened(model, node, description.declaration(node));
         }
         for (attribute, effect) in model.effects() {
             let mut steps: Vec<&str> = effect
@@ -383,10 +394,7 @@ impl Declaration {
 /// A template shows in its instances if it has any, and a `goal` or `planned` line in its nodes.
 fn declarations(model: &Model) -> Vec<Declaration> {
     let mut declarations = Vec::new();
-    let instances = model
-        .scopes
-        .iter()
-        .filter_map(|scope| scope.instance.as_ref());
+    let instances = model.instances().map(|(_, instance)| instance);
     let used_templates: FxHashSet<&str> = instances
         .filter(|instance| instance.site.is_some())
         .map(|instance| model.templates[instance.template].name.as_str())

@@ -67,18 +67,23 @@ impl Comparer<'_> {
     fn gates_above(&self, edits: &edits::Edits) -> Vec<Both<NodeId>> {
         let model = self.models.new;
         let goals: HashSet<NodeId> = model.goal_nodes().collect();
+        let is_changed = |&node: &NodeId| {
+            let old = self.matching.of_new.of(node);
+            edits.has_new_rules
+                || edits.is_edited[node]
+                || old.is_some_and(|old| self.has_other_values(Both { old, new: node }))
+        };
         let mut is_affected = model.per_node(false);
+        for node in model
+            .members
+            .reversed()
+            .post_order(model.ids().filter(is_changed))
+        {
+            is_affected[node] = true;
+        }
         let mut gates = Vec::new();
         for node in model.members.post_order(model.ids()) {
             let old = self.matching.of_new.of(node);
-            is_affected[node] = edits.has_new_rules
-                || edits.is_edited[node]
-                || model
-                    .members
-                    .of(node)
-                    .iter()
-                    .any(|&member| is_affected[member])
-                || old.is_some_and(|old| self.has_other_values(Both { old, new: node }));
             let is_candidate = !model.kind(node).is_leaf()
                 && model.side(node) == Side::Attacker
                 && !goals.contains(&node);

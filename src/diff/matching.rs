@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use super::Both;
+use super::{Both, instances};
 use crate::model::{Kind, Model, NodeId, Side};
 
 /// For each node of one model, the same node in the other.
@@ -50,6 +50,7 @@ impl Matching {
             let namesake = new.name(node).and_then(|name| old.node(&name));
             matching.pair(models, namesake, node);
         }
+        matching.pair_unnamed_instances(models);
         matching.pair_by_label(models);
         if let ([before], [after]) = (&old.goals[..], &new.goals[..])
             && !old.kind(before.node).is_leaf()
@@ -78,6 +79,21 @@ impl Matching {
         }
     }
 
+    fn pair_unnamed_instances(&mut self, models: Both<&Model>) {
+        let Both { old, new } = models;
+        let old_names = instances::old_names(models);
+        for node in new.ids() {
+            let scope = new.origins[node].scope;
+            if let Some(before) = old_names.get(&scope)
+                && let Some(instance) = new.frame_of(scope).instance()
+                && let Some(path) = new.name(node)
+                && let Some(rest) = path.strip_prefix(&instance.name)
+            {
+                self.pair(models, old.node(&format!("{before}{rest}")), node);
+            }
+        }
+    }
+
     fn pair_by_label(&mut self, models: Both<&Model>) {
         let old = unpaired_by_label(models.old, &self.of_old);
         for (key, nodes) in unpaired_by_label(models.new, &self.of_new) {
@@ -87,11 +103,12 @@ impl Matching {
         }
     }
 
+    /// The node that has the same name below the counterpart of the instance, or of the gate, that its name starts with.
     fn twin_in_instance(&self, Both { old, new }: Both<&Model>, node: NodeId) -> Option<NodeId> {
-        let instance = old.name(self.of_new.of(new.enclosing_instance(node)?)?)?;
         let path = new.name(node)?;
-        let (_, own) = path.rsplit_once('.')?;
-        old.node(&format!("{instance}.{own}"))
+        let (owner, own) = path.rsplit_once('.')?;
+        let owner = old.name(self.of_new.of(new.node(owner)?)?)?;
+        old.node(&format!("{owner}.{own}"))
     }
 
     /// The goals of the new model, and then those that only the old one has, each with the same node in the other.

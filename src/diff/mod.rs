@@ -7,6 +7,7 @@ mod comparer;
 mod edits;
 mod figures;
 mod gates;
+mod instances;
 mod matching;
 mod situations;
 

@@ -18,20 +18,31 @@ use crate::syntax::{File, ast};
 const LONGEST_EXCERPT: usize = 2000;
 const MOST_INSTANCES: usize = 10;
 
-/// The nodes of the document outside its templates, with their syntax.
+/// The nodes of the document outside its templates, with their syntax. An addition stands for its gate.
 fn nodes(view: &View) -> impl Iterator<Item = (NodeId, &ast::Node)> {
     let tree = &view.file().tree;
     let scope = ScopeId::new(view.index);
     let written = tree.nodes.iter_enumerated();
+    let model = &view.analysis.model;
+    let id_of = move |node, syntax: &ast::Node| match syntax.kind {
+        ast::NodeKind::Addition => model.node(&view.file().name(syntax.name()?)),
+        _ => model.id_at(Origin { scope, node }),
+    };
     written
         .filter(|(_, syntax)| tree.template_at(syntax.span).is_none())
-        .map(move |(node, syntax)| (view.analysis.model.id_at(Origin { scope, node }), syntax))
+        .filter_map(move |(node, syntax)| Some((id_of(node, syntax)?, syntax)))
 }
 
 /// Describes the name at `offset`, or the node whose keyword is there.
 pub(super) fn hover(evaluator: &Evaluator, view: &View, offset: u32) -> Option<Hover> {
     if let Some(found) = occurrence_at(&view.analysis.model, view.file(), offset) {
-        let text = describe_name(evaluator, view, &found)?;
+        let mut text = describe_name(evaluator, view, &found)?;
+        // Nothing else shows the name that an instance has got.
+        let is_here =
+            |syntax: &ast::Node| syntax.is_unnamed_instance() && syntax.operator == found.span;
+        if let Some((node, _)) = nodes(view).find(|(_, syntax)| is_here(syntax)) {
+            text = format!("{}\n\n{text}", describe_node(evaluator, view, node));
+        }
         return Some(hover_over(view, found.span, text));
     }
     let cursor = Span::point(offset);
@@ -55,7 +66,7 @@ fn describe_name(evaluator: &Evaluator, view: &View, found: &Occurrence) -> Opti
     // Within a template, its own nodes have other values in each instance, so the template is shown.
     let is_one_node = match namespace {
         Namespace::Node => true,
-        Namespace::Part(_) => file.tree.template_at(found.span).is_none(),
+        Namespace::Part(_) | Namespace::Instance => file.tree.template_at(found.span).is_none(),
         _ => false,
     };
     if is_one_node {
@@ -108,10 +119,7 @@ fn describe_parameter(markup: Markup, model: &Model, template: &str, name: &str)
         "template {}",
         summary::signature(model, &model.templates[id])
     ));
-    let instances = model
-        .scopes
-        .iter()
-        .filter_map(|scope| scope.instance.as_ref());
+    let instances = model.instances().map(|(_, instance)| instance);
     for instance in instances
         .filter(|instance| instance.template == id)
         .take(MOST_INSTANCES)

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use crate::diagnostic::Span;
 use crate::domain::Carrier;
-use crate::model::{Frame, Local, Model, NodeId, Template};
+use crate::model::{Frame, Instance, Local, Model, NodeId, Origin, Template};
 use crate::syntax::File;
+use crate::syntax::ast::NodeKind;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) enum Namespace {
@@ -16,6 +17,8 @@ pub(super) enum Namespace {
     /// The parameters of the template with this name.
     Parameter(String),
     Template,
+    /// The names that instances get from their template and arguments. None of them is declared.
+    Instance,
     Attribute,
     Impact,
     Domain,
@@ -24,11 +27,20 @@ pub(super) enum Namespace {
     Profile,
 }
 
+/// What one name in a path is.
+pub(super) enum Meaning {
+    Name(Namespace),
+    /// It is made from the template and the arguments of the instance that is written there.
+    Instance(Origin),
+}
+
 pub(super) struct Templates<'a> {
     model: &'a Model,
     by_name: HashMap<&'a str, &'a Template>,
     /// How one instance of each template reads it.
     samples: HashMap<&'a str, Frame<'a>>,
+    /// The instances of block templates, by their full names.
+    blocks: HashMap<&'a str, &'a Instance>,
     /// For a template's name and a parameter's position, the domain whose levels it stands for.
     levels: HashMap<(&'a str, usize), &'a str>,
 }
@@ -39,6 +51,7 @@ impl<'a> Templates<'a> {
             model,
             by_name: HashMap::new(),
             samples: HashMap::new(),
+            blocks: HashMap::new(),
             levels: HashMap::new(),
         };
         for template in &model.templates {
@@ -48,6 +61,11 @@ impl<'a> Templates<'a> {
             let frame = model.frame_of(scope);
             if let Some(template) = frame.template() {
                 templates.samples.entry(&template.name).or_insert(frame);
+            }
+        }
+        for (_, instance) in model.instances() {
+            if model.templates[instance.template].is_block {
+                templates.blocks.entry(&instance.name).or_insert(instance);
             }
         }
         // A parameter may only be passed on, so what one round learns can help the next.
@@ -122,37 +140,59 @@ impl<'a> Templates<'a> {
         }
     }
 
-    /// The namespace of each name in a path, as far as they are known.
-    pub fn namespaces(&self, file: &File, path: Span) -> Vec<Namespace> {
-        let segments = file.segments(path);
-        let Some(&head) = segments.first() else {
-            return Vec::new();
-        };
-        let around = self.around(file, path);
-        let local =
-            around.and_then(|template| Some((template, *template.locals.get(&*file.name(head))?)));
-        let mut namespaces = vec![match local {
-            Some((template, Local::Parameter(_))) => Namespace::Parameter(template.name.clone()),
-            Some((template, Local::Node(_))) => Namespace::Part(template.name.clone()),
-            None => Namespace::Node,
-        }];
-        for &segment in &segments[1..] {
-            let Some(owner) = self.owner(file, head.to(segment)) else {
-                break;
-            };
-            namespaces.push(Namespace::Part(owner.name.clone()));
+    /// What the last name of a path is, if that is known.
+    pub fn meaning(&self, file: &File, path: Span) -> Option<Meaning> {
+        let written = file.name(path);
+        if written.contains('.') {
+            return self.meaning_of(&self.full_name(file, path)?);
         }
-        namespaces
+        let namespace = match self.around(file, path) {
+            Some(template) => namespace_within(template, &written),
+            None => Namespace::Node,
+        };
+        match self.meaning_of(&written) {
+            Some(instance @ Meaning::Instance(_)) if namespace == Namespace::Node => Some(instance),
+            _ => Some(Meaning::Name(namespace)),
+        }
     }
 
-    /// The template that declares the last name of a path.
-    fn owner(&self, file: &File, path: Span) -> Option<&'a Template> {
-        let origin = self.model.naming_origin(self.node(file, path)?);
-        self.model.frame_of(origin.scope).template()
+    /// What the last part of a full name is.
+    pub fn meaning_of(&self, name: &str) -> Option<Meaning> {
+        let model = self.model;
+        let Some(origin) = self.origin_of(name) else {
+            // In `link_a_b.from.hop`, `from` is the gate as the template writes it.
+            let (owner, last) = name.rsplit_once('.')?;
+            let template = &model.templates[self.blocks.get(owner)?.template];
+            return Some(Meaning::Name(namespace_within(template, last)));
+        };
+        let (_, syntax) = model.written(origin);
+        if syntax.is_unnamed_instance() {
+            return Some(Meaning::Instance(origin));
+        }
+        let namespace = match model.frame_of(origin.scope).template() {
+            Some(template) if syntax.kind != NodeKind::Addition => {
+                Namespace::Part(template.name.clone())
+            }
+            _ => Namespace::Node,
+        };
+        Some(Meaning::Name(namespace))
     }
 
-    /// The node that a path means. Within a template, it is that of one of the instances.
+    /// Where the node, or the instance of a block template, gets this name.
+    fn origin_of(&self, name: &str) -> Option<Origin> {
+        match self.model.node(name) {
+            Some(node) => Some(self.model.naming_origin(node)),
+            None => self.blocks.get(name)?.site,
+        }
+    }
+
+    /// The node that a path means.
     pub fn node(&self, file: &File, path: Span) -> Option<NodeId> {
+        self.model.node(&self.full_name(file, path)?)
+    }
+
+    /// Within a template, it is that in one of the instances.
+    fn full_name(&self, file: &File, path: Span) -> Option<String> {
         let sample = self
             .around(file, path)
             .and_then(|template| self.samples.get(template.name.as_str()));
@@ -160,6 +200,14 @@ impl<'a> Templates<'a> {
             Some(frame) => frame.full_name(path)?,
             None => file.name(path),
         };
-        self.model.node(&name)
+        Some(name.into_owned())
+    }
+}
+
+fn namespace_within(template: &Template, name: &str) -> Namespace {
+    match template.locals.get(name) {
+        Some(Local::Parameter(_)) => Namespace::Parameter(template.name.clone()),
+        Some(Local::Node(_)) => Namespace::Part(template.name.clone()),
+        None => Namespace::Node,
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use gen_lsp_types::{Location, Range, TextEdit};
 use serde_json::Value;
 
-use super::namespace::Namespace;
+use super::namespace::{Meaning, Namespace, Templates};
 use super::position::range;
 use super::symbols::{declaration, occurrence_at, occurrences, occurrences_in_sheet};
 use super::uri::Uri;
@@ -105,9 +105,23 @@ impl<'a> Symbol<'a> {
 pub(super) fn definition(workspace: &Workspace, view: &View, offset: u32) -> Option<Location> {
     let place = match imported_file(workspace, view, offset) {
         Some(source) => source.at(Span::default()),
-        None => Symbol::at(view, offset)?.declared_at,
+        None => {
+            instance_at(view, offset).or_else(|| Some(Symbol::at(view, offset)?.declared_at))?
+        }
     };
     workspace.location(&place)
+}
+
+/// The instance that has got the name at `offset`.
+fn instance_at(view: &View, offset: u32) -> Option<Place> {
+    let model = &view.analysis.model;
+    let found = occurrence_at(model, view.file(), offset)
+        .filter(|found| found.namespace == Namespace::Instance)?;
+    let Meaning::Instance(site) = Templates::of(model).meaning(view.file(), found.path)? else {
+        return None;
+    };
+    let (file, instance) = model.written(site);
+    Some(file.at(instance.operator))
 }
 
 /// The file that the `import` at `offset` names.

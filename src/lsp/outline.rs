@@ -22,7 +22,11 @@ pub(super) fn symbols(view: &View) -> Vec<DocumentSymbol> {
     for item in &file.tree.items {
         if let Some(mut symbol) = item_symbol(file, item) {
             if let ItemKind::Template(template) = &item.kind {
-                symbol.children = Some(vec![node_symbol(view, &file.tree.nodes[template.root], 1)]);
+                let root = &file.tree.nodes[template.root];
+                symbol.children = match root.kind {
+                    NodeKind::Block => node_symbol(view, root, 0).children,
+                    _ => Some(vec![node_symbol(view, root, 1)]),
+                };
             }
             symbols.push(symbol);
         }
@@ -91,6 +95,9 @@ fn node_symbol(view: &View, node: &Node, depth: usize) -> DocumentSymbol {
     let file = view.file();
     let kind = symbol_kind(node.kind, view.client);
     let mut symbol = plain_symbol(file, kind, node.span, node.heading());
+    if node.is_unnamed_instance() {
+        symbol.name = printable(&clipped(&file.instance_name(node), 100));
+    }
     symbol.detail = Some(node_detail(file, node));
     if depth == DEEPEST {
         return symbol;
@@ -126,7 +133,9 @@ fn symbol_kind(kind: NodeKind, client: Client) -> SymbolKind {
 /// The keyword, unless it stands for the name already, and the label.
 fn node_detail(file: &File, node: &Node) -> String {
     let mut parts = Vec::new();
-    if node.name().is_some() {
+    if node.kind == NodeKind::Addition {
+        parts.push("or +=".into());
+    } else if node.name().is_some() || node.is_unnamed_instance() {
         parts.push(file.text(node.operator).into());
     }
     if let Some(label) = node.label() {

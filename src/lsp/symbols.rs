@@ -1,9 +1,12 @@
 //! Every place where a file declares or uses a name.
 
-use super::namespace::{Namespace, Templates};
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::namespace::{Meaning, Namespace, Templates};
 use crate::diagnostic::{Place, Span};
 use crate::domain::Operator;
-use crate::model::{Model, Sheet};
+use crate::model::{Model, Origin, Sheet};
 use crate::syntax::File;
 use crate::syntax::ast::{
     Call, Carrier, Clause, ClauseKind, Entry, Item, ItemKind, MatrixRow, Node, NodeKind, Rule, Run,
@@ -17,7 +20,12 @@ pub(super) struct Occurrence {
     pub is_declaration: bool,
     /// The path that ends with this name.
     pub path: Span,
+    /// Whether it is a word in the name of an instance, as `jump` is in `db.ssh_jump`.
+    pub is_embedded: bool,
 }
+
+/// How often the name of an instance is followed into an argument that is such a name again.
+const DEEPEST_EMBEDDING: usize = 8;
 
 /// `file` is one of those of `model`, which says whose level a value is.
 pub(super) fn occurrences(model: &Model, file: &File) -> Vec<Occurrence> {
@@ -27,6 +35,7 @@ pub(super) fn occurrences(model: &Model, file: &File) -> Vec<Occurrence> {
         model,
         templates: &templates,
         file,
+        depth: 0,
         found: Vec::new(),
     };
     for node in &tree.nodes {
@@ -74,6 +83,7 @@ pub(super) fn occurrences_in_sheet(
             );
         }
     }
+    let templates = Templates::of(model);
     for row in &sheet.rows {
         let path = model.title(row.node);
         let cell = sheet.source.slice(row.name);
@@ -83,27 +93,61 @@ pub(super) fn occurrences_in_sheet(
         else {
             continue;
         };
-        let mut end = path.len();
-        for node in std::iter::successors(Some(row.node), |&node| model.enclosing_instance(node)) {
-            let offset = path[..end].rfind('.').map_or(0, |dot| dot + 1);
-            let own = match model.frame_of(model.naming_origin(node).scope).template() {
-                Some(template) => Namespace::Part(template.name.clone()),
-                None => Namespace::Node,
+        let mut offset = 0;
+        for part in path.split('.') {
+            let words = match templates.meaning_of(&path[..offset + part.len()]) {
+                Some(Meaning::Name(own)) => vec![(own, 0..part.len())],
+                Some(Meaning::Instance(site)) => embedded_names(model, &templates, site, part, 0),
+                None => Vec::new(),
             };
-            if own == *namespace && path[offset..end] == *name {
-                found.push(within(row.name, start + offset));
+            for (own, word) in words {
+                if own == *namespace && part[word.clone()] == *name {
+                    found.push(within(row.name, start + offset + word.start));
+                }
             }
-            end = offset.saturating_sub(1);
+            offset += part.len() + 1;
         }
     }
     found
+}
+
+/// The names that the `name` of the instance at `site` is made of, each with its place in there.
+fn embedded_names(
+    model: &Model,
+    templates: &Templates,
+    site: Origin,
+    name: &str,
+    depth: usize,
+) -> Vec<(Namespace, Range<usize>)> {
+    let mut names = Vec::new();
+    if depth == DEEPEST_EMBEDDING {
+        return names;
+    }
+    let (file, instance) = model.written(site);
+    let mut finder = Finder {
+        model,
+        templates,
+        file,
+        depth: depth + 1,
+        found: Vec::new(),
+    };
+    finder.node(instance);
+    for found in finder.found {
+        let word = file.text(found.span);
+        let end = file.joined_words(instance.operator.to(found.span)).len();
+        let range = end.saturating_sub(word.len())..end;
+        if name.get(range.clone()) == Some(word) {
+            names.push((found.namespace, range));
+        }
+    }
+    names
 }
 
 /// The name under the cursor, or just before it.
 pub(super) fn occurrence_at(model: &Model, file: &File, offset: u32) -> Option<Occurrence> {
     occurrences(model, file)
         .into_iter()
-        .filter(|found| found.span.contains(Span::point(offset)))
+        .filter(|found| !found.is_embedded && found.span.contains(Span::point(offset)))
         .max_by_key(|found| found.span.start)
 }
 
@@ -125,6 +169,8 @@ struct Finder<'a> {
     model: &'a Model,
     templates: &'a Templates<'a>,
     file: &'a File,
+    /// How many names of instances have led here.
+    depth: usize,
     found: Vec<Occurrence>,
 }
 
@@ -135,6 +181,7 @@ impl<'a> Finder<'a> {
             span,
             is_declaration: true,
             path: span,
+            is_embedded: false,
         });
     }
 
@@ -144,6 +191,7 @@ impl<'a> Finder<'a> {
             span,
             is_declaration: false,
             path: span,
+            is_embedded: false,
         });
     }
 
@@ -157,7 +205,9 @@ impl<'a> Finder<'a> {
 
     fn node(&mut self, node: &Node) {
         let tree = &self.file.tree;
-        if let Some(name) = node.name() {
+        if let Some(gate) = node.name().filter(|_| node.kind == NodeKind::Addition) {
+            self.path(gate);
+        } else if let Some(name) = node.name() {
             let namespace = match tree.template_at(name) {
                 Some(template) => Namespace::Part(self.file.name(template.name).into_owned()),
                 None => Namespace::Node,
@@ -181,17 +231,61 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// Each name of a path after the first is a part of the template that the one before is an instance of.
-    fn path(&mut self, path: Span) {
-        let namespaces = self.templates.namespaces(self.file, path);
-        for (segment, namespace) in self.file.segments(path).into_iter().zip(namespaces) {
-            self.found.push(Occurrence {
+    /// Each name of a path after the first is a part of what comes before it.
+    fn path(&mut self, whole: Span) {
+        let mut was_known = true;
+        for span in self.file.segments(whole) {
+            let path = whole.to(span);
+            let occurrence = |namespace, span, is_embedded| Occurrence {
                 namespace,
-                span: segment,
+                span,
                 is_declaration: false,
-                path: path.to(segment),
-            });
+                path,
+                is_embedded,
+            };
+            let meaning = self.templates.meaning(self.file, path);
+            // One unknown name may be a gate that a block template reaches through a parameter.
+            if meaning.is_none() && !was_known {
+                break;
+            }
+            was_known = meaning.is_some();
+            match meaning {
+                Some(Meaning::Name(namespace)) => self.found.push(Occurrence {
+                    is_declaration: namespace == Namespace::Node && self.declares_gate(span),
+                    ..occurrence(namespace, span, false)
+                }),
+                Some(Meaning::Instance(site)) => {
+                    self.found
+                        .push(occurrence(Namespace::Instance, span, false));
+                    let start = span.start as usize;
+                    for (namespace, word) in embedded_names(
+                        self.model,
+                        self.templates,
+                        site,
+                        self.file.text(span),
+                        self.depth,
+                    ) {
+                        self.found.push(occurrence(
+                            namespace,
+                            Span::new(start + word.start, start + word.end),
+                            true,
+                        ));
+                    }
+                }
+                None => {}
+            }
         }
+    }
+
+    /// Whether the name is that of the first addition to a gate that nothing else declares.
+    fn declares_gate(&self, name: Span) -> bool {
+        let model = self.model;
+        let gate = model
+            .node(&self.file.name(name))
+            .filter(|&gate| model.is_declared_by_addition(gate));
+        gate.map(|gate| model.place(gate)).is_some_and(|place| {
+            place.span == name && Arc::ptr_eq(&place.source, &self.file.source)
+        })
     }
 
     /// A name in a value is a parameter, or else a level of `domain`.

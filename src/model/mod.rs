@@ -2,6 +2,7 @@
 //!
 //! Names, labels and tags stay in the source text and are read through the syntax tree when they are wanted.
 
+mod addition;
 mod attribute;
 mod clauses;
 mod effect;
@@ -18,6 +19,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use index_vec::{IndexVec, define_index_type, index_vec};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use attribute::{Attribute, Derivation};
 pub(crate) use clauses::{Clauses, Fixed, Limit, Override, Profile, TrialSize};
@@ -28,7 +30,7 @@ pub(crate) use order::{Vertex, end_of, order_edges, start_of};
 pub(crate) use risk::{Goal, Impact, ImpactId, ImpactValue, Matrix};
 
 pub(crate) use scope::{
-    Argument, Frame, Instance, Local, Origin, Scope, ScopeId, Template, TemplateId,
+    Argument, Frame, Instance, Local, MemberOrigin, Origin, Scope, ScopeId, Template, TemplateId,
 };
 pub(crate) use sheet::{Sheet, SheetRow};
 pub(crate) use truth::{Edge, Route};
@@ -137,8 +139,10 @@ pub(crate) struct Model {
     pub nodes: IndexVec<NodeId, Node>,
     /// Each node's children, then its counters.
     pub members: Graph<NodeId>,
-    /// For each edge of `members`, the index of its member in the gate's syntax tree.
-    pub member_syntax: Vec<u32>,
+    /// For each edge of `members`, where its member is written.
+    pub member_syntax: Vec<MemberOrigin>,
+    /// See [`Self::additions_to`].
+    pub additions: FxHashMap<NodeId, Vec<Origin>>,
     pub names: Names,
     pub domains: Vec<Arc<Domain>>,
     pub attributes: IndexVec<AttributeId, Attribute>,
@@ -237,6 +241,9 @@ impl Model {
             return Some(Cow::Borrowed(&instance.name));
         }
         let (file, syntax) = self.written(origin);
+        if syntax.kind == ast::NodeKind::Addition {
+            return self.frame_of(origin.scope).full_name(syntax.name()?);
+        }
         let own = file.name(syntax.name()?);
         match &self.scopes[origin.scope].instance {
             Some(instance) => Some(Cow::Owned(format!("{}.{own}", instance.name))),
@@ -266,51 +273,59 @@ impl Model {
         format!("the `{keyword}` on line {}", self.line(node))
     }
 
-    /// An instance's label replaces its template's.
     pub fn label(&self, node: NodeId) -> Option<Cow<'_, str>> {
-        let labels = self.declarations(node).filter_map(|origin| {
-            let (file, syntax) = self.written(origin);
-            Some(file.string(syntax.label()?))
-        });
-        labels.last()
+        let (file, syntax) = self.written(self.labelling_origin(node)?);
+        Some(file.string(syntax.label()?))
     }
 
     /// Its label, plus the instance that distinguishes it from its copies, as in `Phish the user (admin)`.
     pub fn distinct_label(&self, node: NodeId) -> Option<Cow<'_, str>> {
         let label = self.label(node)?;
-        let (_, heading) = self.written(self.naming_origin(node));
-        let whose = match heading.label() {
-            Some(_) => self.enclosing_instance(node),
-            None => Some(node),
+        let origin = self.labelling_origin(node)?;
+        let whose = match self.frame_of(origin.scope).instance() {
+            Some(_) if self.written(origin).1.kind == ast::NodeKind::Addition => {
+                Some(self.title(node))
+            }
+            instance => instance.map(|instance| Cow::Borrowed(instance.name.as_str())),
         };
         match whose {
-            Some(instance) => Some(format!("{label} ({})", self.title(instance)).into()),
+            Some(name) => Some(format!("{label} ({name})").into()),
             None => Some(label),
         }
     }
 
-    /// An instance's description replaces its template's.
+    /// An instance's description replaces its template's, and an addition's only fills a gap.
     pub fn description(&self, node: NodeId) -> Option<String> {
-        let descriptions = self.declarations(node).filter_map(|origin| {
+        let description_at = |origin: Origin| {
             let (file, syntax) = self.written(origin);
             file.description(syntax.span.start)
-        });
-        descriptions.last().or_else(|| {
+        };
+        let of_template = || {
             let instance = self.instance_rooted_at(self.origins[node])?;
             let template = &self.templates[instance.template];
             self.files[template.file].description(template.span.start)
-        })
+        };
+        let own = self.declarations(node).filter_map(description_at).last();
+        let mut additions = self.additions_to(node).iter().copied();
+        own.or_else(of_template)
+            .or_else(|| additions.find_map(description_at))
     }
 
-    /// Its tags, each with its `@`. An instance adds its own to its template's.
+    /// Its tags, each with its `@`: those of its template, of its instance and of the additions to it.
     pub fn tags(&self, node: NodeId) -> impl Iterator<Item = Cow<'_, str>> {
-        let mut tags = Vec::new();
-        for origin in self.declarations(node) {
+        let mut tags: Vec<Cow<str>> = Vec::new();
+        let mut inherited = FxHashSet::default();
+        let mut noted = 0;
+        for origin in self
+            .declarations(node)
+            .chain(self.additions_to(node).iter().copied())
+        {
+            inherited.extend(tags[noted..].iter().cloned());
+            noted = tags.len();
             let (file, syntax) = self.written(origin);
-            let inherited = tags.len();
             for &tag in &file.tree.tags[syntax.tags.range()] {
                 let tag = file.name(tag);
-                if !tags[..inherited].contains(&tag) {
+                if !inherited.contains(&tag) {
                     tags.push(tag);
                 }
             }
@@ -318,9 +333,15 @@ impl Model {
         tags.into_iter()
     }
 
-    /// Where it gets its name.
+    /// Where it gets its name, which for the gate of an addition may be an argument.
     pub fn place(&self, node: NodeId) -> Place {
-        let (file, syntax) = self.written(self.naming_origin(node));
+        let origin = self.naming_origin(node);
+        let (file, syntax) = self.written(origin);
+        if syntax.kind == ast::NodeKind::Addition
+            && let Some(place) = self.frame_of(origin.scope).argument_place(syntax.heading())
+        {
+            return place;
+        }
         file.at(syntax.heading())
     }
 
@@ -337,19 +358,15 @@ impl Model {
         place.source.line_of(place.span.start) + 1
     }
 
-    /// The member at `position` among the children and counters of `gate`, as it is written.
-    pub fn written_member(&self, gate: NodeId, position: usize) -> &ast::Member {
-        let (file, _) = self.syntax(gate);
-        let edge = self.members.edges_of(gate).start + position;
-        &file.tree.members[self.member_syntax[edge] as usize]
+    /// The member at `position` among the children and counters of `gate`, as it is written, and the frame that reads it.
+    pub fn written_member(&self, gate: NodeId, position: usize) -> (Frame<'_>, &ast::Member) {
+        self.member_at(self.member_syntax[self.members.edges_of(gate).start + position])
     }
 
     /// Where `gate` names that member.
     pub fn member_place(&self, gate: NodeId, position: usize) -> Place {
-        let (file, _) = self.syntax(gate);
-        file.at(file
-            .tree
-            .member_heading(self.written_member(gate, position)))
+        let (Frame { file, .. }, member) = self.written_member(gate, position);
+        file.at(file.tree.member_heading(member))
     }
 
     pub fn attribute(&self, name: &str) -> Option<AttributeId> {

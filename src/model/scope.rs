@@ -31,6 +31,8 @@ pub(crate) struct Template {
     /// Of the whole declaration.
     pub span: Span,
     pub syntax: ast::Template,
+    /// Whether it holds additions, so that its instances are not nodes.
+    pub is_block: bool,
     pub locals: FxHashMap<String, Local>,
 }
 
@@ -48,8 +50,9 @@ pub(crate) struct Scope {
     pub file: usize,
     /// The node of the syntax tree that `ids` starts with.
     pub first: NodeIndex,
-    /// What each node of the syntax has become. An instance has become the root of its copy.
-    pub ids: Vec<NodeId>,
+    /// What each node of the syntax has become. An instance has become the root of its copy. Additions, blocks
+    /// and the instances of blocks are not nodes.
+    pub ids: Vec<Option<NodeId>>,
     pub instance: Option<Instance>,
 }
 
@@ -69,6 +72,14 @@ pub(crate) struct Instance {
 pub(crate) struct Origin {
     pub scope: ScopeId,
     pub node: NodeIndex,
+}
+
+/// A member in a syntax tree, as one scope reads it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct MemberOrigin {
+    pub scope: ScopeId,
+    /// Its place among the members of the whole tree.
+    pub index: u32,
 }
 
 /// What a parameter stands for. It is never just another parameter.
@@ -181,6 +192,12 @@ impl Model {
         }
     }
 
+    /// Each comes before those inside it.
+    pub fn instances(&self) -> impl Iterator<Item = (ScopeId, &Instance)> {
+        let scopes = self.scopes.iter_enumerated();
+        scopes.filter_map(|(id, scope)| Some((id, scope.instance.as_ref()?)))
+    }
+
     /// The frame that reads the node's members, values and effects.
     pub fn frame(&self, node: NodeId) -> Frame<'_> {
         self.frame_of(self.origins[node].scope)
@@ -191,8 +208,13 @@ impl Model {
         (file, &file.tree.nodes[origin.node])
     }
 
+    pub fn member_at(&self, origin: MemberOrigin) -> (Frame<'_>, &ast::Member) {
+        let frame = self.frame_of(origin.scope);
+        (frame, &frame.file.tree.members[origin.index as usize])
+    }
+
     /// The node that a declaration has become.
-    pub fn id_at(&self, origin: Origin) -> NodeId {
+    pub fn id_at(&self, origin: Origin) -> Option<NodeId> {
         let scope = &self.scopes[origin.scope];
         scope.ids[origin.node.index() - scope.first.index()]
     }
@@ -200,7 +222,8 @@ impl Model {
     /// The instance that has the node at `origin` as its root.
     pub(super) fn instance_rooted_at(&self, origin: Origin) -> Option<&Instance> {
         let instance = self.scopes[origin.scope].instance.as_ref()?;
-        (self.templates[instance.template].syntax.root == origin.node).then_some(instance)
+        let template = &self.templates[instance.template];
+        (template.syntax.root == origin.node && !template.is_block).then_some(instance)
     }
 
     /// The declarations that make up a node: its own, and then each instance of which it is the root.
@@ -215,12 +238,25 @@ impl Model {
         self.declarations(node).last().unwrap_or(self.origins[node])
     }
 
-    /// The root of the instance that a node is declared in, if there is one.
+    /// The root of the instance that a node is declared in, if there is one and it is a node.
     pub fn enclosing_instance(&self, node: NodeId) -> Option<NodeId> {
         let scope = self.naming_origin(node).scope;
         let instance = self.scopes[scope].instance.as_ref()?;
         let root = self.templates[instance.template].syntax.root;
-        Some(self.id_at(Origin { scope, node: root }))
+        self.id_at(Origin { scope, node: root })
+    }
+
+    /// Where the instance is written that `origin` is a part of.
+    pub fn enclosing_site(&self, origin: Origin) -> Option<Origin> {
+        self.scopes[origin.scope].instance.as_ref()?.site
+    }
+
+    /// `origin` itself, or the instance outside all templates that it is a part of.
+    pub fn outermost_site(&self, mut origin: Origin) -> Origin {
+        while let Some(site) = self.enclosing_site(origin) {
+            origin = site;
+        }
+        origin
     }
 
     /// A key that is shared by exactly the copies of one declaration.

@@ -489,7 +489,7 @@ fn missing_values(model: &Model, attribute: AttributeId, mut nodes: Vec<NodeId>)
     let mut problem =
         Diagnostic::error(Code::MissingValue, format!("{subject} no value for {name}"));
     for &node in nodes.iter().take(MAX_LABELS) {
-        let label = match model.enclosing_instance(node) {
+        let label = match model.frame_of(model.naming_origin(node).scope).instance() {
             Some(_) => format!("{} needs a value for {name}", model.mention(node)),
             None => format!("needs a value for {name}"),
         };

@@ -6,7 +6,7 @@ use serde_json::{Map, json};
 use super::json::value;
 use super::summary::formula;
 use crate::domain::{Carrier, Change, Datum, ValueRange};
-use crate::model::{Attribute, Impact, Kind, Matrix, Model, NodeId, Side};
+use crate::model::{Attribute, Impact, Kind, Matrix, Model, NodeId, Semantics, Side};
 use crate::query::Value;
 
 fn datum(carrier: &Carrier, datum: Datum) -> serde_json::Value {
@@ -34,8 +34,8 @@ fn positions_of(nodes: &[NodeId], positions: &Positions) -> Vec<usize> {
     nodes.iter().filter_map(|&node| positions[node]).collect()
 }
 
-/// The nodes below `tops`, each after its members, which it names by their positions in the list. Then come the
-/// defences that only have effects on those.
+/// The nodes below `tops`, each after its members unless they are on a cycle together. A gate names its members by their
+/// positions in the list. Then come the defences that only have effects on those.
 pub(crate) fn model_json(model: &Model, tops: &[NodeId]) -> String {
     let mut listed = model.below_any(tops);
     let uses = model.uses(&listed);
@@ -61,8 +61,12 @@ pub(crate) fn model_json(model: &Model, tops: &[NodeId]) -> String {
             .iter()
             .map(|&node| node_json(model, node, &positions)),
     );
+    let semantics = match model.semantics {
+        Semantics::Paper => "",
+        Semantics::Routes => "\"semantics\":\"routes\",",
+    };
     format!(
-        "{{\"goal\":{goal},\"goals\":{goals},\"attributes\":{attributes},\"impacts\":{impacts},\
+        "{{{semantics}\"goal\":{goal},\"goals\":{goals},\"attributes\":{attributes},\"impacts\":{impacts},\
          \"matrices\":{matrices},\"planned\":{planned},\"effects\":{effects},\"nodes\":{nodes}}}\n"
     )
 }

@@ -2,16 +2,18 @@
 
 use super::attack::{in_one_line, names};
 use super::table::{Align, table};
+use crate::diagnostic::Place;
 use crate::diagnostic::wording::{counted, printable};
 use crate::domain::ValueRange;
 use crate::model::{
-    Attribute, AttributeId, Clauses, Goal, Impact, Kind, Model, NodeId, Side, Template, Visit,
+    Attribute, AttributeId, Clauses, Goal, Impact, Kind, Model, NodeId, Semantics, Side, Template,
+    Visit,
 };
 use crate::query::{Evaluator, Query};
 use crate::syntax::ast::ItemKind;
 use crate::syntax::literal::write_string;
 
-/// How many `sand` gates [`order`] shows, and how many steps of each stage.
+/// How many `sand` gates [`order`] shows, how many steps of each stage, and how many additions [`relations`] shows.
 const MOST_SHOWN: usize = 50;
 
 /// A heading and its text.
@@ -37,15 +39,23 @@ struct NodeCounts {
     gates: usize,
     has_sand: bool,
     has_shared_node: bool,
+    has_cycle: bool,
 }
 
 impl NodeCounts {
     fn below(model: &Model, top: NodeId) -> NodeCounts {
         let mut census = NodeCounts::default();
+        let mut is_open = model.per_node(false);
         model.members.walk([top], |node, visit| match visit {
-            Visit::First => census.count(model.kind(node)),
-            Visit::Again => census.has_shared_node = true,
-            Visit::Leave => {}
+            Visit::First => {
+                census.count(model.kind(node));
+                is_open[node] = true;
+            }
+            Visit::Again => {
+                census.has_shared_node = true;
+                census.has_cycle |= is_open[node];
+            }
+            Visit::Leave => is_open[node] = false,
         });
         census
     }
@@ -64,7 +74,9 @@ impl NodeCounts {
 pub(crate) fn shape(model: &Model, top: NodeId) -> String {
     let census = NodeCounts::below(model, top);
     let timing = if census.has_sand { "dynamic" } else { "static" };
-    let structure = if census.has_shared_node {
+    let structure = if census.has_cycle {
+        "graph with cycles"
+    } else if census.has_shared_node {
         "DAG"
     } else {
         "tree"
@@ -222,8 +234,12 @@ pub(crate) fn relations(model: &Model, node: NodeId) -> Vec<Fact> {
         Side::Attacker => "attacker",
         Side::Defender => "defender",
     };
-    let place = model.place(node).original();
-    let line = place.source.line_of(place.span.start) + 1;
+    let mut additions = Vec::new();
+    for &addition in model.additions_to(node).iter().take(MOST_SHOWN) {
+        let (file, syntax) = model.written(model.outermost_site(addition));
+        additions.push(file_and_line(file.at(syntax.heading())));
+    }
+    additions.dedup();
     let mut parents = Vec::new();
     let mut countered = Vec::new();
     for gate in model.ids() {
@@ -236,7 +252,8 @@ pub(crate) fn relations(model: &Model, node: NodeId) -> Vec<Fact> {
     }
     let mut facts = vec![
         fact("side", side),
-        fact("declared at", format!("{}:{line}", place.source.name())),
+        fact("declared at", file_and_line(model.place(node))),
+        fact("added to at", additions.join(", ")),
         fact("children", names(model, model.children(node))),
         fact("countered by", names(model, model.counters(node))),
         fact("child of", names(model, &parents)),
@@ -244,6 +261,11 @@ pub(crate) fn relations(model: &Model, node: NodeId) -> Vec<Fact> {
     ];
     facts.retain(|(_, text)| !text.is_empty());
     facts
+}
+
+fn file_and_line(place: Place) -> String {
+    let Place { source, span } = place.original();
+    format!("{}:{}", source.name(), source.line_of(span.start) + 1)
 }
 
 pub(crate) fn overview(model: &Model) -> Vec<Fact> {
@@ -257,6 +279,9 @@ pub(crate) fn overview(model: &Model) -> Vec<Fact> {
     }
     if facts.is_empty() {
         facts.push(fact("goal", "none yet"));
+    }
+    if model.semantics == Semantics::Routes {
+        facts.push(fact("semantics", "routes"));
     }
     for imported in model.imported_sources() {
         facts.push(fact("imports", imported.name()));
@@ -342,9 +367,7 @@ pub(crate) fn order(model: &Model, top: NodeId) -> String {
         return "no `sand` gate orders any steps\n".to_owned();
     }
     gates.sort_by_cached_key(|&gate| {
-        let outermost =
-            std::iter::successors(Some(gate), |&node| model.enclosing_instance(node)).last();
-        let origin = model.naming_origin(outermost.unwrap_or(gate));
+        let origin = model.outermost_site(model.origins[gate]);
         (
             origin.scope,
             model.written(origin).1.span,
@@ -352,6 +375,9 @@ pub(crate) fn order(model: &Model, top: NodeId) -> String {
         )
     });
     let mut out = String::new();
+    if model.semantics == Semantics::Routes {
+        out += "under `semantics routes`, a `sand` orders only the attacks that go through it\n";
+    }
     for &gate in gates.iter().take(MOST_SHOWN) {
         out += &printable(&model.title(gate));
         out += "\n";
@@ -364,13 +390,32 @@ pub(crate) fn order(model: &Model, top: NodeId) -> String {
     out
 }
 
-/// The steps below each child of a `sand` gate.
+/// The steps below each child of a `sand` gate. On a cycle that would be all steps, so routes stop at named gates.
 fn stages(model: &Model, gate: NodeId) -> Vec<Fact> {
     let mut stages = Vec::new();
     for &child in model.children(gate).iter().take(MOST_SHOWN) {
         let heading = if stages.is_empty() { "first" } else { "then" };
-        let steps = model.below_of_kind(child, Kind::Step);
-        stages.push(fact(heading, names(model, &steps)));
+        let nodes = match model.semantics {
+            Semantics::Paper => model.below_of_kind(child, Kind::Step),
+            Semantics::Routes => nearest_named(model, child),
+        };
+        stages.push(fact(heading, names(model, &nodes)));
     }
     stages
+}
+
+/// The attacker's named nodes at `top`, or below it through gates without a name.
+fn nearest_named(model: &Model, top: NodeId) -> Vec<NodeId> {
+    let mut named = Vec::new();
+    let mut waiting = vec![top];
+    while let Some(node) = waiting.pop() {
+        if model.name(node).is_none() {
+            waiting.extend(model.members.of(node));
+        } else if model.side(node) == Side::Attacker {
+            named.push(node);
+        }
+    }
+    named.sort_unstable();
+    named.dedup();
+    named
 }

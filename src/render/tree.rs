@@ -107,11 +107,14 @@ struct Line {
     is_counter: bool,
     /// Whether the node has been drawn further up.
     is_repeat: bool,
+    /// Whether it is one of the gates that lead down to this line.
+    closes_cycle: bool,
 }
 
 /// Each node below `top` on a line, until there is one too many. A shared gate is unfolded once.
 fn lines(model: &Model, top: NodeId, deepest: usize) -> Vec<Line> {
     let mut lines = Vec::new();
+    let mut path = Vec::new();
     let mut is_drawn = model.per_node(false);
     let mut waiting = vec![Line {
         node: top,
@@ -121,11 +124,15 @@ fn lines(model: &Model, top: NodeId, deepest: usize) -> Vec<Line> {
         indent: String::new(),
         is_counter: false,
         is_repeat: false,
+        closes_cycle: false,
     }];
     while lines.len() <= MOST_LINES
         && let Some(mut line) = waiting.pop()
     {
         line.is_repeat = is_drawn[line.node];
+        path.truncate(line.depth);
+        line.closes_cycle = path.contains(&line.node);
+        path.push(line.node);
         if !line.is_repeat && line.depth == deepest {
             line.hidden = model.members.of(line.node).len();
         }
@@ -154,6 +161,7 @@ fn member_line(model: &Model, gate: &Line, position: usize) -> Line {
         indent: format!("{}{continuation}", gate.indent),
         is_counter: position >= model.children(gate.node).len(),
         is_repeat: false,
+        closes_cycle: false,
     }
 }
 
@@ -178,7 +186,9 @@ impl Printer<'_> {
                 .style
                 .faint(&printable(&clipped(&label, LONGEST_LABEL)));
         }
-        if line.is_repeat {
+        if line.closes_cycle {
+            out += &self.style.paint("36", "  [cycle, see above]");
+        } else if line.is_repeat {
             out += &self.style.paint("36", "  [shared, see above]");
         } else if self.uses[line.node] > 1 {
             out += &self.style.paint("36", "  [shared]");

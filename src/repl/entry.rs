@@ -14,6 +14,8 @@ pub(super) enum Entry<'a> {
     Declarations,
     /// `NODE.ATTRIBUTE = VALUE`
     Assignment,
+    /// `NAME(`, which starts a query unless the model has a template of that name.
+    Call,
     Query,
 }
 
@@ -34,11 +36,14 @@ impl Entry<'_> {
         let Some(token) = tokens.next() else {
             return Entry::Blank;
         };
+        let second = tokens.next();
         if token == Token::InstanceName {
-            return Entry::Declarations;
+            return match second {
+                Some(Token::OpenParen) => Entry::Call,
+                _ => Entry::Declarations,
+            };
         }
         // An attribute may be called `impact`, and no name or tag follows it in a query.
-        let second = tokens.next();
         if !token.is_reserved()
             && second == Some(Token::Dot)
             && tokens.any(|token| token == Token::Equals)
@@ -96,7 +101,7 @@ pub(super) fn is_complete(text: &str) -> bool {
         }
         if token == Token::Template {
             awaits_node = true;
-        } else if token.starts_node() {
+        } else if token.starts_node() || token == Token::OpenBrace {
             awaits_node = false;
         }
         if !token.is_comment() {
@@ -134,6 +139,8 @@ mod tests {
         for text in [
             "or top {",
             "or top",
+            "or top +=",
+            "template t(a)",
             "matrix a, b",
             "step a [cost = 1,",
             "/// About",
@@ -149,6 +156,8 @@ mod tests {
             "matrix",
             "domain s: levels(a, b)",
             "or top { a }",
+            "template t() {}",
+            "link(a, b)",
             "// {",
             "step a //// note",
             ":load a{b",

@@ -10,6 +10,7 @@ use super::document::Document;
 use super::entry::Entry;
 use crate::api::Monitor;
 use crate::check::{Binder, advise_all};
+use crate::completion::starts_with_template;
 use crate::diagnostic::wording::{clipped, listed, printable, quoted};
 use crate::diagnostic::{Code, Diagnostic, Sink, Source};
 use crate::formats::Reading;
@@ -142,7 +143,10 @@ impl Session {
             }
             Entry::Declarations => self.declare(text, out),
             Entry::Assignment => self.assign(text),
-            Entry::Query => self.ask(text, out),
+            Entry::Call if starts_with_template(&self.document.model, text) => {
+                self.declare(text, out)
+            }
+            Entry::Call | Entry::Query => self.ask(text, out),
         };
         out.flush()?;
         match outcome {
@@ -304,7 +308,7 @@ fn suggest_colon(text: &str, problems: Vec<Diagnostic>) -> Vec<Diagnostic> {
 /// Says what the nodes that `entry` replaces had, and no longer have.
 fn write_losses(entry: &File, old: &Model, new: &Model, out: &mut dyn Write) -> io::Result<()> {
     for node in &entry.tree.nodes {
-        let Some(name) = node.name() else {
+        let Some(name) = node.declared_name() else {
             continue;
         };
         let name = entry.name(name);

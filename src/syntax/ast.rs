@@ -81,8 +81,12 @@ pub enum NodeKind {
     And,
     Sand,
     AtLeast,
-    /// `NAME = TEMPLATE(ARGUMENTS)`
+    /// `NAME = TEMPLATE(ARGUMENTS)`, or just `TEMPLATE(ARGUMENTS)`.
     Instance,
+    /// `or NAME += { MEMBERS }`. Its name is that of its gate, and may be a path.
+    Addition,
+    /// The braces that are the body of a block template.
+    Block,
     /// Braces whose heading has a syntax error.
     Broken,
 }
@@ -122,6 +126,11 @@ impl Node {
 
     pub fn name(&self) -> Option<Span> {
         (self.name.end > 0).then_some(self.name)
+    }
+
+    /// Its name, unless it only adds to the gate of that name.
+    pub fn declared_name(&self) -> Option<Span> {
+        self.name().filter(|_| self.kind != NodeKind::Addition)
     }
 
     pub fn label(&self) -> Option<Span> {
@@ -318,7 +327,7 @@ pub enum ItemKind {
     Template(Template),
 }
 
-/// `template NAME(PARAMETERS) NODE`
+/// `template NAME(PARAMETERS) NODE`, or `template NAME(PARAMETERS) { ADDITIONS }`.
 #[derive(Debug, Clone)]
 pub struct Template {
     pub name: Span,
@@ -492,9 +501,14 @@ impl Tree {
         self.add_node(node, Run::last(&self.members, members.len()), end)
     }
 
+    pub fn add_addition(&mut self, mut node: Node, members: Vec<Member>, end: u32) -> NodeIndex {
+        node.kind = NodeKind::Addition;
+        self.add_gate(node, members, end)
+    }
+
     pub fn add_instance(&mut self, mut node: Node, arguments: Vec<Value>, end: u32) -> NodeIndex {
         self.arguments.extend_from_slice(&arguments);
-        node.span.start = node.name.start;
+        node.span.start = node.heading().start;
         self.add_node(node, Run::last(&self.arguments, arguments.len()), end)
     }
 

@@ -163,6 +163,23 @@ impl TokenContext {
         self.open.is_empty() && !self.is_unfinished
     }
 
+    /// At the top level, or directly in the braces of a gate or a block template.
+    pub fn is_among_nodes(&self) -> bool {
+        use Token::{Defence, Domain, Matrix, OpenBrace, Profile};
+        self.bracket().is_none_or(|open| {
+            open.token == OpenBrace
+                && !matches!(open.owner, Some(Defence | Domain | Matrix | Profile))
+        })
+    }
+
+    /// After the keyword of a gate, before its braces.
+    pub fn in_gate_heading(&self) -> bool {
+        self.declaration.is_some_and(Token::is_operator)
+            && self
+                .bracket()
+                .is_none_or(|open| open.index < self.declared_at)
+    }
+
     pub fn may_start_node(&self) -> bool {
         match self.bracket() {
             None => !self.is_unfinished,

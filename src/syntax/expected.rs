@@ -215,7 +215,7 @@ impl<'a> Mismatch<'a> {
             (&["attribute"], "a declaration"),
             (&["counter"], "a member of the gate"),
             (&["step", "name"], "a node or its name"),
-            (&["step"], "the template's node"),
+            (&["step"], "the template's node or block"),
             (&["given", "}"], "a clause or `}`"),
             (&["given"], &clause_or_end),
             (&["inf", "string"], "a value"),
@@ -227,6 +227,7 @@ impl<'a> Mismatch<'a> {
             (&["sand"], "a rule such as `or = min`, or `}`"),
             (&["<="], "a comparison such as `<=` or `==`"),
             (&["{", "tag"], "`{`"),
+            (&["+=", "tag"], "`+=`"),
             (&["tag", "}"], "an effect or `}`"),
             (&["name", "}"], "a row of the matrix or `}`"),
             (&["]", ","], "`,` or `]`"),
@@ -386,7 +387,20 @@ impl<'a> Mismatch<'a> {
                 "arguments have no names: give them in the order of the template's parameters"
             }
             (_, Some(Token::Equals)) if has("counter") && previous == Token::Name => INSTANCE,
-            (_, Some(Token::OpenParen)) if has("counter") && previous == Token::Name => INSTANCE,
+            (Token::Or, Some(Token::String | Token::Tag)) if previous == Token::PlusEquals => {
+                "the label and the tags come before `+=`"
+            }
+            (Token::Or, _) if previous == Token::PlusEquals => {
+                "the members of an addition go in braces, as in `or db += { step guess }`"
+            }
+            (Token::Or | Token::And | Token::Sand | Token::AtLeast, _)
+                if has("+=") && !has("{") =>
+            {
+                "a new gate's name has no dots; to add to an `or` of an instance, write `or PATH += { MEMBERS }`"
+            }
+            (_, Some(Token::PlusEquals)) if has("step") => {
+                "only an `or` can be added to, as in `or db += { step guess }`"
+            }
             (_, Some(Token::DotDot)) if is_in_values || has("given") => {
                 "a range is `LOW..HIGH` or `LOW..LIKELY..HIGH`, of numbers or levels"
             }

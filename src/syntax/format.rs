@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::ast::{ItemKind, Target};
+use super::ast::{ItemKind, Node, NodeKind, Target};
 use super::file::File;
 use super::item_words::lex_file;
 use super::parse::parse;
@@ -38,7 +38,7 @@ pub(crate) fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
 enum Role {
     Nothing,
     Item,
-    /// A reference, or a domain's rule: these may share a line, between commas.
+    /// A reference, an instance without a name, or a domain's rule: these may share a line, between commas.
     Listed,
     /// A clause, an effect or a matrix's row: only one that is alone may share the line of its braces.
     Clause,
@@ -54,9 +54,20 @@ fn roles(file: &File) -> Vec<Role> {
     for &node in &tree.top_nodes {
         mark(tree.nodes[node].span.start, Role::Item);
     }
-    for member in &tree.members {
+    let mut is_in_block = vec![false; tree.members.len()];
+    for block in tree
+        .nodes
+        .iter()
+        .filter(|node| node.kind == NodeKind::Block)
+    {
+        is_in_block[block.body.range()].fill(true);
+    }
+    for (index, member) in tree.members.iter().enumerate() {
         match member.target {
             Target::Named(_) => mark(member.start, Role::Listed),
+            Target::Declared(node) if is_bare_call(&tree.nodes[node]) && !is_in_block[index] => {
+                mark(member.start, Role::Listed)
+            }
             Target::Declared(_) | Target::Broken => mark(member.start, Role::Nested),
         }
     }
@@ -85,6 +96,14 @@ fn roles(file: &File) -> Vec<Role> {
         }
     }
     roles
+}
+
+/// An instance without a name, a label or tags.
+fn is_bare_call(node: &Node) -> bool {
+    node.kind == NodeKind::Instance
+        && node.name().is_none()
+        && node.label().is_none()
+        && node.tags.range().is_empty()
 }
 
 fn ends_operand(token: Token) -> bool {
@@ -304,7 +323,7 @@ impl<'a> Printer<'a> {
                 | Token::CloseBracket
                 | Token::CloseParen,
             ) => false,
-            (Some(Token::Name), Token::OpenParen) => false,
+            (Some(Token::Name | Token::InstanceName), Token::OpenParen) => false,
             (Some(Token::Minus), _) => self.is_subtracting,
             _ => true,
         }

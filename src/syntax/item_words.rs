@@ -14,7 +14,7 @@ pub(crate) fn lex_file(text: &str) -> impl Iterator<Item = Lexeme> {
         }
         if lexeme.token == Token::Name
             && context.may_start_node()
-            && text_goes_on_as_instance(&text[lexeme.span.end as usize..])
+            && text_goes_on_as_instance(lexeme, text, &context)
         {
             lexeme.token = Token::InstanceName;
         } else if context.may_start_item()
@@ -33,7 +33,12 @@ pub(super) fn mark(tokens: &mut [Lexeme], reporter: &Reporter) {
     for index in 0..tokens.len() {
         if tokens[index].token == Token::Name
             && context.may_start_node()
-            && goes_on_as_instance(tokens[index + 1..].iter().copied())
+            && goes_on_as_instance(
+                tokens[index],
+                reporter.source.text(),
+                tokens[index + 1..].iter().copied(),
+                &context,
+            )
         {
             tokens[index].token = Token::InstanceName;
         } else if let Some(keyword) = item_word(tokens[index], reporter.source.text()) {
@@ -53,15 +58,32 @@ pub(super) fn mark(tokens: &mut [Lexeme], reporter: &Reporter) {
     }
 }
 
-fn text_goes_on_as_instance(rest: &str) -> bool {
+fn text_goes_on_as_instance(name: Lexeme, text: &str, context: &TokenContext) -> bool {
+    let rest = &text[name.span.end as usize..];
     // This quick test avoids lexing for nearly every name.
-    rest.trim_start().starts_with(['=', '/', '\u{feff}']) && goes_on_as_instance(lex(rest))
+    rest.trim_start().starts_with(['=', '(', '/', '\u{feff}'])
+        && goes_on_as_instance(name, text, lex(rest), context)
 }
 
-fn goes_on_as_instance(rest: impl Iterator<Item = Lexeme>) -> bool {
-    let tokens = rest.map(|lexeme| lexeme.token);
-    let next = tokens.filter(|token| !token.is_comment()).take(3);
-    next.eq([Token::Equals, Token::Name, Token::OpenParen])
+fn goes_on_as_instance(
+    name: Lexeme,
+    text: &str,
+    rest: impl Iterator<Item = Lexeme>,
+    context: &TokenContext,
+) -> bool {
+    let mut next = rest
+        .map(|lexeme| lexeme.token)
+        .filter(|token| !token.is_comment());
+    match next.next() {
+        Some(Token::Equals) => next.take(2).eq([Token::Name, Token::OpenParen]),
+        Some(Token::OpenParen) => {
+            // `template (a)` has only lost its name.
+            let starts_template =
+                context.may_start_item() && item_word(name, text) == Some(Token::Template);
+            context.is_among_nodes() && !starts_template
+        }
+        _ => false,
+    }
 }
 
 fn item_word(lexeme: Lexeme, text: &str) -> Option<Token> {

@@ -12,6 +12,7 @@ mod decimal;
 mod expected;
 mod file;
 mod format;
+mod instance_name;
 mod item_words;
 pub(crate) mod literal;
 mod parse;

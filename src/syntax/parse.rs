@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use lalrpop_util::ErrorRecovery;
 
-use super::ast::{Clause, DescriptionLine, Override, Query, Tree, Value};
+use super::ast::{Clause, DescriptionLine, Node, Override, Query, Tree, Value};
 use super::expected::{self, Input, ParseError};
 use super::file::File;
 use super::grammar::StartParser;
@@ -52,8 +52,13 @@ pub(crate) fn parse(source: Arc<Source>, sink: &mut Sink) -> File {
     }
 }
 
+/// Whether the text is plainly ATL. Lines such as `Steal (car)` fit the grammar, but are not enough to tell.
 pub(crate) fn is_well_formed(source: &Source) -> bool {
-    parse_correct(source).is_some()
+    parse_correct(source).is_some_and(|tree| {
+        let has_only_calls =
+            tree.items.is_empty() && tree.nodes.iter().all(Node::is_unnamed_instance);
+        tree.nodes.is_empty() || !has_only_calls
+    })
 }
 
 /// The tree, unless the text has a mistake.

@@ -78,7 +78,7 @@ pub(crate) enum Token {
     UnclosedComment,
     Unknown,
 
-    /// The name that starts `NAME = TEMPLATE(`, which only `lex_file` tells from others.
+    /// The name that starts `NAME = TEMPLATE(` or `TEMPLATE(`, which only `lex_file` tells from others.
     InstanceName,
 
     // These are in no text. One goes before the first token, to tell the parser what to expect.

@@ -2,12 +2,14 @@
 
 ["or" "and" "sand" "atleast" "counter"] @keyword
 ["step" "defence" "attribute" "domain" "profile" "impact" "matrix" "template"] @type
-["assert" "goal" "import" "planned"] @keyword
+["assert" "goal" "import" "planned" "semantics"] @keyword
 ["of" "as" "at" "given" "blocked" "without" "with" "where"] @keyword
 ["inf" "true" "false"] @constant.builtin
 
 (leaf name: (name) @function)
 (gate name: (name) @function)
+(addition name: (name) @function)
+(semantics (name) @constant.builtin)
 (instance name: (name) @function)
 (instance template: (name) @constructor)
 (template name: (name) @constructor)

@@ -16,6 +16,7 @@ syntax match atlDeclaration '^impact\ze\s\+\K\k*\s*:' nextgroup=atlName skipwhit
 syntax match atlDeclaration '^matrix\ze\s\+\K\k*\s*,'
 syntax match atlDeclaration '^template\ze\s\+\K\k*\s*(' nextgroup=atlName skipwhite
 syntax match atlStatement '^planned\ze\s\+\%(@\|\K\)'
+syntax match atlStatement '^semantics\s\+routes\>'
 syntax case match
 
 syntax match atlNumber '\<\d[0-9_]*\%(\.\d[0-9_]*\)\=\%([eE][+-]\=\d\+\)\=%\='

@@ -34,6 +34,11 @@ try
     call assert_equal(s:group, s:Group(s:text), s:text)
   endfor
 
+  call setline(1, ['semantics routes', 'or db += { semantics, hop(a) }'])
+  for [s:text, s:group] in items({'semantics r': 'atlStatement', 'db': 'atlName', 'semantics,': ''})
+    call assert_equal(s:group, s:Group(s:text), s:text)
+  endfor
+
   " Indenting must give back what `atl fmt` writes.
   let s:examples = glob('examples/**/*.atl', 0, 1)
   call assert_true(len(s:examples) >= 6)

@@ -103,6 +103,9 @@ fn outside_carrier(
         );
     if let Some(instance) = model.enclosing_instance(step) {
         diagnostic = diagnostic.also(model.place(instance), "in this instance");
+    } else if let Some(site) = model.enclosing_site(model.naming_origin(step)) {
+        let (file, syntax) = model.written(site);
+        diagnostic = diagnostic.also(file.at(syntax.heading()), "in this instance");
     }
     for effect in others.iter().take(MOST_LABELS) {
         diagnostic = diagnostic.also(effect.place.clone(), "this applies too");

@@ -48,8 +48,9 @@ pub(in crate::check) fn blame_member(
     gate: NodeId,
     position: usize,
 ) -> Diagnostic {
-    match model.written_member(gate, position).target {
-        Target::Named(name) => blame_name(diagnostic, model.frame(gate), name),
+    let (frame, member) = model.written_member(gate, position);
+    match member.target {
+        Target::Named(name) => blame_name(diagnostic, frame, name),
         Target::Declared(_) | Target::Broken => diagnostic,
     }
 }

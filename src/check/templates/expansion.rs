@@ -1,6 +1,8 @@
 //! Numbers the nodes of the model: those of the files, with a copy of a template's in the place of each instance.
 
-use super::Plan;
+use rustc_hash::FxHashSet;
+
+use super::{Plan, Site};
 use crate::check::reporter::Reporter;
 use crate::model::{Argument, Instance, Model, NodeId, Origin, Scope, ScopeId, TemplateId};
 use crate::syntax::ast::{NodeIndex, NodeKind, Value, ValueKind};
@@ -9,12 +11,13 @@ use crate::syntax::ast::{NodeIndex, NodeKind, Value, ValueKind};
 const TRIAL_ALLOWANCE: f64 = 100_000.0;
 
 /// Fills in the model's scopes and origins. Each of `trials` gets an instance whose arguments are unknown.
+/// Returns the additions that declare no gate.
 pub(in crate::check) fn expand(
     model: &mut Model,
     plan: &Plan,
     trials: &[TemplateId],
     report: &mut Reporter,
-) {
+) -> Vec<Origin> {
     for file in 0..model.files.len() {
         model.scopes.push(Scope {
             file,
@@ -24,6 +27,8 @@ pub(in crate::check) fn expand(
         });
     }
     let mut expander = Expander {
+        declared: None,
+        additions: Vec::new(),
         model,
         plan,
         report,
@@ -46,6 +51,7 @@ pub(in crate::check) fn expand(
         });
         expander.expand_instance(scope);
     }
+    expander.additions
 }
 
 struct Expander<'a, 'b> {
@@ -54,6 +60,40 @@ struct Expander<'a, 'b> {
     report: &'a mut Reporter<'b>,
     /// How many more nodes may be copied.
     allowance: f64,
+    /// The names without dots that have a node. They are collected when the first addition needs them.
+    declared: Option<FxHashSet<String>>,
+    additions: Vec<Origin>,
+}
+
+/// What a node of a syntax tree has become.
+enum Added {
+    Node(NodeId),
+    /// One that has yet to be expanded.
+    Instance(ScopeId),
+    Nothing,
+}
+
+/// The names that are declared outside templates.
+fn declared_names(model: &Model, plan: &Plan) -> FxHashSet<String> {
+    let mut names = FxHashSet::default();
+    for file in &model.files {
+        for name in file
+            .tree
+            .nodes
+            .iter()
+            .filter_map(|node| node.declared_name())
+        {
+            if file.tree.template_at(name).is_none() {
+                names.insert(file.name(name).into_owned());
+            }
+        }
+    }
+    for site in plan.uses.values() {
+        if site.owner.is_none() && site.gate.is_none() {
+            names.insert(site.name(model));
+        }
+    }
+    names
 }
 
 impl Expander<'_, '_> {
@@ -66,11 +106,20 @@ impl Expander<'_, '_> {
         }
         for (index, is_in_template) in is_in_template.into_iter().enumerate() {
             let node = NodeIndex::new(index);
-            if !is_in_template && let Some(inner) = self.add(Origin { scope, node }) {
-                self.expand_instance(inner);
-            }
-            // Nothing asks what a template's own node has become.
-            self.note_latest_node(scope);
+            let added = if is_in_template {
+                Added::Nothing
+            } else {
+                self.add(Origin { scope, node })
+            };
+            let id = match added {
+                Added::Node(id) => Some(id),
+                Added::Instance(inner) => {
+                    self.expand_instance(inner);
+                    self.root_of(inner)
+                }
+                Added::Nothing => None,
+            };
+            self.model.scopes[scope].ids.push(id);
         }
     }
 
@@ -81,13 +130,15 @@ impl Expander<'_, '_> {
             let Some(node) = self.next_node(scope) else {
                 open.pop();
                 if let Some(&outer) = open.last() {
-                    self.note_latest_node(outer);
+                    let root = self.root_of(scope);
+                    self.model.scopes[outer].ids.push(root);
                 }
                 continue;
             };
             match self.add(Origin { scope, node }) {
-                Some(inner) => open.push(inner),
-                None => self.note_latest_node(scope),
+                Added::Node(id) => self.model.scopes[scope].ids.push(Some(id)),
+                Added::Instance(inner) => open.push(inner),
+                Added::Nothing => self.model.scopes[scope].ids.push(None),
             }
         }
     }
@@ -100,35 +151,65 @@ impl Expander<'_, '_> {
         (next <= template.syntax.root).then_some(next)
     }
 
-    /// A template's root comes last, so after an instance the latest node is what that has become.
-    fn note_latest_node(&mut self, scope: ScopeId) {
-        let latest = NodeId::new(self.model.origins.len().saturating_sub(1));
-        self.model.scopes[scope].ids.push(latest);
+    /// What an expanded instance has become. A template's root comes last.
+    fn root_of(&self, instance: ScopeId) -> Option<NodeId> {
+        self.model.scopes[instance].ids.last().copied().flatten()
     }
 
     /// Adds a node, or opens the scope of an instance. One that cannot be expanded is a node without members.
-    fn add(&mut self, origin: Origin) -> Option<ScopeId> {
-        let (file, syntax) = self.model.written(origin);
-        if syntax.kind == NodeKind::Instance {
-            let name = file.name(syntax.heading()).into_owned();
-            if let Some(template) = self.affordable_template(origin) {
-                let instance = self.instance(template, origin, name);
-                return Some(self.open(instance));
+    fn add(&mut self, origin: Origin) -> Added {
+        match self.model.written(origin).1.kind {
+            NodeKind::Block => return Added::Nothing,
+            NodeKind::Addition => {
+                self.add_addition(origin);
+                return Added::Nothing;
             }
-            self.report.mark_broken(name);
+            NodeKind::Instance => {
+                if let Some(site) = self.affordable_site(origin) {
+                    let instance = self.instance(site.template, origin, site.name(self.model));
+                    return Added::Instance(self.open(instance));
+                }
+                let (file, syntax) = self.model.written(origin);
+                self.report.mark_broken(file.instance_name(syntax));
+            }
+            _ => {}
         }
-        self.model.origins.push(origin);
-        None
+        Added::Node(self.model.origins.push(origin))
     }
 
-    fn affordable_template(&mut self, site: Origin) -> Option<TemplateId> {
-        let file = self.model.scopes[site.scope].file;
-        let template = *self.plan.uses.get(&(file, site.node))?;
-        if self.plan.sizes[template].nodes > self.allowance {
+    /// The first addition to a gate that nothing declares becomes that gate. So does one whose gate is not known, so
+    /// that its members are still checked.
+    fn add_addition(&mut self, origin: Origin) {
+        let model = &*self.model;
+        let frame = model.frame_of(origin.scope);
+        let path = model.written(origin).1.name();
+        let declared = self
+            .declared
+            .get_or_insert_with(|| declared_names(model, self.plan));
+        let declares = match path.and_then(|path| frame.full_name(path)) {
+            // The argument of a parameter may be a value, which has no name, or a tag.
+            Some(name) if name.is_empty() || name.contains(['.', '@']) => false,
+            Some(name) => !declared.contains(&*name) && declared.insert(name.into_owned()),
+            None => {
+                self.report.is_complete = false;
+                true
+            }
+        };
+        if declares {
+            self.model.origins.push(origin);
+        } else {
+            self.additions.push(origin);
+        }
+    }
+
+    fn affordable_site(&mut self, origin: Origin) -> Option<Site> {
+        let file = self.model.scopes[origin.scope].file;
+        let site = *self.plan.uses.get(&(file, origin.node))?;
+        if self.plan.sizes[site.template].nodes > self.allowance {
             return None;
         }
-        self.allowance -= self.model.templates[template].syntax.nodes().count() as f64;
-        Some(template)
+        self.allowance -= self.model.templates[site.template].syntax.nodes().count() as f64;
+        Some(site)
     }
 
     fn instance(&self, template: TemplateId, site: Origin, own_name: String) -> Instance {

@@ -2,6 +2,8 @@
 
 mod blame;
 mod expansion;
+mod naming;
+mod placement;
 mod size;
 
 use index_vec::{IndexVec, index_vec};
@@ -14,20 +16,22 @@ use super::MOST_LABELS;
 use super::imports::Files;
 use super::names::{duplicate, unknown};
 use super::reporter::Reporter;
-use crate::diagnostic::wording::{counted, quoted};
+use crate::diagnostic::wording::{counted, likeliest, quoted};
 use crate::diagnostic::{Code, Diagnostic, Place, Span};
 use crate::model::{Graph, Local, Model, Template, TemplateId};
-use crate::syntax::File;
 use crate::syntax::ast::{self, NodeIndex, NodeKind};
+use crate::syntax::{File, foreign_word};
 
 /// What the instances of a model will be.
 pub(super) struct Plan {
-    /// The template of each instance that can be expanded, by the position of its file and its place there.
-    uses: FxHashMap<(usize, NodeIndex), TemplateId>,
+    uses: Uses,
     sizes: IndexVec<TemplateId, Size>,
     /// The templates that no instance outside a template leads to.
     pub unused: Vec<TemplateId>,
 }
+
+/// The instances that can be expanded, by the position of their file and their place there.
+type Uses = FxHashMap<(usize, NodeIndex), Site>;
 
 /// An instance as it is written.
 #[derive(Clone, Copy)]
@@ -38,12 +42,24 @@ struct Site {
     template: TemplateId,
     /// The template that it stands in.
     owner: Option<TemplateId>,
+    /// The name of the gate that it is named after, if it has no name of its own.
+    gate: Option<Span>,
 }
 
 impl Site {
     fn syntax(self, model: &Model) -> (&File, &ast::Node) {
         let file = &model.files[self.file];
         (file, &file.tree.nodes[self.node])
+    }
+
+    /// Without the names of the instances around it.
+    fn name(self, model: &Model) -> String {
+        let (file, syntax) = self.syntax(model);
+        let own = file.instance_name(syntax);
+        match self.gate {
+            Some(gate) => format!("{}.{own}", file.name(gate)),
+            None => own,
+        }
     }
 
     fn place(self, model: &Model) -> Place {
@@ -63,11 +79,13 @@ pub(super) fn declare(model: &mut Model, disk: &dyn Files, report: &mut Reporter
         report.mark_names_incomplete();
         sites.clear();
     }
-    let uses = sites
-        .iter()
-        .map(|site| ((site.file, site.node), site.template));
+    let mut uses = Uses::default();
+    for site in sites {
+        uses.insert((site.file, site.node), site);
+    }
+    placement::check(model, &uses, report);
     Plan {
-        uses: uses.collect(),
+        uses,
         sizes,
         unused,
     }
@@ -92,6 +110,10 @@ fn declare_names(model: &mut Model, report: &mut Reporter) -> FxHashMap<String, 
                 file: position,
                 span,
                 syntax: syntax.clone(),
+                is_block: matches!(
+                    file.tree.nodes[syntax.root].kind,
+                    NodeKind::Block | NodeKind::Addition
+                ),
                 locals: locals(file, syntax, report),
             });
         }
@@ -107,7 +129,7 @@ fn locals(
 ) -> FxHashMap<String, Local> {
     let mut nodes = Vec::new();
     for node in template.nodes() {
-        if let Some(name) = file.tree.nodes[node].name() {
+        if let Some(name) = file.tree.nodes[node].declared_name() {
             nodes.push((name, Local::Node(node)));
         }
     }
@@ -150,6 +172,7 @@ fn find_sites(
     }
     let mut sites = Vec::new();
     for (position, file) in model.files.iter().enumerate() {
+        let gates = naming::gates_around(file);
         for (node, syntax) in file.tree.nodes.iter_enumerated() {
             if syntax.kind != NodeKind::Instance {
                 continue;
@@ -158,6 +181,12 @@ fn find_sites(
                 report.unknown(file, syntax.operator, |place| {
                     unknown_template(model, place)
                 });
+                // It may have been meant to declare gates by adding to them.
+                if file.tree.top_nodes.binary_search(&node).is_ok() {
+                    for argument in file.tree.arguments_of(syntax) {
+                        report.mark_broken(file.name(argument.span).into_owned());
+                    }
+                }
                 continue;
             };
             check_argument_count(model, &model.templates[template], file, syntax, report);
@@ -166,6 +195,7 @@ fn find_sites(
                 node,
                 template,
                 owner: owners.get(&(position, node)).copied(),
+                gate: gates.get(&node).copied(),
             });
         }
     }
@@ -173,12 +203,19 @@ fn find_sites(
 }
 
 fn unknown_template(model: &Model, place: Place) -> Diagnostic {
-    let declaration = quoted(format!(
-        "template {}(PARAMETERS) NODE",
-        place.source.slice(place.span)
-    ));
+    let name = place.source.slice(place.span);
+    let declaration = quoted(format!("template {name}(PARAMETERS) NODE"));
     let known = model.templates.iter().map(|template| &template.name);
-    let diagnostic = unknown("template", place, known);
+    let diagnostic = unknown("template", place.clone(), known);
+    // `xor(a, b)` and `adn(a, b)` are meant as gates.
+    if let Some(help) = foreign_word(name) {
+        return diagnostic.without_fixes().with_help(help);
+    }
+    if diagnostic.fixes().is_empty()
+        && let Some(keyword) = likeliest(name, ["or", "and", "sand"]).first()
+    {
+        return diagnostic.with_help(format!("for a gate, write `{keyword} {{ MEMBERS }}`"));
+    }
     if diagnostic.help().is_some() {
         return diagnostic;
     }

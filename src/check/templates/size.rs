@@ -23,7 +23,10 @@ impl Size {
     /// That of an instance of a template of this size. Each of its nodes has the instance's name before its own.
     fn at(self, model: &Model, site: Site) -> Size {
         let (_, syntax) = site.syntax(model);
-        let prefix = syntax.heading().range().len() as f64 + 1.0;
+        // A name that is made up is no longer than the gate's and the instance's text together.
+        let name = syntax.name().unwrap_or(syntax.span).range().len()
+            + site.gate.unwrap_or_default().range().len();
+        let prefix = name as f64 + 1.0;
         Size {
             nodes: self.nodes,
             bytes: self.bytes + self.nodes * prefix + BYTES_PER_INSTANCE,

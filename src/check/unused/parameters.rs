@@ -6,7 +6,7 @@ use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic, Sink, Span};
 use crate::model::{Local, Template};
 use crate::syntax::File;
-use crate::syntax::ast::{Target, ValueKind};
+use crate::syntax::ast::{NodeKind, Target, ValueKind};
 
 pub(super) fn warn(file: &File, template: &Template, sink: &mut Sink) {
     let parameters = &template.syntax.parameters;
@@ -41,6 +41,7 @@ fn names_and_tags(file: &File, template: &Template) -> Vec<Span> {
     for index in template.syntax.nodes() {
         let node = &tree.nodes[index];
         spans.extend(&tree.tags[node.tags.range()]);
+        spans.extend(node.name().filter(|_| node.kind == NodeKind::Addition));
         for member in tree.members_of(node) {
             if let Target::Named(name) = member.target {
                 spans.push(name);

@@ -9,7 +9,8 @@ use self::comments::description_of;
 use self::hoist::hoist_members;
 use crate::diagnostic::{Source, Span};
 use crate::syntax::File;
-use crate::syntax::ast::{Item, ItemKind, Node, Target};
+use crate::syntax::ast::{Item, ItemKind, Node, NodeKind, Target};
+use crate::syntax::token::{Token, lex_part};
 
 /// The text of `model` with each declaration of `entry` added, or in the place of the one of the same name.
 pub(super) fn merge(model: &Source, entry: &File) -> String {
@@ -18,7 +19,8 @@ pub(super) fn merge(model: &Source, entry: &File) -> String {
     for declaration in declarations(&entry) {
         let old = match declaration.item {
             Some(item) => same_item(&buffer.file, &entry, item),
-            None => make_room(&mut buffer, &entry, declaration.span),
+            None => same_nameless(&buffer.file, &entry, declaration.span)
+                .or_else(|| make_room(&mut buffer, &entry, declaration.span)),
         };
         match old {
             Some(old) => replace(&mut buffer, old, &entry, &declaration),
@@ -146,10 +148,33 @@ fn only_bare_goal(file: &File) -> Option<Span> {
     found
 }
 
+/// An addition or an instance without a name replaces nothing but its own repeat.
+fn same_nameless(model: &File, entry: &File, span: Span) -> Option<Span> {
+    let new = words(entry, span);
+    let nodes = model
+        .tree
+        .top_nodes
+        .iter()
+        .map(|&node| &model.tree.nodes[node]);
+    let mut nameless =
+        nodes.filter(|node| node.kind == NodeKind::Addition || node.is_unnamed_instance());
+    nameless
+        .find(|old| words(model, old.span) == new)
+        .map(|old| old.span)
+}
+
+/// The tokens that have a meaning.
+fn words(file: &File, span: Span) -> Vec<&str> {
+    let tokens = lex_part(&file.source, span)
+        .filter(|lexeme| !lexeme.token.is_comment() && lexeme.token != Token::Comma);
+    tokens.map(|lexeme| file.text(lexeme.span)).collect()
+}
+
 /// A template's nodes have their names to themselves.
 fn node_named(file: &File, name: &str) -> Option<Node> {
     let has_name = |node: &&Node| {
-        node.name().is_some_and(|own| file.name(own) == name)
+        node.declared_name()
+            .is_some_and(|own| file.name(own) == name)
             && file.tree.template_at(node.span).is_none()
     };
     file.tree.nodes.iter().find(has_name).copied()
@@ -199,7 +224,7 @@ fn with_old_descriptions(entry: &File, model: &File) -> String {
 fn old_description(entry: &File, node: &Node, model: &File) -> Vec<Span> {
     if entry.description(node.span.start).is_none()
         && entry.tree.template_at(node.span).is_none()
-        && let Some(name) = node.name()
+        && let Some(name) = node.declared_name()
         && let Some(old) = node_named(model, &entry.name(name))
     {
         return description_of(model, old.span);
@@ -214,7 +239,7 @@ fn make_room(buffer: &mut Buffer, entry: &File, span: Span) -> Option<Span> {
         if !span.contains(node.span) {
             continue;
         }
-        let Some(name) = node.name() else {
+        let Some(name) = node.declared_name() else {
             continue;
         };
         let name = entry.name(name);

@@ -35,6 +35,9 @@ pub(super) fn repair(tokens: Vec<Lexeme>, reporter: &mut Reporter) -> Vec<Lexeme
 
 fn find_repair(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
     let first = rest[0];
+    if let Some(repair) = punctuation::sign_of_addition(repairer, rest) {
+        return Some(repair);
+    }
     match first.token {
         Token::Number => {
             numbers::commas(repairer, rest).or_else(|| numbers::word_after(repairer, rest))
@@ -62,6 +65,7 @@ fn find_repair(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
             punctuation::comparison(repairer, rest)
         }
         token if token.is_word() => {
+            punctuation::addition_without_keyword(repairer, rest);
             names::split(repairer, rest).or_else(|| names::reserved_word(repairer, rest))
         }
         _ => None,

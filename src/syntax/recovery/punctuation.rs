@@ -1,6 +1,7 @@
 //! Common mistakes in brackets, signs and comparisons.
 
 use super::repairer::{LOOKAHEAD, Parenthesised, Repair, Repairer};
+use crate::diagnostic::Span;
 use crate::diagnostic::wording::quoted;
 use crate::syntax::token::{Lexeme, Token};
 
@@ -18,6 +19,60 @@ pub(super) fn colon_for_equals(repairer: &mut Repairer, colon: Lexeme) -> Option
     let message = "a value is set with `=`, not `:`";
     repairer.report(colon.span, message, "expected `=`", "replace `:` with `=`");
     Some(Repair::replace(1, Token::Equals))
+}
+
+/// `or db = {` and `or db + = {`
+pub(super) fn sign_of_addition(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
+    use Token::{Equals, Minus, OpenBrace, Plus, TimesEquals};
+    if !repairer.context.in_gate_heading() {
+        return None;
+    }
+    let (length, help) = match [0, 1, 2].map(|index| rest.get(index).map(|next| next.token)) {
+        [Some(Plus), Some(Equals), Some(OpenBrace)] => (2, "write `+=`, without a space"),
+        [Some(Minus), Some(Equals), Some(OpenBrace)] => (
+            2,
+            "members cannot be taken away; to leave one out of a query, use `blocked`",
+        ),
+        [Some(Equals | Plus | TimesEquals), Some(OpenBrace), _] => (
+            1,
+            "remove this to declare the gate, or write `+=` to add to an `or`",
+        ),
+        _ => return None,
+    };
+    let span = rest[0].span.to(rest[length - 1].span);
+    let message = format!(
+        "expected `{{` or `+=`, but found {}",
+        quoted(repairer.text(span))
+    );
+    repairer.report(span, &message, "unexpected", help);
+    Some(Repair::remove(length))
+}
+
+/// `db += { a }`
+pub(super) fn addition_without_keyword(repairer: &mut Repairer, rest: &[Lexeme]) {
+    let &[name, sign, brace, ..] = rest else {
+        return;
+    };
+    let is_addition = [name, sign, brace].map(|lexeme| lexeme.token)
+        == [Token::Name, Token::PlusEquals, Token::OpenBrace];
+    if !is_addition || !repairer.context.may_start_node() || !repairer.context.is_among_nodes() {
+        return;
+    }
+    // A word before it on the line may be a misspelt keyword, or a part of the name.
+    if repairer.previous_on_line(name) == Some(Token::Name) {
+        return;
+    }
+    let help = format!("write `or {} += {{`", repairer.excerpt(name.span));
+    repairer.report(
+        name.span,
+        "an addition starts with `or`",
+        "expected `or` before this",
+        &help,
+    );
+    repairer.push(Lexeme {
+        token: Token::Or,
+        span: Span::point(name.span.start),
+    });
 }
 
 /// `AND(a, b)`
@@ -44,6 +99,9 @@ fn follows_gate_heading(repairer: &Repairer) -> bool {
     if repairer.context.in_domain() || repairer.context.in_values() {
         return false;
     }
+    if repairer.context.in_gate_heading() && repairer.previous(0) == Some(Token::PlusEquals) {
+        return true;
+    }
     // The longest heading is `atleast 2 name "Label"`.
     for lexeme in repairer.repaired.iter().rev().take(4) {
         if !matches!(lexeme.token, Token::Name | Token::Number | Token::String) {
@@ -56,7 +114,8 @@ fn follows_gate_heading(repairer: &Repairer) -> bool {
 /// `cost = [1, 5]` and `cost = {1, 5}`
 pub(super) fn list_for_value(repairer: &mut Repairer, rest: &[Lexeme]) -> Option<Repair> {
     let previous = repairer.previous(0)?;
-    let is_override = repairer.previous(2) == Some(Token::Dot);
+    let is_override =
+        repairer.previous(2) == Some(Token::Dot) && !repairer.context.in_gate_heading();
     let is_assigned = previous.is_assignment() && (repairer.context.in_values() || is_override);
     if !is_assigned && !previous.is_comparison() {
         return None;

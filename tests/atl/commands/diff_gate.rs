@@ -338,3 +338,77 @@ fn any_weaker_value_that_changes_an_answer_fails_the_gate() {
         assert_eq!(back.status, 0, "{new}\n{old}\n{}{}", back.out, back.err);
     });
 }
+
+const HOSTS: &str = "semantics routes goal vault
+    template trusts(host, peer, price) { or host += { sand { peer, step hop [cost = price] } } }
+    or desk += { step phish }
+    trusts(files, desk, 20)
+    trusts(desk, files, 30)
+    trusts(vault, files, 40)";
+
+#[test]
+fn a_change_to_a_network_is_listed_and_judged() {
+    let old = format!("{COST} {HOSTS}");
+    for (new, is_weaker, wanted) in [
+        (
+            old.replace("20", "2"),
+            true,
+            "trusts_files_desk_2.hop.cost 20 → 2",
+        ),
+        (
+            old.replace("20", "25"),
+            false,
+            "trusts_files_desk_25.hop.cost 20 → 25",
+        ),
+        (
+            old.replace("30", "3"),
+            false,
+            "trusts_desk_files_3.hop.cost 30 → 3",
+        ),
+        (
+            format!("{old} or files += {{ step usb [cost = 99] }}"),
+            true,
+            "members of files usb",
+        ),
+        (
+            format!("{old} trusts(desk, vault, 1)"),
+            false,
+            "members of desk sand { vault, trusts_desk_vault_1.hop }",
+        ),
+    ] {
+        let run = gate(&old, &new, &[]);
+        assert!(
+            words_of(&run.out).contains(wanted),
+            "{}{}",
+            run.out,
+            run.err
+        );
+        assert_eq!(run.status != 0, is_weaker, "{}{}", run.out, run.err);
+    }
+    let moved = old.replace("or desk += { step phish }", "") + " or desk { step phish }";
+    assert!(!gate(&old, &moved, &[]).ok().contains("desk"));
+}
+
+#[test]
+fn the_semantics_line_is_a_change() {
+    let paper = "attribute time: min_time [default = 1] or top { sand { step a, step b, step c }, and { a, b } }";
+    let routes = format!("{paper} semantics routes");
+    let faster = gate(paper, &routes, &[]);
+    assert!(
+        words_of(&faster.out).contains("added semantics semantics routes"),
+        "{}",
+        faster.out
+    );
+    assert_eq!(faster.status, 1, "{}", faster.out);
+    assert!(
+        words_of(&gate(&routes, paper, &[]).ok()).contains("removed semantics semantics routes")
+    );
+
+    // Routes have no answer for this domain, so nothing shows that the model is no weaker.
+    let own = paper.replace("min_time", "odd")
+        + " domain odd: number { or = min, and = min, sand = max }";
+    assert_ne!(
+        gate(&own, &format!("{own} semantics routes"), &[]).status,
+        0
+    );
+}

@@ -704,3 +704,141 @@ fn a_sheet_is_followed_on_disk_and_renamed_in() {
         (1, 4)
     );
 }
+
+const NETWORK: &str = "\
+template rdp(from) sand { from, step log_on }
+template trusts(host, peer) { or host += { rdp(peer) } }
+or desk += { step phish }
+or files += { rdp(desk) }
+trusts(vault, files)
+profile p { blocked files.rdp_desk.log_on, trusts_vault_files.host.rdp_peer }
+";
+
+#[test]
+fn a_rename_reaches_into_the_names_that_instances_get() {
+    let mut editor = Editor::with_text(NETWORK);
+    let uri = editor.uri("main.atl");
+    for (cursor, wanted) in [
+        ((3, 19), &[(2, 3), (3, 18), (5, 30)][..]),
+        ((3, 4), &[(3, 3), (4, 14), (5, 20), (5, 56)]),
+        ((0, 10), &[(0, 9), (1, 43), (3, 14), (5, 26), (5, 67)]),
+        ((4, 8), &[(4, 7), (5, 50)]),
+        ((1, 34), &[(1, 16), (1, 33), (5, 62)]),
+        ((1, 23), &[(1, 22), (1, 47), (5, 71)]),
+        ((5, 36), &[(0, 37), (5, 35)]),
+    ] {
+        let renamed = editor.at("rename", cursor, json!({ "newName": "other" }));
+        assert_eq!(
+            each(&renamed["changes"][&uri], |edit| start(&edit["range"])),
+            wanted
+        );
+    }
+    assert!(editor.at("rename", (5, 31), json!({ "newName": "other" }))["message"].is_string());
+    for (cursor, wanted) in [((5, 31), (3, 14)), ((3, 19), (2, 3)), ((5, 44), (4, 0))] {
+        assert_eq!(
+            start(&editor.at("definition", cursor, json!({}))["range"]),
+            wanted
+        );
+    }
+    for (cursor, words) in [
+        ((3, 15), "sand files.rdp_desk"),
+        ((5, 31), "sand files.rdp_desk"),
+        ((3, 0), "or files"),
+    ] {
+        let hover = editor.at("hover", cursor, json!({})).to_string();
+        assert!(hover.contains(words), "{hover}");
+    }
+    let symbols = editor.at("documentSymbol", (0, 0), json!({}));
+    let names = each(&symbols, |symbol| symbol["name"].clone());
+    assert_eq!(
+        names,
+        ["rdp", "trusts", "desk", "files", "trusts_vault_files", "p"]
+    );
+    assert_eq!(symbols[1]["children"][0]["detail"], "or +=");
+}
+
+#[test]
+fn a_rename_reaches_those_names_in_a_sheet() {
+    let mut editor = Editor::new();
+    editor
+        .folder
+        .write("e.csv", "name,cost\nfiles.rdp_desk.log_on,5\n");
+    let (uri, sheet) = (editor.uri("main.atl"), editor.uri("e.csv"));
+    editor.client.notify(
+        "textDocument/didClose",
+        json!({ "textDocument": { "uri": uri } }),
+    );
+    editor.client.open(
+        &uri,
+        &format!("{NETWORK}import \"e.csv\" attribute cost: min_cost"),
+    );
+    for (cursor, wanted) in [
+        ((3, 4), (1, 0)),
+        ((3, 15), (1, 6)),
+        ((3, 19), (1, 10)),
+        ((0, 38), (1, 15)),
+    ] {
+        let renamed = editor.at("rename", cursor, json!({ "newName": "other" }));
+        assert_eq!(
+            each(&renamed["changes"][&sheet], |edit| start(&edit["range"])),
+            [wanted]
+        );
+    }
+}
+
+#[test]
+fn completion_knows_additions_and_block_templates() {
+    for (typed, wanted) in [
+        ("sem", &["semantics"][..]),
+        ("semantics ", &["routes"]),
+        ("or v", &["vault"]),
+        ("or vault += ", &[]),
+        ("or vault += { r", &["rdp"]),
+        ("or vault += { rdp(d", &["desk"]),
+        ("tr", &["trusts"]),
+        ("template t(x) { ", &["or", "trusts"]),
+        ("template t(x) { or x", &["x"]),
+        (
+            "profile q { blocked files.r",
+            &["files.rdp_desk.log_on", "files.rdp_desk"],
+        ),
+    ] {
+        let after = if typed.starts_with("template") {
+            " }"
+        } else {
+            ""
+        };
+        let mut editor = Editor::with_text(&format!("{NETWORK}{typed}{after}"));
+        let list = editor.at("completion", (6, typed.len() as u32), json!({}));
+        assert_eq!(
+            each(&list["items"], |item| item["label"].clone()),
+            wanted,
+            "{typed}"
+        );
+    }
+}
+
+#[test]
+fn a_cycle_has_a_quick_fix() {
+    for text in ["goal a or a { step s, a }", "sand a { step s, step t, s }"] {
+        let mut editor = Editor::with_capabilities(json!({ "textDocument": {
+            "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
+        } }));
+        let uri = editor.uri("main.atl");
+        editor.client.notify(
+            "textDocument/didClose",
+            json!({ "textDocument": { "uri": uri } }),
+        );
+        editor.client.open(&uri, text);
+        let actions = editor.at(
+            "codeAction",
+            (0, 0),
+            json!({ "context": { "diagnostics": [] } }),
+        );
+        let edit = &actions[0]["edit"]["changes"][&uri][0];
+        assert_eq!(
+            (start(&edit["range"]), &edit["newText"]),
+            ((0, 0), &json!("semantics routes\n"))
+        );
+    }
+}

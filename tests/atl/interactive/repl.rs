@@ -304,3 +304,47 @@ fn undo_takes_back_one_entry_at_a_time_even_past_a_save() {
     assert!(run.out.contains("undid `:assume blocked a`") && run.err.contains("nothing to undo"));
     assert_eq!(folder.read("m.atl"), MODEL);
 }
+
+#[test]
+fn additions_and_instances_are_added_and_replace_only_their_repeats() {
+    let declarations = "\
+template opens(gate, price) {
+  or gate += { step key [cost = price] }
+}
+or top += { step d [cost = 2] }
+opens(top, 1)
+";
+    let script = format!(
+        "{declarations}cost\nopens(top, 1)\nor top += {{ step d [cost = 2] }}\ncount()\n:save\n"
+    );
+    let (run, folder) = session(&script);
+    assert_eq!((values(&run), run.err.as_str()), (vec!["1", "4"], ""));
+    assert_eq!(folder.read("m.atl"), format!("{MODEL}{declarations}"));
+
+    let (run, _) = session(&format!(
+        "{declarations}or top {{ a }}\nd.cost = 0\ncount()\ncost\n:show top\n"
+    ));
+    assert_eq!(values(&run), ["3", "0"]);
+    assert!(run.out.contains("added to at"), "{}", run.out);
+}
+
+#[test]
+fn a_query_function_comes_before_a_template_of_its_name() {
+    let (run, _) = session("template count() step s\ncount()\ncuont()\n");
+    assert_eq!(values(&run), ["2"]);
+    assert!(
+        run.err.contains("did you mean `count`?") && !run.err.contains("no template"),
+        "{}",
+        run.err
+    );
+}
+
+#[test]
+fn the_tree_says_where_a_cycle_closes() {
+    let script = "or lab { step window }\nor lab += { sand { lab, step door } }\nsemantics routes\nsemantics routes\n\
+                  or lab += { sand { lab, step door }, and { door } }\n:tree\n:info\n:order\n:save m.atl\n";
+    let folder = Folder::new();
+    let run = folder.pipe(&["repl"], script);
+    assert!(run.err.contains("gate-cycle"));
+    insta::assert_snapshot!(format!("{}\n{}", run.out, folder.read("m.atl")));
+}

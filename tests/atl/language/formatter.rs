@@ -12,7 +12,9 @@ const TOKENS: &str = "domain scale : levels ( low , high , ) { or = min , and = 
     assert probability ( d ) >= 0 at 1 of top assert count ( ) > 0 as q \
     domain band : levels ( hard = 5 , easy = 0 , ) attribute net = cost * 2 - 1 attribute rated : band = min ( cost , 9 ) [ ] \
     impact harm : scale matrix scale , band { low [ hard = 1 , easy = 1 ] high [ hard = 1 , easy = 2 ] } \
-    defence g { a , @x [ cost += 1 , d *= 2 ] , b [ cost = 4 ] } planned g goal top [ harm = low ]";
+    defence g { a , @x [ cost += 1 , d *= 2 ] , b [ cost = 4 ] } planned g goal top [ harm = low ] \
+    template via ( m ) and { m } template road ( m , n , ) { or n += { via ( m ) , } , or top += { n } } \
+    or top @u += { via ( a ) via ( b ) \"B\" } road ( b , far ) SEMANTICS routes";
 
 fn check(text: &str) {
     let formatted = atl::format(text).unwrap_or_else(|error| panic!("{error}"));

@@ -5,5 +5,6 @@ mod declarations;
 mod diagnostics;
 mod encodings;
 mod formatter;
+mod networks;
 mod sheets;
 mod templates;

@@ -5,7 +5,7 @@ use atl::Model;
 use crate::support::dice::for_all;
 use crate::support::{files, project};
 
-const PIECES: [&str; 26] = [
+const PIECES: [&str; 30] = [
     "{",
     "}",
     "[",
@@ -30,6 +30,10 @@ const PIECES: [&str; 26] = [
     " counter ",
     " step ",
     " assert ",
+    " += ",
+    " t(a) ",
+    "\nsemantics routes\n",
+    " template t(a) {",
     "\\",
     "1e400",
 ];
