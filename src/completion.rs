@@ -404,11 +404,13 @@ impl<'a> Menu<'a> {
 
     fn templates(&mut self, is_wanted: impl Fn(&Template) -> bool) {
         let model = self.model;
-        for template in model
-            .templates
-            .iter()
-            .filter(|template| is_wanted(template))
-        {
+        let own = self.template.map(|own| &own.name);
+        for template in &model.templates {
+            // A template cannot use itself.
+            if !is_wanted(template) || own == Some(&template.name) {
+                continue;
+            }
+
             self.offer(&template.name, Category::Function, || {
                 Some(signature(model, template))
             });

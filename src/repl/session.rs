@@ -142,7 +142,7 @@ impl Session {
                 self.command(name, argument, unconfirmed.as_deref(), out)
             }
             Entry::Declarations => self.declare(text, out),
-            Entry::Assignment => self.assign(text),
+            Entry::Assignment => self.assign(text, out),
             Entry::Call if starts_with_template(&self.document.model, text) => {
                 self.declare(text, out)
             }
@@ -235,9 +235,10 @@ impl Session {
         Ok(self.adopt(text, edited, assumptions))
     }
 
-    fn assign(&mut self, text: &str) -> Outcome {
+    fn assign(&mut self, text: &str, out: &mut dyn Write) -> Outcome {
         let edited = assign(&self.document, text, self.evaluator.limits)?;
         let assumptions = self.assumptions_in(&edited.model)?;
+        write_new_instance_name(&self.document.model, &edited.model, out)?;
         Ok(self.adopt(text, edited, assumptions))
     }
 
@@ -317,6 +318,21 @@ fn write_losses(entry: &File, old: &Model, new: &Model, out: &mut dyn Write) -> 
             let name = quoted(&name);
             let losses = listed(losses, "or");
             writeln!(out, "replaced {name}, which no longer has {losses}")?;
+        }
+    }
+    Ok(())
+}
+
+/// An instance without a name is named after its arguments, so a new value can rename it.
+fn write_new_instance_name(old: &Model, new: &Model, out: &mut dyn Write) -> io::Result<()> {
+    for ((_, before), (_, after)) in old.instances().zip(new.instances()) {
+        if before.name != after.name {
+            return writeln!(
+                out,
+                "{} is now called {}",
+                quoted(&before.name),
+                quoted(&after.name)
+            );
         }
     }
     Ok(())

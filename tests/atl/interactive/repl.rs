@@ -326,6 +326,9 @@ opens(top, 1)
     ));
     assert_eq!(values(&run), ["3", "0"]);
     assert!(run.out.contains("added to at"), "{}", run.out);
+
+    let (run, _) = session(&format!("{declarations}opens_top_1.key.cost = 7\n"));
+    assert_eq!(run.ok(), "`opens_top_1` is now called `opens_top_7`\n");
 }
 
 #[test]

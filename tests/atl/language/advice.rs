@@ -207,7 +207,8 @@ fn the_help_removes_a_prerequisite_if_that_keeps_the_attacks() {
     assert_eq!(
         help_on_model(&with_members("sand", "badge, step pin")),
         "`badge` is a prerequisite: it comes before `vault`, and is also below it. \
-         It is already done at that point, so leave `badge` out of `door`"
+         It is already done at that point, so leave `badge` out of `door`; \
+         or add the line `semantics routes`, under which a step that is already done is not done again"
     );
     let count = |text: String| crate::support::shown(&model(text), "count()");
     assert_eq!(

@@ -279,7 +279,6 @@ fn no_two_things_get_one_name() {
         "t(a) t_a = t(b)",
         "add(g) add(g)",
         "add(g) step add_g",
-        "add(g) or add_g += { a }",
         "x = add(g) x = add(h)",
         "template u() or { t(a), step t_a } x = u()",
         "template u() or { t(a), t(a) }",
@@ -291,6 +290,10 @@ fn no_two_things_get_one_name() {
             "{clash}"
         );
     }
+    assert_eq!(
+        refusal(format!("{templates} add(g) or add_g += {{ a }}")),
+        ["unknown-name"]
+    );
 }
 
 /// Each gate's ways in, where a way is the names of its children.
@@ -422,6 +425,18 @@ fn a_long_ring_is_checked_without_recursion() {
     let ring = model(text);
     assert_eq!(node(&ring, "hub").children.len(), HOSTS);
     assert_eq!(warnings(&ring), ["unreachable"]);
+}
+
+#[test]
+fn blocks_that_double_are_refused_before_they_grow() {
+    let mut text = "template t0(g) { or g += { step s } } t60(top)\n".to_owned();
+    for level in 0..60 {
+        text += &format!(
+            "template t{}(g) {{ t{level}(g) again = t{level}(g) }}\n",
+            level + 1
+        );
+    }
+    assert_eq!(refusal(text), ["limit"]);
 }
 
 #[test]
