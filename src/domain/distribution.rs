@@ -1,4 +1,4 @@
-//! The distributions of time that a `duration` can have.
+//! The distributions of time that a `duration` can have. Both tails are computed directly, not as 1 minus the other.
 
 use std::f64::consts::SQRT_2;
 use std::fmt;

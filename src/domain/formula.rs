@@ -1,4 +1,5 @@
-//! The expression of a derived attribute, over an attack's values of other attributes.
+//! The expression of a derived attribute, over an attack's values of other attributes. It is evaluated with twice the
+//! digits of a double.
 
 use std::sync::Arc;
 

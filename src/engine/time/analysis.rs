@@ -11,6 +11,7 @@ use crate::engine::{Solution, Stop};
 /// A curve is given at this many equal steps. Every grid is a multiple of it.
 pub(super) const PLOTTED_STEPS: usize = 50;
 pub(super) const FIRST_GRID: usize = 8 * PLOTTED_STEPS;
+/// If this grid misses the wanted error, the larger error is reported as it is.
 const FINEST_GRID: usize = PLOTTED_STEPS << 14;
 /// Grids are refined until the error bound is below this.
 const WANTED_ERROR: f64 = 9e-7;

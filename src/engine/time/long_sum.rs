@@ -30,6 +30,7 @@ const MAX_TERMS: usize = 8192;
 const MIN_TERM: f64 = 1e-15;
 /// A bound on the sum of `1 / (π k)` over the terms that are left out.
 const TAIL_WEIGHT: f64 = 50.0;
+/// The series' own error is part of the answer's.
 const GREATEST_ERROR: f64 = 5e-8;
 /// A probability below this many times the error is left to the grid, which keeps the digits of rare events.
 const MIN_CHANCE: f64 = 1e3;
