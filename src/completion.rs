@@ -267,11 +267,15 @@ impl<'a> Menu<'a> {
             self.nodes(|node| model.kind(node) == Kind::Step);
             return;
         }
+        if function == "chokepoints" && context.last == Some(Token::Comma) {
+            self.tags(|node| model.side(node) == Side::Attacker);
+            return;
+        }
         self.attributes();
         if function == "harden" && context.last == Some(Token::OpenParen) {
             self.words(Category::Function, ["probability", "risk"]);
         }
-        if function == "sensitivity" {
+        if function == "sensitivity" || function == "chokepoints" {
             self.words(Category::Function, ["probability", "risk", "defend"]);
         }
     }

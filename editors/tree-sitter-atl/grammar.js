@@ -95,7 +95,7 @@ module.exports = grammar({
     call: ($) =>
       seq(
         field("function", $.name),
-        enclosed("(", choice($._signed, $.name, alias($._dotted, $.reference), $.call, $.entry), ")"),
+        enclosed("(", choice($._signed, $.name, alias($._dotted, $.reference), $.tag, $.call, $.entry), ")"),
       ),
 
     attribute: ($) =>
