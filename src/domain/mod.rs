@@ -225,6 +225,14 @@ impl Domain {
         })
     }
 
+    /// Whether its values are times: the least counts, the longest of parallel ones, and the sum of a sequence.
+    pub fn is_time(&self) -> bool {
+        self.carrier == Carrier::Number
+            && self.properties.preference == Some(Preference::Low)
+            && self.properties.and_picks_worse
+            && self.sand == Operator::Sum
+    }
+
     /// Whether a value says how well something works, as in `max_probability` and `feasible`. A defence that has less
     /// than the best value may fail.
     pub fn is_about_success(&self) -> bool {

@@ -8,6 +8,7 @@ use index_vec::IndexVec;
 use super::algebra::{Algebra, ModuleAlgebra, Outcome};
 use super::bound::best_case_bound;
 use super::diagram::{Diagram, Form};
+use super::order::Routes;
 use super::trace::{Trace, Traces};
 use super::var::ByVar;
 use super::{
@@ -231,7 +232,7 @@ impl Solver<'_> {
             }
         }
         let steps = incumbent.or_else(|| prime.greedy_attack(metric, banned))?;
-        let value = Order::of(prime).value(&steps, metric)?;
+        let value = Order::of(prime, &self.engine.budget).value(&steps, metric)?;
         Some(Solution { value, steps })
     }
 
@@ -244,6 +245,19 @@ impl Solver<'_> {
         let engine = self.engine;
         let properties = metric.properties();
         let is_ordered = properties.is_ordered && prime.has_order();
+        if is_ordered && prime.is_ordered_by_routes() {
+            self.was_searched = true;
+            return by_routes(engine, prime, metric, banned);
+        }
+        let may_search = self.searching != Searching::WhereNeeded && properties.is_searchable();
+        if may_search && properties.and_picks_worse && prime.is_cyclic() && !prime.is_dual() {
+            // Counting a step twice changes nothing, so the greedy attack is the best.
+            self.was_searched = true;
+            return Ok(prime.greedy_attack(metric, banned).and_then(|steps| {
+                let value = Order::default().value(&steps, metric)?;
+                Some(Solution { value, steps })
+            }));
+        }
         if is_ordered && !properties.is_searchable() {
             self.was_listed = true;
             return by_listing(engine, prime, metric, banned);
@@ -263,7 +277,6 @@ impl Solver<'_> {
         let winner = if is_ordered {
             Winner::Search(search.finish()?)
         } else {
-            let may_search = self.searching != Searching::WhereNeeded && properties.is_searchable();
             let by_diagram = |node_limit| engine.diagram(prime, form, node_limit);
             run_portfolio(
                 by_diagram,
@@ -292,6 +305,23 @@ impl Solver<'_> {
     }
 }
 
+fn by_routes(
+    engine: &Engine,
+    prime: &Circuit,
+    metric: &Metric,
+    banned: &[Var],
+) -> Result<Option<Solution>, Stop> {
+    engine.budget.begin("searching for the fastest route", "");
+    let fastest = Routes::of(prime, &engine.budget).fastest_attack(metric, banned);
+    match engine.budget.check_deferred() {
+        Ok(()) => Ok(fastest),
+        Err(stop) => Err(Stop {
+            incumbent: fastest.map(|attack| attack.steps),
+            ..stop
+        }),
+    }
+}
+
 fn by_listing(
     engine: &Engine,
     prime: &Circuit,
@@ -301,7 +331,7 @@ fn by_listing(
     let unordered = Decomposition::of(&prime.assign(|_| None));
     let cut_sets = CutSetFamily::of(engine, &unordered, banned)?;
     let mut top = Top::new(metric.clone(), 1);
-    cut_sets.list_into(engine, &Order::of(prime), &[], &mut top)?;
+    cut_sets.list_into(engine, &Order::of(prime, &engine.budget), &[], &mut top)?;
     Ok(top.into_best())
 }
 

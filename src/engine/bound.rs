@@ -17,12 +17,25 @@ impl Circuit {
             let properties = part.properties();
             if !properties.is_searchable() {
                 None
+            } else if self.needs_derivation() {
+                self.worst_step_of_route(part, banned)
             } else if properties.and_picks_worse {
                 self.best_estimate(part, banned)
             } else {
                 self.worst_step(part, banned)
             }
         })
+    }
+
+    fn worst_step_of_route(&self, metric: &Metric, banned: &[Var]) -> Option<f64> {
+        if self.is_dual() {
+            return metric.properties().neutral;
+        }
+        let worse = |a: f64, b: f64| if metric.is_better(a, b) { b } else { a };
+        match self.derivation(metric, banned, worse).key_of_goal()? {
+            f64::NEG_INFINITY => metric.properties().neutral,
+            rank => Some(metric.rank(rank)),
+        }
     }
 
     fn worst_step(&self, metric: &Metric, banned: &[Var]) -> Option<f64> {

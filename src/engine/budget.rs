@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use index_vec::{Idx, IndexVec};
@@ -75,6 +75,7 @@ pub(crate) struct Budget {
     unchecked_work: AtomicUsize,
     activity: Mutex<Activity>,
     size: AtomicUsize,
+    deferred: OnceLock<Stop>,
 }
 
 impl Budget {
@@ -93,6 +94,7 @@ impl Budget {
                 unit: "",
             }),
             size: AtomicUsize::new(0),
+            deferred: OnceLock::new(),
         })
     }
 
@@ -136,6 +138,16 @@ impl Budget {
             incumbent: None,
             bound: None,
         }
+    }
+
+    /// For work that was cut short but cannot return an error. What it gave may not be used as an exact result.
+    pub(super) fn defer(&self, stop: Stop) {
+        self.deferred.get_or_init(|| stop);
+    }
+
+    /// Fails if any work was cut short in that way.
+    pub fn check_deferred(&self) -> Result<(), Stop> {
+        self.deferred.get().cloned().map_or(Ok(()), Err)
     }
 
     /// Records some work, and checks the limits at intervals.

@@ -70,6 +70,10 @@ impl Decomposition {
         if decomposition.constant.is_some() {
             return decomposition;
         }
+        // Whether a step is worth its place in a route depends on all the others.
+        if circuit.is_ordered_by_routes() && !circuit.is_tree() {
+            return Decomposition::undivided(circuit);
+        }
         match DecompositionBuilder::add(&mut decomposition, circuit, None) {
             // Drop the modules that simplification has made unreachable.
             Some(root) if decomposition.is_shared => decomposition.region(root, |_| false),
@@ -77,7 +81,7 @@ impl Decomposition {
         }
     }
 
-    /// The whole circuit as one prime module, for when an algorithm is forced.
+    /// The whole circuit as one prime module.
     pub fn undivided(circuit: &Circuit) -> Decomposition {
         if circuit.len() == 1 {
             return Decomposition::of(circuit);
@@ -275,7 +279,7 @@ impl DecompositionBuilder<'_> {
             .collect();
         self.decomposition.is_shared = true;
         let is_simplified = self.inputs.is_some();
-        if is_simplified || prime.has_order() {
+        if is_simplified || prime.has_order() || prime.is_cyclic() {
             return Some(self.decomposition.push_prime(prime, inputs));
         }
         DecompositionBuilder::add(self.decomposition, &prime.simplified(), Some(&inputs))

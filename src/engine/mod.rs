@@ -39,7 +39,7 @@ use std::sync::Arc;
 pub(crate) use algebra::Outcome;
 pub(crate) use best::{Searching, best};
 pub(crate) use budget::{Budget, Limits, Reason, Stop};
-pub(crate) use circuit::Circuit;
+pub(crate) use circuit::{Circuit, GoalCircuit};
 pub(crate) use collect::{Collector, Front, Scored, Solution, Top};
 pub(crate) use criterion::{Bound, Criterion};
 pub(crate) use cut_sets::{CutSetFamily, Usage};
@@ -47,11 +47,11 @@ pub(crate) use decomposition::Decomposition;
 pub(crate) use diagram::Diagrams;
 pub(crate) use host::{AddressSpace, Host};
 pub(crate) use metric::{Metric, OutOfCarrier};
-pub(crate) use monte_carlo::{Estimator, FallbackBudget};
+pub(crate) use monte_carlo::{Estimator, FallbackBudget, Range};
 pub(crate) use order::Order;
 pub(crate) use portfolio::{Winner, run_portfolio};
 pub(crate) use probability::Decisions;
-pub(crate) use search::Search;
+pub(crate) use search::{Search, TimedAttacks};
 pub(crate) use set_difference::attacks_only_of;
 pub(crate) use time::{
     Curve, Estimate, Event, Quantile, Simulation, TimeAnalysis, TimeSampler, Timed,

@@ -80,7 +80,12 @@ pub fn small_circuits() -> Vec<Circuit> {
 /// The same with `sand` for `and`, less those whose order has a cycle.
 pub fn small_sequences() -> Vec<Circuit> {
     let mut circuits = circuits_with(Op::Sand);
-    circuits.retain(|circuit| Order::of(circuit).graph.cyclic_components().is_empty());
+    circuits.retain(|circuit| {
+        Order::of_model(circuit)
+            .graph
+            .cyclic_components()
+            .is_empty()
+    });
     circuits
 }
 
@@ -146,7 +151,7 @@ pub fn minimal_attacks(circuit: &Circuit) -> Vec<Vec<Var>> {
 
 /// The values of the minimal attacks, lowest first.
 pub fn attack_values(circuit: &Circuit, metric: &Metric) -> Vec<f64> {
-    let order = Order::of(circuit);
+    let order = Order::of_model(circuit);
     let attacks = minimal_attacks(circuit);
     let mut values: Vec<f64> = attacks
         .iter()

@@ -84,6 +84,12 @@ impl<I: Idx> Graph<I> {
         self.starts[vertex] as usize..self.starts[vertex + 1] as usize
     }
 
+    /// Where the edge with this number leads.
+    #[inline]
+    pub fn target(&self, edge: usize) -> I {
+        self.targets[edge]
+    }
+
     /// The successors of a vertex.
     #[inline]
     pub fn of(&self, vertex: I) -> &[I] {

@@ -10,6 +10,7 @@ mod graph;
 mod names;
 mod order;
 mod risk;
+mod route;
 mod scope;
 mod sheet;
 mod truth;
@@ -28,12 +29,11 @@ pub(crate) use graph::{Graph, Visit};
 pub(crate) use names::{Duplicate, Names};
 pub(crate) use order::{Vertex, end_of, order_edges, start_of};
 pub(crate) use risk::{Goal, Impact, ImpactId, ImpactValue, Matrix};
-
+pub(crate) use route::{Edge, Route};
 pub(crate) use scope::{
     Argument, Frame, Instance, Local, MemberOrigin, Origin, Scope, ScopeId, Template, TemplateId,
 };
 pub(crate) use sheet::{Sheet, SheetRow};
-pub(crate) use truth::{Edge, Route};
 
 use crate::diagnostic::Place;
 use crate::diagnostic::wording::quoted;

@@ -1,21 +1,25 @@
 //! Which nodes hold once some steps are done.
+//!
+//! A node is won if it is the attacker's and holds, or the defender's and does not. Winning a node never loses another,
+//! so nodes are added until no more can be, and nothing on a cycle is won because of itself.
 
 use index_vec::IndexVec;
 
-use super::{Clauses, Kind, Model, NodeId, Side};
+use super::{Clauses, Graph, Kind, Model, NodeId, Side};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Edge {
-    pub gate: NodeId,
-    pub member: NodeId,
+/// The turn of a node that is not won.
+const NEVER: u32 = u32::MAX;
+
+/// The nodes that the attacker wins.
+pub(super) struct Won {
+    /// When each was won. A gate comes after the members that it needed.
+    pub turns: IndexVec<NodeId, u32>,
 }
 
-#[derive(Debug, Default)]
-pub(crate) struct Route {
-    /// The steps of an attack, and the attacker's gates through which they reach the goal.
-    pub nodes: Vec<NodeId>,
-    /// From the top down. They also lead to the defences that the attack gets past.
-    pub edges: Vec<Edge>,
+impl Won {
+    pub fn has(&self, node: NodeId) -> bool {
+        self.turns[node] != NEVER
+    }
 }
 
 impl Model {
@@ -36,54 +40,73 @@ impl Model {
         clauses: &Clauses,
         happens: impl Fn(NodeId) -> bool,
     ) -> IndexVec<NodeId, bool> {
+        let won = self.won(below, clauses, happens);
         let mut holds = self.per_node(false);
         for &node in below {
-            let by_itself = match self.kind(node) {
-                Kind::Step => happens(node),
-                Kind::Defence => !happens(node),
-                Kind::Or | Kind::And | Kind::Sand | Kind::AtLeast(_) => {
-                    self.gate_holds(node, &holds)
-                }
-            };
-            holds[node] = clauses.truth(self, node).unwrap_or(by_itself);
+            holds[node] = won.has(node) == (self.side(node) == Side::Attacker);
         }
         holds
     }
 
-    fn gate_holds(&self, gate: NodeId, holds: &IndexVec<NodeId, bool>) -> bool {
-        let true_children = self.children(gate).iter().filter(|&&child| holds[child]);
-        let is_countered = self.counters(gate).iter().any(|&counter| holds[counter]);
-        true_children.count() >= self.threshold(gate) && !is_countered
-    }
-
-    /// How an attack reaches `goal`. The defences among `steps` fail.
-    pub fn route(&self, goal: NodeId, clauses: &Clauses, steps: &[NodeId]) -> Route {
-        let mut is_done = self.per_node(false);
-        for &step in steps {
-            is_done[step] = true;
-        }
-        let mut nodes = self.below(goal);
-        let holds = self.truth(&nodes, clauses, |step| is_done[step]);
-        let helps_attacker = |node: NodeId| match self.side(node) {
-            Side::Attacker => holds[node],
-            Side::Defender => !holds[node],
-        };
-        let mut edges = Vec::new();
-        let mut is_on_route = self.per_node(false);
-        is_on_route[goal] = helps_attacker(goal);
-        for &gate in nodes.iter().rev() {
-            // A fixed node does not depend on its members.
-            if !is_on_route[gate] || clauses.fixing(self, gate).is_some() {
-                continue;
+    pub(super) fn won(
+        &self,
+        below: &[NodeId],
+        clauses: &Clauses,
+        happens: impl Fn(NodeId) -> bool,
+    ) -> Won {
+        let mut order = Vec::new();
+        let mut gates = Vec::new();
+        for &node in below {
+            match clauses.truth(self, node) {
+                Some(holds) if holds == (self.side(node) == Side::Attacker) => order.push(node),
+                Some(_) => {}
+                None if !self.kind(node).is_leaf() => gates.push(node),
+                None if happens(node) => order.push(node),
+                None => {}
             }
-            for &member in self.members.of(gate) {
-                if helps_attacker(member) {
-                    is_on_route[member] = true;
-                    edges.push(Edge { gate, member });
+        }
+        let users = Graph::from_edges(self.nodes.len(), |edge| {
+            for &gate in &gates {
+                for &member in self.members.of(gate) {
+                    edge(member, gate);
+                }
+            }
+        });
+        let mut won = Won {
+            turns: self.per_node(NEVER),
+        };
+        for (turn, &node) in order.iter().enumerate() {
+            won.turns[node] = turn as u32;
+        }
+        let mut won_children = self.per_node(0);
+        let mut won_counters = self.per_node(0);
+        let mut next = 0;
+        while let Some(&member) = order.get(next) {
+            next += 1;
+            for &gate in users.of(member) {
+                if self.side(member) == self.side(gate) {
+                    won_children[gate] += 1;
+                } else {
+                    won_counters[gate] += 1;
+                }
+                if !won.has(gate) && self.is_won(gate, won_children[gate], won_counters[gate]) {
+                    won.turns[gate] = order.len() as u32;
+                    order.push(gate);
                 }
             }
         }
-        nodes.retain(|&node| is_on_route[node] && holds[node]);
-        Route { nodes, edges }
+        won
+    }
+
+    /// Whether so many of its children and counters win a gate.
+    fn is_won(&self, gate: NodeId, children: usize, counters: usize) -> bool {
+        match self.side(gate) {
+            Side::Attacker => {
+                children >= self.threshold(gate) && counters == self.counters(gate).len()
+            }
+            Side::Defender => {
+                self.children(gate).len() < children + self.threshold(gate) || counters > 0
+            }
+        }
     }
 }

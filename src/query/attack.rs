@@ -41,13 +41,13 @@ impl Attack {
         let mut fails = Vec::new();
         for &input in inputs {
             if fallible.binary_search(&input.node()).is_ok() {
-                fails.push(input.node());
+                fails.push(input);
             } else {
                 steps.push(input);
             }
         }
 
-        let schedule = order.schedule(&steps);
+        let schedule = order.schedule(&steps, &fails);
         let stages = schedule.stages();
         let mut by_stage: Vec<usize> = (0..steps.len()).collect();
         by_stage.sort_by_key(|&position| stages[position]);
@@ -74,7 +74,7 @@ impl Attack {
         Attack {
             steps,
             order,
-            fails,
+            fails: fails.into_iter().map(Var::node).collect(),
             factors: Vec::new(),
         }
     }

@@ -9,6 +9,7 @@ use super::bind::Query;
 use super::failure::Failed;
 use super::fallback::{fallback, fallback_limits, with_estimate};
 use super::fallible_defences::note_fallible_defences;
+use super::overtaken::overtaken;
 use super::question::{Goals, Outline};
 use super::scenario::{Scenario, Settings};
 use super::uncertainty::{Case, Uncertain, obstacle_to_range, uncertain_values};
@@ -16,7 +17,7 @@ use super::unused_order::unused_order;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::engine::{Budget, Diagrams, Engine, Limits, Simulation};
 use crate::host::Process;
-use crate::model::{Clauses, Model, NodeId, Side};
+use crate::model::{Clauses, Kind, Model, NodeId, Semantics, Side};
 
 /// Lets another thread watch the running query, and stop it.
 #[derive(Debug, Default)]
@@ -206,7 +207,12 @@ fn answer(
 ) -> Result<Answer, Failed> {
     let scenario = query.scenario(engine, settings, model)?;
     let mut answer = query.run(&scenario)?;
-    if query.form.goals == Goals::All && query.clauses.goal.is_none() {
+    // Under routes, only a defence that may fail gives a caveat about all goals, and a network may have thousands.
+    let may_fail = |node: NodeId| {
+        model.kind(node) == Kind::Defence && !query.clauses.ways_to_fail(model, node).is_empty()
+    };
+    let may_have_caveats = || model.semantics == Semantics::Paper || model.ids().any(may_fail);
+    if query.form.goals == Goals::All && query.clauses.goal.is_none() && may_have_caveats() {
         for goal in model.goal_nodes() {
             add_caveats(&scenario.variant(goal, &query.clauses), &mut answer);
         }
@@ -218,7 +224,11 @@ fn answer(
 
 fn add_caveats(scenario: &Scenario, answer: &mut Answer) {
     note_fallible_defences(scenario, answer);
-    if let Some(caveat) = unused_order(scenario, answer) {
+    let on_order = match scenario.model.semantics {
+        Semantics::Paper => unused_order(scenario, answer),
+        Semantics::Routes => overtaken(scenario, answer),
+    };
+    if let Some(caveat) = on_order {
         answer.add_caveat(caveat);
     }
 }

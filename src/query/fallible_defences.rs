@@ -55,7 +55,8 @@ fn relevant_assumptions(scenario: &Scenario, answer: &Answer) -> Vec<FallibleDef
         .defences()
         .filter_map(|defence| as_fallible(scenario, treatment, defence))
         .collect();
-    if assumed.is_empty() {
+    // A failure that is in no minimal attack can still open a faster route.
+    if assumed.is_empty() || scenario.time_of_routes().is_some() {
         return assumed;
     }
     let decomposition = decomposition_with_failures(scenario, treatment, &assumed);

@@ -20,6 +20,7 @@ mod fields;
 mod functions;
 mod new_attacks;
 mod obstacles;
+mod overtaken;
 mod overview;
 mod precision;
 mod question;

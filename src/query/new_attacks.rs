@@ -73,7 +73,7 @@ impl Evaluator {
                     .assign(|var| counterpart(var.node()).is_none().then_some(false));
                 shared.renamed(|var| counterpart(var.node()).map_or(var, Var::from))
             }
-            None => Circuit::never(),
+            None => Circuit::fixed(false),
         };
         let found = attacks_only_of(&scenario.engine, &ours, &theirs, marker)
             .and_then(|cut_sets| describe(&scenario, cut_sets, marker, wanted));

@@ -22,6 +22,10 @@ pub(super) fn obstacles(scenario: &Scenario) -> Vec<String> {
         .partition(|&node| model.side(node) == Side::Defender);
     let names = |nodes: &[NodeId]| listed(nodes.iter().map(|&node| model.mention(node)), "and");
     let mut sentences = Vec::new();
+    if defences.is_empty() && blocked.is_empty() {
+        sentences
+            .push("every way to the goal goes round a cycle that nothing leads into".to_owned());
+    }
     match defences.len() {
         0 => {}
         1 => sentences.push(format!("the defence {} is in place", names(&defences))),
@@ -49,19 +53,17 @@ fn causes(scenario: &Scenario) -> Vec<NodeId> {
     });
     // A blamed node is either an attacker's node that is false, or a defender's node that is true.
     let mut is_blamed = model.per_node(false);
-    is_blamed[goal] = true;
+    let mut waiting = vec![goal];
     let mut causes = Vec::new();
-    for &node in below.iter().rev() {
-        if !is_blamed[node] {
+    while let Some(node) = waiting.pop() {
+        if std::mem::replace(&mut is_blamed[node], true) {
             continue;
         }
         if clauses.fixing(model, node).is_some() || model.kind(node).is_leaf() {
             causes.push(node);
             continue;
         }
-        for member in deciding_members(model, node, &holds) {
-            is_blamed[member] = true;
-        }
+        waiting.extend(deciding_members(model, node, &holds));
     }
     causes.sort_unstable();
     causes

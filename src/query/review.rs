@@ -7,7 +7,7 @@ use super::evaluator::Evaluator;
 use crate::check::warn_of_missing_values;
 use crate::diagnostic::{Code, Diagnostic, Sink};
 use crate::engine::{Circuit, Decomposition};
-use crate::model::{Kind, Model, NodeId, Side};
+use crate::model::{Kind, Model, NodeId, Semantics, Side};
 
 /// The node limit for a BDD that is built only for a warning.
 const LINT_NODE_LIMIT: usize = 1 << 16;
@@ -16,7 +16,10 @@ impl Evaluator {
     /// Reviews a model that has no errors.
     pub fn review(&self, model: &Model, sink: &mut Sink) -> Vec<Verdict> {
         warn_of_missing_values(model, sink);
-        self.warn_of_redundant_steps(model, sink);
+        // A network has ways back that no attack needs, and an extra step may make an attack faster.
+        if model.semantics == Semantics::Paper {
+            self.warn_of_redundant_steps(model, sink);
+        }
         self.verdicts(model, sink)
     }
 

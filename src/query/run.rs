@@ -33,6 +33,9 @@ impl Query {
             .question
             .answer(scenario)
             .map_err(|failure| self.report(scenario, failure))?;
+        if let Err(stop) = scenario.engine.budget.check_deferred() {
+            return Err(limit_report(&stop, self.place.clone()).into());
+        }
         scenario.audit_operators()?;
         Ok(Answer {
             query: self.clone(),

@@ -17,7 +17,7 @@ use crate::domain::{Carrier, Datum, Domain, Purpose};
 use crate::engine::{
     Bound, Circuit, Criterion, Engine, FallbackBudget, Metric, Order, OutOfCarrier, Simulation, Var,
 };
-use crate::model::{AttributeId, Clauses, Effect, Kind, Model, NodeId};
+use crate::model::{AttributeId, Clauses, Effect, Kind, Model, NodeId, Semantics};
 
 const MAX_LABELS: usize = 8;
 
@@ -190,7 +190,39 @@ impl<'a> Scenario<'a> {
     }
 
     pub fn order(&self) -> &Rc<Order> {
-        self.order.get_or_init(|| Rc::new(Order::of(&self.circuit)))
+        self.order.get_or_init(|| {
+            let order = Order::of(&self.circuit, &self.engine.budget);
+            Rc::new(match self.times_of_routes() {
+                Some(times) => order.showing_fastest(|step| times[step.node()].unwrap_or(0.0)),
+                None => order,
+            })
+        })
+    }
+
+    /// The query's first attribute that depends on the route, if it has one.
+    pub fn time_of_routes(&self) -> Option<AttributeId> {
+        let is_ordered = |&attribute: &AttributeId| {
+            let domain = &self.model.attributes[attribute].domain;
+            domain.properties.is_ordered || self.model.is_duration(attribute)
+        };
+        let first = self.attributes.iter().copied().find(is_ordered);
+        first.filter(|_| self.model.semantics == Semantics::Routes)
+    }
+
+    /// The steps' values for that attribute. A random time counts as its typical one.
+    fn times_of_routes(&self) -> Option<IndexVec<NodeId, Option<f64>>> {
+        let typical = |datum: Datum| {
+            datum
+                .number()
+                .unwrap_or_else(|| datum.random_time().typical())
+        };
+        let mut times = self
+            .values(self.time_of_routes()?, std::iter::empty(), typical)
+            .ok()?;
+        for &defence in &self.fallible {
+            times[defence] = None;
+        }
+        Some(times)
     }
 
     pub fn solver<'b>(
@@ -344,6 +376,12 @@ impl<'a> Scenario<'a> {
         attribute: AttributeId,
         circuit: &Circuit,
     ) -> Result<Metric, Diagnostic> {
+        if self.model.semantics == Semantics::Routes
+            && domain.properties.is_ordered
+            && !domain.is_time()
+        {
+            return Err(self.not_a_time(attribute));
+        }
         let steps = leaves(self.model, circuit, Kind::Step);
         let numbers = self.values(attribute, steps, |datum| datum.number().unwrap_or(f64::NAN))?;
         let mut values: Vec<f64> = numbers
@@ -368,6 +406,24 @@ impl<'a> Scenario<'a> {
         let metric = Metric::ignoring(domain, values, ignored);
         self.record.metrics.borrow_mut().push(metric.clone());
         Ok(metric)
+    }
+
+    fn not_a_time(&self, attribute: AttributeId) -> Diagnostic {
+        let declared = &self.model.attributes[attribute];
+        let name = quoted(&declared.name);
+        Diagnostic::error(
+            Code::BadQuery,
+            format!("{name} depends on order, but is not a time"),
+        )
+        .at(
+            self.place.clone(),
+            "under `semantics routes`, only a time can depend on order",
+        )
+        .also(
+            declared.place.clone(),
+            "in its domain, `sand` differs from `and`",
+        )
+        .with_help("use `or = min, and = max, sand = sum`, or a domain whose `sand` is its `and`")
     }
 
     /// Whether the goal is reached without any step, just by the failure of `ignored` defences.

@@ -10,8 +10,8 @@ use super::failure::Failure;
 use crate::domain::Properties;
 use crate::engine::{
     Bound, Circuit, Collector, Criterion, CutSetFamily, Decomposition, Engine, Front, Metric,
-    Order, Outcome, Reason, Scored, Search, Searching, Solution, Stop, Top, Usage, Var, Winner,
-    best, run_portfolio,
+    Order, Outcome, Reason, Scored, Search, Searching, Solution, Stop, TimedAttacks, Top, Usage,
+    Var, Winner, best, run_portfolio,
 };
 
 pub(super) const SIMULATION_IS_FOR_PROBABILITIES: &str =
@@ -165,6 +165,34 @@ impl<'a> Solver<'a> {
         })
     }
 
+    /// Whether an attack may have steps that only make it faster.
+    fn has_timed_attacks(&self, needs: Needs) -> bool {
+        needs.sand_mode == SandMode::Ordered
+            && self.circuit.is_ordered_by_routes()
+            && !self.circuit.is_tree()
+    }
+
+    /// At most `most` of such attacks within the bounds, the shortest first.
+    fn timed_attacks(
+        &self,
+        timed_by: &[Criterion],
+        banned: &[Var],
+        most: usize,
+    ) -> Result<Vec<Vec<Var>>, Stop> {
+        self.note(Algorithm::Enumeration);
+        let attacks = TimedAttacks {
+            circuit: self.circuit,
+            banned,
+            bounds: &self.bounds,
+            timed_by,
+        };
+        attacks.shortest(self.engine, most)
+    }
+
+    fn order(&self, needs: Needs) -> Order {
+        Order::of(self.circuit(needs.sand_mode), &self.engine.budget)
+    }
+
     /// The decomposition for a question that is not about single attacks.
     pub fn goal_decomposition(&self) -> Result<&Decomposition, Failure> {
         if self.forced == Some(Algorithm::Enumeration) {
@@ -187,7 +215,9 @@ impl<'a> Solver<'a> {
 
     /// Whether the values of all attacks can be computed by folding over the minimal cut sets.
     fn can_fold(&self, needs: Needs) -> bool {
-        self.is_modular(needs) && !self.decomposition(needs.sand_mode).has_ordered_prime()
+        self.is_modular(needs)
+            && !self.has_timed_attacks(needs)
+            && !self.decomposition(needs.sand_mode).has_ordered_prime()
     }
 
     /// The minimal cut sets within `bounds`, or `None` if that exceeds `node_limit`.
@@ -248,11 +278,21 @@ impl<'a> Solver<'a> {
         let circuit = self.circuit(needs.sand_mode);
         let may_search =
             needs.is_searchable && matches!(self.forced, None | Some(Algorithm::Search));
+        if !may_search && self.has_timed_attacks(needs) {
+            let order = self.order(needs);
+            for steps in self.timed_attacks(collector.criteria(), banned, usize::MAX)? {
+                self.engine.budget.spend(order.size())?;
+                if let Some(attack) = order.score(steps, collector.criteria(), &[]) {
+                    collector.offer(attack);
+                }
+            }
+            return Ok(collector.into_attacks());
+        }
         if !may_search && !self.can_fold(needs) {
             let cut_sets = self.unbounded_cut_sets(banned)?;
             cut_sets.list_into(
                 self.engine,
-                &Order::of(circuit),
+                &self.order(needs),
                 &self.bounds,
                 &mut collector,
             )?;
@@ -375,6 +415,7 @@ impl<'a> Solver<'a> {
         };
         self.forced.is_none()
             && self.circuit.constant().is_none()
+            && !self.circuit.is_cyclic()
             && all().any(|criterion| criterion.metric().is_none())
             && all().all(Criterion::is_bottleneck)
             && self.bounds.iter().all(Bound::is_ceiling)
@@ -415,7 +456,7 @@ impl<'a> Solver<'a> {
         if self.can_fold(needs) || self.circuit.constant().is_some() {
             return Ok(self.bounded_cut_sets(needs)?.total(metric));
         }
-        let order = Order::of(self.circuit(needs.sand_mode));
+        let order = self.order(needs);
         let mut total = Outcome::NoAttack;
         for steps in self.all_within_bounds(needs)? {
             let Some(value) = order.value(&steps?, metric) else {
@@ -457,19 +498,34 @@ impl<'a> Solver<'a> {
         Ok(usage)
     }
 
-    /// The attacks, shortest first.
-    pub fn listed(&self) -> Result<Listed, Failure> {
+    /// At most `most` attacks, shortest first. Their values under `shown` will be shown.
+    pub fn listed(&self, most: usize, shown: &[Criterion]) -> Result<Listed, Failure> {
         let needs = self.needs(&[])?;
+        let mut with_shown = needs;
+        if shown.iter().any(Criterion::is_ordered) {
+            with_shown.sand_mode = SandMode::Ordered;
+        }
+        if self.has_timed_attacks(with_shown) {
+            let attacks = self.timed_attacks(shown, &[], most)?;
+            return Ok(Box::new(attacks.into_iter().map(Ok)));
+        }
         let budget = self.engine.budget.clone();
         if self.can_fold(needs) {
-            return Ok(Box::new(self.bounded_cut_sets(needs)?.listing(budget)));
+            let listing = self.bounded_cut_sets(needs)?.listing(budget);
+            return Ok(Box::new(listing.take(most)));
         }
         let listing = self.unbounded_cut_sets(&[])?.listing(budget);
-        Ok(self.within_bounds(needs, Box::new(listing)))
+        Ok(Box::new(
+            self.within_bounds(needs, Box::new(listing)).take(most),
+        ))
     }
 
     /// For work that reads every attack, and so is refused if there are too many.
     fn all_within_bounds(&self, needs: Needs) -> Result<Listed, Stop> {
+        if self.has_timed_attacks(needs) {
+            let attacks = self.timed_attacks(&[], &[], usize::MAX)?;
+            return Ok(Box::new(attacks.into_iter().map(Ok)));
+        }
         let listing = self
             .unbounded_cut_sets(&[])?
             .complete_listing(&self.engine.budget)?;
@@ -479,7 +535,7 @@ impl<'a> Solver<'a> {
     /// Evaluates each attack, and keeps those within the bounds.
     fn within_bounds(&self, needs: Needs, listing: Listed) -> Listed {
         let budget = self.engine.budget.clone();
-        let order = Order::of(self.circuit(needs.sand_mode));
+        let order = self.order(needs);
         let bounds = self.bounds.to_vec();
         let work = self.circuit.len();
         let keep = move |steps: Result<Vec<Var>, Stop>| {

@@ -120,7 +120,7 @@ fn delaying_gates(
         let is_sequence = |gate: NodeId| is_used[gate] || is_added(gate);
         let circuit =
             Circuit::with_sequences(model, goal, |node| clauses.truth(model, node), is_sequence);
-        let schedule = Order::of(&circuit).schedule(&steps);
+        let schedule = Order::of_model(&circuit).schedule(&steps, &[]);
         (schedule.stages(), schedule.hasse(Attack::MOST_PAIRS))
     };
     let own = order_with(&|_| false);

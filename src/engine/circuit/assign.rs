@@ -8,7 +8,7 @@ use crate::engine::Var;
 
 /// What becomes of `sand` gates.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Sequences {
+pub(super) enum Sequences {
     Kept,
     ReadAsAnd,
 }
@@ -16,14 +16,21 @@ enum Sequences {
 impl Circuit {
     /// Propagates constants and reads `sand` as `and`. Use it when order does not matter.
     pub fn assign(&self, value: impl Fn(Var) -> Option<bool>) -> Circuit {
+        if self.is_cyclic {
+            return self.pruned(&value, Sequences::ReadAsAnd);
+        }
         self.propagate(self.constants(value), Sequences::ReadAsAnd)
     }
 
-    /// Like [`Self::assign`], but keeps the order between the remaining inputs. The order comes from the model as
-    /// written, so a constant gate stays if it contains a remaining input, or a given node that a `sand` orders.
+    /// Like [`Self::assign`], but keeps the order between the remaining inputs. In the paper, the order comes from
+    /// the model as written. So a constant gate stays if it contains a remaining input, or a given node that a `sand`
+    /// orders.
     pub fn assign_keeping_order(&self, value: impl Fn(Var) -> Option<bool>) -> Circuit {
         if !self.has_order() {
             return self.assign(value);
+        }
+        if self.is_ordered_by_routes() {
+            return self.pruned(&value, Sequences::Kept);
         }
         self.propagate(self.constants(value), Sequences::Kept)
     }

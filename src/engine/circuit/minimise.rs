@@ -3,7 +3,7 @@
 //! A solver or a greedy choice may take more steps than it needs. Each step is taken out in turn, and put back if the
 //! goal fails. For `and(or(a, b), or(b, c))` and the set `a, b, c`, that drops `a`, keeps `b` and drops `c`.
 
-use super::{Circuit, GateId, PerGate, Tally};
+use super::{Chaining, Circuit, GateId, PerGate, Tally};
 use crate::engine::Var;
 use crate::model::Graph;
 
@@ -16,6 +16,16 @@ impl Circuit {
         chosen: &[GateId],
     ) -> Vec<Var> {
         let vars = self.sorted_vars(chosen.iter().copied());
+        if self.is_cyclic {
+            let mut chaining = Chaining::new(self, parents);
+            if !self.is_dual {
+                return self.sorted_vars(chaining.minimal_support(chosen).into_iter());
+            }
+            for input in self.inputs().filter(|input| !input.var.is_in(&vars)) {
+                chaining.add(input.gate);
+            }
+            return self.sorted_vars(chaining.minimal_cut(chosen).into_iter());
+        }
         let tally = self.tally(|var| var.is_in(&vars));
         let mut minimiser = Minimiser {
             circuit: self,

@@ -2,19 +2,27 @@
 
 mod assign;
 mod builder;
+mod chaining;
+mod derivation;
 mod minimise;
 mod modules;
 mod pair;
+mod prune;
+mod rules;
 mod simplify;
 mod translate;
 
 use index_vec::{IndexVec, define_index_type, index_vec};
 use rustc_hash::FxHashMap;
 
+pub(super) use chaining::Chaining;
+pub(super) use derivation::Derivation;
 pub(super) use modules::Modules;
+pub(super) use rules::Rule;
+pub(crate) use translate::GoalCircuit;
 
 use super::Var;
-use crate::model::Graph;
+use crate::model::{Graph, Semantics};
 
 define_index_type! {
     /// A gate's place in its circuit. Inputs and constants count as gates.
@@ -50,11 +58,15 @@ impl Op {
     }
 }
 
-/// Gates in topological order. The last is the goal, and reaches all the others.
+/// Each gate comes after its children, except on a cycle. The last is the goal, and reaches all the others.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Circuit {
     pub(super) ops: PerGate<Op>,
     pub(super) graph: Graph<GateId>,
+    semantics: Semantics,
+    is_cyclic: bool,
+    /// Whether its cycles mean their greatest fixed point, and not their least.
+    is_dual: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -79,15 +91,25 @@ pub(super) struct Extract {
 
 impl Circuit {
     pub(super) fn push(&mut self, op: Op, children: impl IntoIterator<Item = GateId>) -> GateId {
-        self.ops.push(op);
-        self.graph.push(children)
+        let gate = self.ops.push(op);
+        self.graph.push(children);
+        self.is_cyclic |= self.children(gate).iter().any(|&child| child >= gate);
+        gate
     }
 
-    /// The constant false circuit.
-    pub fn never() -> Circuit {
+    pub fn fixed(value: bool) -> Circuit {
         let mut circuit = Circuit::default();
-        circuit.push(Op::Fixed(false), []);
+        circuit.push(Op::Fixed(value), []);
         circuit
+    }
+
+    /// A circuit without gates, in which order and cycles mean the same as here.
+    fn emptied(&self) -> Circuit {
+        Circuit {
+            semantics: self.semantics,
+            is_dual: self.is_dual,
+            ..Circuit::default()
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -165,6 +187,20 @@ impl Circuit {
         self.ops.contains(&Op::Sand)
     }
 
+    /// Whether it has an order, and that comes from the route that an attack takes.
+    pub fn is_ordered_by_routes(&self) -> bool {
+        self.semantics == Semantics::Routes && self.has_order()
+    }
+
+    pub fn is_cyclic(&self) -> bool {
+        self.is_cyclic
+    }
+
+    /// Whether a gate on a cycle may rest on itself.
+    pub(super) fn is_dual(&self) -> bool {
+        self.is_dual
+    }
+
     /// Whether no gate has more than one parent.
     pub fn is_tree(&self) -> bool {
         self.graph.edge_count() + 1 == self.len()
@@ -172,10 +208,10 @@ impl Circuit {
 
     /// For each gate, whether it or a descendant satisfies `is_wanted`.
     pub(super) fn contains(&self, is_wanted: impl Fn(Op) -> bool) -> PerGate<bool> {
-        let mut contains: PerGate<bool> = PerGate::with_capacity(self.len());
-        for gate in self.gates() {
-            let is_below = self.children(gate).iter().any(|&child| contains[child]);
-            contains.push(is_below || is_wanted(self.op(gate)));
+        let wanted = self.gates().filter(|&gate| is_wanted(self.op(gate)));
+        let mut contains = self.per_gate(false);
+        for gate in self.graph.reversed().post_order(wanted) {
+            contains[gate] = true;
         }
         contains
     }
@@ -187,20 +223,26 @@ impl Circuit {
 
     /// The circuit in which each input that has a `partner` is replaced by `op` over the two.
     pub(super) fn paired(&self, op: Op, partner: impl Fn(Var) -> Option<Op>) -> Circuit {
-        let mut result = Circuit::default();
+        let partner_of = |gate: GateId| self.var(gate).and_then(&partner);
         let mut renamed: PerGate<GateId> = PerGate::with_capacity(self.len());
+        let mut added = 0;
+        for gate in self.gates() {
+            added += 2 * usize::from(partner_of(gate).is_some());
+            renamed.push(gate + added);
+        }
+        let mut result = self.emptied();
         for gate in self.gates() {
             let children = self.children(gate).iter().map(|&child| renamed[child]);
-            let mut copy = result.push(self.op(gate), children);
-            if let Some(partner) = self.var(gate).and_then(&partner) {
+            let copy = result.push(self.op(gate), children);
+            if let Some(partner) = partner_of(gate) {
                 let partner = result.push(partner, []);
-                copy = result.push(op, [partner, copy]);
+                result.push(op, [partner, copy]);
             }
-            renamed.push(copy);
         }
         result
     }
 
+    /// The circuit must have no cycle.
     pub(super) fn tally(&self, is_true: impl Fn(Var) -> bool) -> PerGate<Tally> {
         let mut tally: PerGate<Tally> = PerGate::with_capacity(self.len());
         for gate in self.gates() {
@@ -222,6 +264,19 @@ impl Circuit {
 
     /// Computes the value of every gate from the values of the inputs.
     pub(super) fn spread(&self, holds: &mut PerGate<bool>) {
+        if self.is_cyclic {
+            let parents = self.graph.reversed();
+            let mut chaining = Chaining::new(self, &parents);
+            for input in self.inputs() {
+                if holds[input.gate] != self.is_dual {
+                    chaining.add(input.gate);
+                }
+            }
+            for gate in self.gates() {
+                holds[gate] = chaining.is_derived(gate) != self.is_dual;
+            }
+            return;
+        }
         for gate in self.gates() {
             if self.var(gate).is_none() {
                 let true_children = self
@@ -235,7 +290,10 @@ impl Circuit {
     }
 
     pub fn holds(&self, is_true: impl Fn(Var) -> bool) -> bool {
-        self.tally(is_true)[self.root()].holds
+        let is_true_input = |gate: GateId| self.var(gate).is_some_and(&is_true);
+        let mut holds: PerGate<bool> = self.gates().map(is_true_input).collect();
+        self.spread(&mut holds);
+        holds[self.root()]
     }
 
     /// The dual circuit. It is true for a set of inputs exactly when blocking that set makes this circuit false.
@@ -251,6 +309,9 @@ impl Circuit {
         Circuit {
             ops: ops.collect(),
             graph: self.graph.clone(),
+            semantics: Semantics::Paper,
+            is_cyclic: self.is_cyclic,
+            is_dual: self.is_cyclic && !self.is_dual,
         }
     }
 
@@ -275,28 +336,44 @@ impl Circuit {
             }
         }
         gates.sort_unstable();
-        let mut circuit = Circuit::default();
+        for (position, &gate) in gates.iter().enumerate() {
+            renamed.insert(gate, GateId::new(position));
+        }
+        let mut circuit = self.emptied();
         let mut inputs = IndexVec::new();
         for gate in gates {
-            let copy = if is_cut(gate) {
-                let var = inputs.push(gate);
-                circuit.push(Op::Input(var), [])
+            if is_cut(gate) {
+                circuit.push(Op::Input(inputs.push(gate)), []);
             } else {
                 let children = self.children(gate).iter().map(|child| renamed[child]);
-                circuit.push(self.op(gate), children)
-            };
-            renamed.insert(gate, copy);
+                circuit.push(self.op(gate), children);
+            }
         }
+        circuit.is_dual &= circuit.is_cyclic;
         Extract { circuit, inputs }
+    }
+
+    /// The same gates without the edges that close cycles, for heuristics that need a DAG.
+    pub(super) fn without_back_edges(&self) -> Circuit {
+        let mut result = Circuit::default();
+        for gate in self.gates() {
+            let children = self.children(gate).iter().copied();
+            result.push(self.op(gate), children.filter(|&child| child < gate));
+        }
+        result
     }
 
     /// What `top` reaches, in depth-first order.
     fn trimmed(&self, top: GateId) -> Circuit {
-        let mut result = Circuit::default();
+        let gates = self.graph.post_order([top]);
         let mut renamed = self.per_gate(GateId::new(0));
-        for gate in self.graph.post_order([top]) {
+        for (position, &gate) in gates.iter().enumerate() {
+            renamed[gate] = GateId::new(position);
+        }
+        let mut result = self.emptied();
+        for gate in gates {
             let children = self.children(gate).iter().map(|&child| renamed[child]);
-            renamed[gate] = result.push(self.op(gate), children);
+            result.push(self.op(gate), children);
         }
         result
     }

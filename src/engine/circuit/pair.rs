@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, rewrite};
-use super::{Circuit, GateId, Op, PerGate};
+use super::{Circuit, GateId, Op};
 use crate::engine::Var;
 
 impl Circuit {
@@ -32,12 +32,19 @@ impl Circuit {
         let mark = both.push(Op::Input(marker), []);
         let marked = both.push(Op::And, [mark, ours]);
         both.push(Op::Or, [theirs, marked]);
-        let merged = rewrite(&both, |builder, gate| {
-            if gate == marked && builder.renamed(ours) == builder.renamed(theirs) {
-                return Builder::constant(false);
+        let merged = if both.is_cyclic {
+            if self == other {
+                return None;
             }
-            builder.gate_over_old(both.op(gate), both.children(gate))
-        });
+            both.assign(|_| None)
+        } else {
+            rewrite(&both, |builder, gate| {
+                if gate == marked && builder.renamed(ours) == builder.renamed(theirs) {
+                    return Builder::constant(false);
+                }
+                builder.gate_over_old(both.op(gate), both.children(gate))
+            })
+        };
         let has_marker = merged.vars().any(|var| var == marker);
         has_marker.then_some(merged)
     }
@@ -48,14 +55,17 @@ impl Circuit {
         other: &Circuit,
         mut input: impl FnMut(&mut Circuit, Var) -> GateId,
     ) -> GateId {
-        let mut copies: PerGate<GateId> = PerGate::with_capacity(other.len());
-        for gate in other.gates() {
+        let mut copies = other.per_gate(GateId::new(0));
+        for leaf in other.inputs() {
+            copies[leaf.gate] = input(self, leaf.var);
+        }
+        let inner_gates = || other.gates().filter(|&gate| other.var(gate).is_none());
+        for (position, gate) in inner_gates().enumerate() {
+            copies[gate] = GateId::new(self.len() + position);
+        }
+        for gate in inner_gates() {
             let children = other.children(gate).iter().map(|&child| copies[child]);
-            let copy = match other.var(gate) {
-                Some(var) => input(self, var),
-                None => self.push(other.op(gate), children),
-            };
-            copies.push(copy);
+            self.push(other.op(gate), children);
         }
         copies[other.root()]
     }

@@ -1,6 +1,7 @@
 //! Builds one BDD with OxiDD, for one variable order and within a node limit.
 //!
-//! Each gate's diagram is made from those of its children, by Bryant's `apply`.
+//! Each gate's diagram is made from those of its children, by Bryant's `apply`. Cycles are solved by
+//! [elimination](super::elimination).
 
 use std::cmp::Reverse;
 
@@ -9,6 +10,7 @@ use oxidd::bdd::{BDDFunction, BDDManagerRef};
 use oxidd::{BooleanFunction, Function, HasLevel, InnerNode, Manager, ManagerRef};
 use rustc_hash::FxHashMap;
 
+use super::elimination::unknowns;
 use super::variable_order::centres_at;
 use super::{Diagram, FALSE, Node, TRUE, terminals};
 use crate::engine::at_least::{Cell, Counts, at_least};
@@ -85,9 +87,18 @@ impl BoundedManager {
         input_at: Vec<Var>,
         go_on: &dyn Fn() -> bool,
     ) -> Result<Diagram, Unfinished> {
+        let mut level_of: IndexVec<Var, u32> = index_vec![0; input_at.len()];
+        for (level, &input) in input_at.iter().enumerate() {
+            level_of[input] = level as u32;
+        }
+        let unknowns = unknowns(circuit, |input| level_of[input]);
+        for level in &mut level_of {
+            *level += unknowns.len() as u32;
+        }
+        let levels = unknowns.len() + input_at.len();
         self.manager.with_manager_exclusive(|store| {
-            if (store.num_vars() as usize) < input_at.len() {
-                store.add_vars(input_at.len().next_multiple_of(128) as u32 - store.num_vars());
+            if (store.num_vars() as usize) < levels {
+                store.add_vars(levels.next_multiple_of(128) as u32 - store.num_vars());
             }
         });
         self.manager.with_manager_shared(|store| {
@@ -96,8 +107,11 @@ impl BoundedManager {
                 store,
                 go_on: &go_on,
             };
-            let functions = builder.functions(circuit, &input_at)?;
-            Ok(copy_out(store, &functions[circuit.root()], input_at))
+            let equations = builder.equations(circuit, &level_of, &unknowns)?;
+            let goal = builder.solve(equations).map_err(|solved| Unfinished {
+                edges_done: circuit.graph.edge_count() + solved,
+            })?;
+            Ok(copy_out(store, &goal, unknowns.len() as u32, input_at))
         })
     }
 }
@@ -108,21 +122,27 @@ struct Builder<'a, 'id: 'a> {
 }
 
 impl Builder<'_, '_> {
-    fn functions(
+    /// The function of each unknown, and then that of the goal. The unknowns are the first variables.
+    fn equations(
         &self,
         circuit: &Circuit,
-        input_at: &[Var],
-    ) -> Result<PerGate<BDDFunction>, Unfinished> {
-        let mut level_of: IndexVec<Var, u32> = index_vec![0; input_at.len()];
-        for (level, &input) in input_at.iter().enumerate() {
-            level_of[input] = level as u32;
-        }
+        level_of: &IndexVec<Var, u32>,
+        unknowns: &[GateId],
+    ) -> Result<Vec<BDDFunction>, Unfinished> {
         let centres = centres_at(circuit, |gate| {
             circuit
                 .var(gate)
                 .map_or(0.0, |input| f64::from(level_of[input]))
         });
-        let mut functions: PerGate<BDDFunction> = PerGate::with_capacity(circuit.len());
+        let never = BDDFunction::f(self.store);
+        let mut functions = circuit.per_gate(never.clone());
+        let mut equations = vec![never; unknowns.len()];
+        let mut number_of = FxHashMap::default();
+        for (number, &unknown) in unknowns.iter().enumerate() {
+            let variable = BDDFunction::var(self.store, number as u32);
+            functions[unknown] = variable.map_err(|_| Unfinished { edges_done: 0 })?;
+            number_of.insert(unknown, number);
+        }
         for gate in circuit.gates() {
             let function = match circuit.op(gate) {
                 Op::Input(input) => BDDFunction::var(self.store, level_of[input]).ok(),
@@ -138,9 +158,57 @@ impl Builder<'_, '_> {
                     edges_done: circuit.graph.edges_of(gate).start,
                 });
             };
-            functions.push(function);
+            match number_of.get(&gate) {
+                Some(&number) => equations[number] = function,
+                None => functions[gate] = function,
+            }
         }
-        Ok(functions)
+        equations.push(functions[circuit.root()].clone());
+        Ok(equations)
+    }
+
+    /// Eliminates the unknowns from the last equation. If it must stop, says how many are done.
+    fn solve(&self, mut equations: Vec<BDDFunction>) -> Result<BDDFunction, usize> {
+        let unknowns = equations.len() - 1;
+        // The next unknown is always the top variable, so its users are found by their top levels.
+        let mut users: Vec<Vec<usize>> = vec![Vec::new(); unknowns];
+        for (number, equation) in equations.iter_mut().enumerate() {
+            if number < unknowns {
+                *equation = self.without(equation, number).ok_or(0_usize)?;
+            }
+            if let Some(users) = users.get_mut(self.level(equation)) {
+                users.push(number);
+            }
+        }
+        for unknown in 0..unknowns {
+            for user in std::mem::take(&mut users[unknown]) {
+                if user <= unknown {
+                    continue;
+                }
+                let mut value = equations[unknown].clone();
+                if user < unknowns {
+                    value = self.without(&value, user).ok_or(unknown)?;
+                }
+                let (high, low) = equations[user].cofactors().ok_or(unknown)?;
+                equations[user] = self.if_then_else(&value, &high, &low).ok_or(unknown)?;
+                if let Some(users) = users.get_mut(self.level(&equations[user])) {
+                    users.push(user);
+                }
+            }
+        }
+        equations.pop().ok_or(unknowns)
+    }
+
+    /// The function with this unknown false.
+    fn without(&self, function: &BDDFunction, unknown: usize) -> Option<BDDFunction> {
+        let is_false = BDDFunction::not_var(self.store, unknown as u32).ok()?;
+        let [function, is_false] = [function, &is_false].map(|one| one.as_edge(self.store));
+        let edge = BDDFunction::restrict_edge(self.store, function, is_false).ok()?;
+        self.checked(BDDFunction::from_edge(self.store, edge))
+    }
+
+    fn level(&self, function: &BDDFunction) -> usize {
+        self.store.get_node(function.as_edge(self.store)).level() as usize
     }
 
     /// Sorts the children from the lowest level up, so that `apply` need not traverse the result so far.
@@ -155,13 +223,7 @@ impl Builder<'_, '_> {
             // Children that share an input may all start at the same level, so sort by their mean level instead.
             children.sort_by(|&a, &b| centres[b].total_cmp(&centres[a]));
         } else {
-            children.sort_by_key(|&child| {
-                Reverse(
-                    self.store
-                        .get_node(functions[child].as_edge(self.store))
-                        .level(),
-                )
-            });
+            children.sort_by_key(|&child| Reverse(self.level(&functions[child])));
         }
         children
             .into_iter()
@@ -223,7 +285,12 @@ impl Builder<'_, '_> {
 }
 
 /// Copies the nodes below `function`, each after its children.
-fn copy_out(store: &Store<'_>, function: &BDDFunction, input_at: Vec<Var>) -> Diagram {
+fn copy_out(
+    store: &Store<'_>,
+    function: &BDDFunction,
+    first_level: u32,
+    input_at: Vec<Var>,
+) -> Diagram {
     let mut renamed = FxHashMap::default();
     renamed.insert(BDDFunction::f(store).as_edge(store).node_id() as u32, FALSE);
     renamed.insert(BDDFunction::t(store).as_edge(store).node_id() as u32, TRUE);
@@ -243,7 +310,7 @@ fn copy_out(store: &Store<'_>, function: &BDDFunction, input_at: Vec<Var>) -> Di
             continue;
         };
         let copy = nodes.push(Node {
-            level: node.level(),
+            level: node.level() - first_level,
             high,
             low,
         });

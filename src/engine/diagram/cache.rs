@@ -59,9 +59,15 @@ impl Cache {
             return Ok(None);
         };
         if entry.bdd.is_none() {
-            let built = entry
-                .portfolio
-                .run(prime, budget, &mut self.manager, node_limit)?;
+            let mut build = |circuit: &Circuit| {
+                let portfolio = &mut entry.portfolio;
+                portfolio.run(circuit, budget, &mut self.manager, node_limit)
+            };
+            let built = if prime.is_dual() {
+                build(&prime.dual())?.map(Diagram::dual)
+            } else {
+                build(prime)?
+            };
             let Some(built) = built else {
                 return Ok(None);
             };

@@ -8,14 +8,18 @@
 
 mod build;
 mod cache;
+mod elimination;
+mod frontier;
+mod implications;
 mod order_portfolio;
+mod rule_order;
 mod variable_order;
 mod zdd;
 
 use index_vec::{IndexVec, define_index_type, index_vec};
 
 pub(crate) use self::cache::Diagrams;
-use super::Var;
+use super::{Circuit, Var};
 
 define_index_type! {
     pub(crate) struct DiagramNodeId = u32;
@@ -59,6 +63,20 @@ impl Diagram {
         &self.nodes.raw[2..]
     }
 
+    /// The BDD of the dual function, in which the inputs and the result are negated.
+    fn dual(mut self) -> Diagram {
+        let negated = |id: DiagramNodeId| match id {
+            FALSE => TRUE,
+            TRUE => FALSE,
+            inner => inner,
+        };
+        for node in &mut self.nodes.raw[2..] {
+            (node.high, node.low) = (negated(node.low), negated(node.high));
+        }
+        self.root = negated(self.root);
+        self
+    }
+
     #[inline]
     pub fn input_of(&self, node: &Node) -> Var {
         self.input_at[node.level as usize]
@@ -75,6 +93,15 @@ pub(super) enum Form {
 
 /// Operations on diagrams recurse once for each level. Up to this many fit on any thread's stack.
 const SHALLOW: usize = 500;
+
+/// At least as many as the levels that building the circuit's BDD takes.
+fn levels_for(circuit: &Circuit) -> usize {
+    if circuit.is_cyclic() {
+        circuit.len()
+    } else {
+        circuit.vars().count()
+    }
+}
 
 /// A thread whose stack holds a recursion through this many levels.
 fn deep_thread(levels: usize) -> std::thread::Builder {

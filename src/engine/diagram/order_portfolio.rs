@@ -13,8 +13,9 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::build::{BYTES_PER_NODE, BoundedManager, Unfinished, check_room_for};
-use super::variable_order::Heuristic;
-use super::{Diagram, SHALLOW, deep_thread};
+use super::rule_order::OrderedRules;
+use super::variable_order::{BITS_PER_PAIR, Heuristic};
+use super::{Diagram, SHALLOW, deep_thread, frontier, levels_for};
 use crate::engine::{Budget, Circuit, Reason, Stop};
 
 /// The node limit of the manager that small modules share, which saves starting one for each.
@@ -22,6 +23,8 @@ const SMALL: usize = 1 << 15;
 /// The next node limit, unless the caller sets a lower one.
 const FIRST: usize = 1 << 20;
 const GROWTH: usize = 4;
+/// The words of state that frontier-based search makes in the time for one node.
+const WORDS_PER_NODE: usize = 8;
 const TOO_MANY_NODES: usize = 1 << 31;
 
 /// The progress on one module's BDD, so that a later call can resume.
@@ -29,6 +32,8 @@ const TOO_MANY_NODES: usize = 1 << 31;
 pub(super) struct OrderPortfolio {
     /// The largest node limit that was too small, or 0 at the start.
     exhausted: usize,
+    /// The same for frontier-based search.
+    exhausted_words: usize,
     /// The most promising first.
     heuristics: Vec<Heuristic>,
 }
@@ -58,6 +63,9 @@ impl OrderPortfolio {
                 return Ok(Some(diagram));
             }
         }
+        if let Some(diagram) = self.by_frontier(prime, budget, most)? {
+            return Ok(Some(diagram));
+        }
         // Even the best order needs nodes in proportion to the size of the module.
         let least = 8 * prime.graph.edge_count();
         // A caller that sets a limit has a fallback, so it is not worth trying every heuristic.
@@ -79,6 +87,25 @@ impl OrderPortfolio {
             self.exhausted = node_limit;
         }
     }
+
+    fn by_frontier(
+        &mut self,
+        prime: &Circuit,
+        budget: &Budget,
+        most: Option<usize>,
+    ) -> Result<Option<Diagram>, Stop> {
+        let limit = most.map_or(usize::MAX, |nodes| nodes.saturating_mul(WORDS_PER_NODE));
+        if limit <= self.exhausted_words || !prime.is_cyclic() || !frontier::suits(prime) {
+            return Ok(None);
+        }
+        let Some(rules) = OrderedRules::of(prime, BITS_PER_PAIR) else {
+            self.exhausted_words = usize::MAX;
+            return Ok(None);
+        };
+        let built = frontier::build(prime, &rules, limit, budget)?;
+        self.exhausted_words = limit;
+        Ok(built)
+    }
 }
 
 /// Tries the shared manager, on this thread.
@@ -88,7 +115,7 @@ fn build_small(
     budget: &Budget,
     shared: &mut Option<BoundedManager>,
 ) -> Result<Option<Diagram>, Stop> {
-    if prime.vars().count() > SHALLOW {
+    if levels_for(prime) > SHALLOW {
         return Ok(None);
     }
     let manager = match shared.take().filter(BoundedManager::is_mostly_free) {
@@ -226,7 +253,7 @@ impl ParallelBuilds {
         for (worker, &heuristic) in pair.iter().enumerate() {
             let builds = self.clone();
             let sender = sender.clone();
-            let thread = deep_thread(self.prime.vars().count()).spawn(move || {
+            let thread = deep_thread(levels_for(&self.prime)).spawn(move || {
                 let result = builds.work(worker, heuristic);
                 _ = sender.send(Report { worker, result });
             })?;

@@ -6,6 +6,7 @@
 //! Minato, Ishiura and Yajima, "Shared Binary Decision Diagram with Attributed Edges for Efficient Boolean Function
 //! Manipulation". Aloul, Markov and Sakallah, "FORCE: A Fast and Easy-To-Implement Variable-Ordering Heuristic".
 
+use super::rule_order::OrderedRules;
 use crate::engine::Var;
 use crate::engine::circuit::{Circuit, GateId, PerGate};
 use crate::engine::mean::Mean;
@@ -23,10 +24,18 @@ pub(super) enum Heuristic {
     Force,
     SmallFirst,
     LargeFirst,
+    /// For a circuit with cycles: as an attack can first use them.
+    Outwards,
+    /// For a circuit with cycles: so that few gates are in play at a time.
+    NarrowFrontier,
+    /// The same, and so that few of those lead back.
+    LittleFeedback,
 }
 
 /// The first three heuristics take time in proportion to inputs times edges.
 const MAX_QUADRATIC_WORK: usize = 30_000_000;
+/// What a gate that leads back adds to the logarithm of a BDD's width, for each that leads on. It was fitted by trial.
+pub(super) const BITS_PER_PAIR: f64 = 0.2;
 const FORCE_ROUNDS: usize = 30;
 
 impl Heuristic {
@@ -36,6 +45,9 @@ impl Heuristic {
         let widths = circuit.gates().map(|gate| circuit.children(gate).len());
         let widest = widths.max().unwrap_or(0);
         let work = circuit.vars().count() * circuit.graph.edge_count();
+        if circuit.is_cyclic() {
+            return vec![LittleFeedback, NarrowFrontier, Outwards, Force];
+        }
         if work.saturating_mul(widest.div_ceil(64)) > MAX_QUADRATIC_WORK {
             return vec![SmallFirst, LargeFirst, Force];
         }
@@ -52,6 +64,19 @@ impl Heuristic {
     /// The input at each level.
     pub fn order(self, circuit: &Circuit) -> Vec<Var> {
         let gates = match self {
+            Heuristic::NarrowFrontier | Heuristic::LittleFeedback => {
+                let bits_per_pair = if self == Heuristic::LittleFeedback {
+                    BITS_PER_PAIR
+                } else {
+                    0.0
+                };
+                match OrderedRules::of(circuit, bits_per_pair) {
+                    Some(rules) => return rules.inputs(circuit),
+                    None => outwards(circuit),
+                }
+            }
+            Heuristic::Outwards => outwards(circuit),
+            _ if circuit.is_cyclic() => return self.order(&circuit.without_back_edges()),
             Heuristic::Nearest => nearest(circuit),
             Heuristic::DynamicWeights => dynamic_weights(circuit),
             Heuristic::WeightedDepthFirst => {
@@ -70,6 +95,21 @@ impl Heuristic {
 
 fn is_leaf(circuit: &Circuit, gate: GateId) -> bool {
     circuit.children(gate).is_empty()
+}
+
+/// Each input where the first gate that it belongs to can be reached.
+fn outwards(circuit: &Circuit) -> Vec<GateId> {
+    let mut is_placed = circuit.per_gate(false);
+    let mut order = Vec::new();
+    let reachable = circuit.breadth_first();
+    for gate in reachable.into_iter().chain(circuit.gates()) {
+        for &child in circuit.children(gate) {
+            if !std::mem::replace(&mut is_placed[child], true) {
+                order.push(child);
+            }
+        }
+    }
+    order
 }
 
 /// How many leaves each gate would have as a tree.

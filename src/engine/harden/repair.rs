@@ -29,6 +29,9 @@ impl<'a> RepairHeuristic<'a> {
         is_given: impl Fn(Var) -> Option<bool>,
     ) -> Option<Vec<Var>> {
         let circuit = self.circuit;
+        if circuit.needs_derivation() {
+            return None;
+        }
         let free = metric.properties().neutral?;
         let mut estimates: PerGate<Option<f64>> = PerGate::with_capacity(circuit.len());
         let mut chosen = Vec::new();

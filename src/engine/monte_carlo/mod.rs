@@ -4,8 +4,10 @@
 //! probability is monotone in each module's, so the rest is computed exactly, once from the low ends and once from the
 //! high ends. A hard module with little influence then adds little error, however rare the goal is.
 
+mod bits;
 mod bounds;
 mod range;
+mod sweeps;
 #[cfg(test)]
 mod tests;
 mod trials;
@@ -17,7 +19,7 @@ use index_vec::{IndexVec, index_vec};
 use self::bounds::proven_range;
 pub(crate) use self::range::Range;
 use self::trials::{Count, Trials};
-use super::circuit::{GateId, Op};
+use super::circuit::{GateId, GoalCircuit, Op};
 use super::decomposition::{Module, ModuleId};
 use super::{Circuit, Decisions, Decomposition, Engine, Reason, Simulation, Stop, Var};
 use crate::domain::Chance;
@@ -111,7 +113,11 @@ impl Estimator<'_> {
                 let spare = children.saturating_sub(threshold as usize);
                 spare.saturating_mul(threshold as usize) > NODE_LIMIT
             }
-            Module::Prime(prime) => decomposition.primes[prime].len() > TINY && self.is_late(),
+            Module::Prime(prime) => {
+                let prime = &decomposition.primes[prime];
+                prime.len() > TINY && self.is_late()
+                    || prime.is_cyclic() && prime.len() > NODE_LIMIT / 8
+            }
         };
         if is_ruled_out {
             return Ok(None);
@@ -140,23 +146,83 @@ impl Estimator<'_> {
         id: ModuleId,
         modules: usize,
     ) -> Result<Range, Stop> {
-        let budget = &self.engine.budget;
-        budget.begin("simulating", "samples");
-        let generator = self.simulation.generator(id.index() as u64);
-        let mut trials = Trials::new(budget, circuit, input, generator)?;
-        let mut wanted = self.simulation.samples as u64;
-        if let Some(fallback) = self.fallback {
-            wanted = wanted.max(trials.possible_in(fallback.effort) / modules as u64);
-        }
-        let mut count = Count::default();
-        while count.trials < wanted && (count.trials < MIN_TRIALS || !self.is_late()) {
-            trials.run_block(budget, wanted, &mut count)?;
-        }
+        let count = self.counts(
+            circuit,
+            &[circuit.root()],
+            input,
+            id.index() as u64,
+            modules,
+        )?[0];
         let sampled = Range::of_count(count, ALPHA / modules as f64);
-        if count.hits.min(count.trials - count.hits) >= FEW {
+        if circuit.is_cyclic() || count.hits.min(count.trials - count.hits) >= FEW {
             return Ok(sampled);
         }
-        Ok(sampled.within(proven_range(budget, circuit, input)?))
+        Ok(sampled.within(proven_range(&self.engine.budget, circuit, input)?))
+    }
+
+    /// A 95% confidence interval for each goal of a network, all from the same trials.
+    pub fn ranges_of_goals(
+        &self,
+        goals: &GoalCircuit,
+        input: impl Fn(Var) -> Chance,
+    ) -> Result<Vec<Range>, Stop> {
+        let counts = self.counts(&goals.circuit, &goals.gates, &input, 0, 1)?;
+        let mut can_hold = goals.circuit.per_gate(false);
+        for operand in goals.circuit.inputs() {
+            can_hold[operand.gate] = input(operand.var).yes > 0.0;
+        }
+        goals.circuit.spread(&mut can_hold);
+        let range = |(count, &gate): (Count, &GateId)| match can_hold[gate] {
+            true => Range::of_count(count, ALPHA),
+            false => Range::exactly(Chance::NEVER),
+        };
+        Ok(counts.into_iter().zip(&goals.gates).map(range).collect())
+    }
+
+    /// How often each of `tops` holds. The trials get one of so many `shares` of the effort.
+    fn counts(
+        &self,
+        circuit: &Circuit,
+        tops: &[GateId],
+        input: &dyn Fn(Var) -> Chance,
+        stream: u64,
+        shares: usize,
+    ) -> Result<Vec<Count>, Stop> {
+        let budget = &self.engine.budget;
+        budget.begin("simulating", "samples");
+        let generator = self.simulation.generator(stream);
+        let mut trials = Trials::new(budget, circuit, tops, input, generator)?;
+        let mut wanted = self.simulation.samples as u64;
+        if let Some(fallback) = self.fallback {
+            wanted = wanted.max(trials.possible_in(fallback.effort) / shares as u64);
+        }
+        if !circuit.is_cyclic() {
+            return self.run(&mut trials, wanted);
+        }
+        // Cycles are slow to evaluate, so two threads each do half. The result is the same on one core.
+        let generator = self.simulation.generator(!stream);
+        let mut other_trials = Trials::new(budget, circuit, tops, input, generator)?;
+        let (own, other) = std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new()
+                .spawn_scoped(scope, || self.run(&mut other_trials, wanted / 2));
+            let own = self.run(&mut trials, wanted.div_ceil(2));
+            (own, thread.ok().and_then(|thread| thread.join().ok()))
+        });
+        let other = other.unwrap_or_else(|| self.run(&mut other_trials, wanted / 2));
+        let mut counts = own?;
+        for (count, more) in counts.iter_mut().zip(other?) {
+            count.trials += more.trials;
+            count.hits += more.hits;
+        }
+        Ok(counts)
+    }
+
+    fn run(&self, trials: &mut Trials, wanted: u64) -> Result<Vec<Count>, Stop> {
+        let mut counts = vec![Count::default(); trials.tops()];
+        while counts[0].trials < wanted && (counts[0].trials < MIN_TRIALS || !self.is_late()) {
+            trials.run_block(&self.engine.budget, wanted, &mut counts)?;
+        }
+        Ok(counts)
     }
 }
 

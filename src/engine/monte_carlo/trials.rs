@@ -5,18 +5,18 @@ use std::time::Duration;
 use rand::Rng;
 use rand_pcg::Pcg64Mcg;
 
+use super::bits::{Bits, NONE, WORDS, at_least, both, either};
+use super::sweeps::Sweeps;
 use crate::domain::Chance;
-use crate::engine::circuit::{GateId, PerGate};
+use crate::engine::circuit::GateId;
 use crate::engine::{Budget, Circuit, Stop, Var};
 
-const WORDS: usize = 8;
 const BLOCK: u64 = 64 * WORDS as u64;
 /// Below this probability, it is quicker to skip from one rare outcome to the next than to draw every bit.
 const RARE: f64 = 1.0 / 64.0;
+/// About how often a rule of a circuit with cycles is applied.
+const USUAL_SWEEPS: usize = 10;
 const NANOSECONDS_PER_WORK: u128 = 10;
-
-/// A gate's value in each trial of a block.
-type Bits = [u64; WORDS];
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Count {
@@ -26,8 +26,12 @@ pub(super) struct Count {
 
 pub(super) struct Trials<'a> {
     circuit: &'a Circuit,
-    samplers: Vec<(GateId, Bernoulli)>,
-    values: PerGate<Bits>,
+    /// Set if the circuit has cycles. It then says where each value is kept, which otherwise is at its gate's index.
+    sweeps: Option<Sweeps>,
+    samplers: Vec<(usize, Bernoulli)>,
+    values: Vec<Bits>,
+    /// Where the values are that are counted.
+    tops: Vec<usize>,
     generator: Pcg64Mcg,
     /// The work for one block, in the budget's units.
     work: usize,
@@ -37,24 +41,45 @@ impl<'a> Trials<'a> {
     pub fn new(
         budget: &Budget,
         circuit: &'a Circuit,
+        tops: &[GateId],
         input: &dyn Fn(Var) -> Chance,
         mut generator: Pcg64Mcg,
     ) -> Result<Trials<'a>, Stop> {
         budget.reserve(circuit.len() * size_of::<Bits>())?;
+        let sweeps = circuit.is_cyclic().then(|| Sweeps::of(circuit, tops));
+        let place_of = |gate: GateId| match &sweeps {
+            Some(sweeps) => sweeps.slot_of[gate].map(|slot| slot.index()),
+            None => Some(gate.index()),
+        };
         let mut work = circuit.len() + circuit.graph.edge_count() / 2;
+        work += sweeps
+            .as_ref()
+            .map_or(0, |sweeps| USUAL_SWEEPS * sweeps.rule_count());
         let mut samplers = Vec::new();
         for operand in circuit.inputs() {
+            let Some(place) = place_of(operand.gate) else {
+                continue;
+            };
             let sampler = Bernoulli::new(input(operand.var), &mut generator);
             work += (2.0 * BLOCK as f64 * sampler.chance.min(RARE)) as usize;
-            samplers.push((operand.gate, sampler));
+            samplers.push((place, sampler));
         }
+        samplers.sort_by_key(|&(place, _)| place);
+        let places = sweeps.as_ref().map_or(circuit.len(), |sweeps| sweeps.slots);
         Ok(Trials {
             circuit,
             samplers,
-            values: circuit.per_gate([0; WORDS]),
+            values: vec![NONE; places],
+            tops: tops.iter().copied().filter_map(place_of).collect(),
+            sweeps,
             generator,
             work,
         })
+    }
+
+    /// How many gates are counted.
+    pub fn tops(&self) -> usize {
+        self.tops.len()
     }
 
     /// About how many trials take that long.
@@ -63,30 +88,36 @@ impl<'a> Trials<'a> {
         (blocks as u64).saturating_mul(BLOCK)
     }
 
-    /// Adds a block of trials to the count, or as many as are still `wanted`.
+    /// Adds a block of trials to the count of each top, or as many as are still `wanted`.
     pub fn run_block(
         &mut self,
         budget: &Budget,
         wanted: u64,
-        count: &mut Count,
+        counts: &mut [Count],
     ) -> Result<(), Stop> {
-        budget.grown_to(count.trials as usize);
+        budget.grown_to(counts[0].trials as usize);
         budget.spend(self.work)?;
-        for (gate, sampler) in &mut self.samplers {
-            self.values[*gate] = sampler.draw_block(&mut self.generator);
+        for (place, sampler) in &mut self.samplers {
+            self.values[*place] = sampler.draw_block(&mut self.generator);
         }
-        for gate in self.circuit.gates() {
-            if self.circuit.var(gate).is_none() {
-                self.values[gate] = self.evaluate(gate);
+        if let Some(sweeps) = &mut self.sweeps {
+            sweeps.run(&mut self.values, budget)?;
+        } else {
+            for gate in self.circuit.gates() {
+                if self.circuit.var(gate).is_none() {
+                    self.values[gate.index()] = self.evaluate(gate);
+                }
             }
         }
-        for word in self.values[self.circuit.root()] {
-            let taken = (wanted - count.trials).min(64);
-            if taken == 0 {
-                break;
+        for (count, &top) in counts.iter_mut().zip(&self.tops) {
+            for word in self.values[top] {
+                let taken = (wanted - count.trials).min(64);
+                if taken == 0 {
+                    break;
+                }
+                count.hits += u64::from((word >> (64 - taken)).count_ones());
+                count.trials += taken;
             }
-            count.hits += u64::from((word >> (64 - taken)).count_ones());
-            count.trials += taken;
         }
         Ok(())
     }
@@ -94,7 +125,7 @@ impl<'a> Trials<'a> {
     fn evaluate(&self, gate: GateId) -> Bits {
         let children = self.circuit.children(gate);
         let threshold = self.circuit.threshold(gate) as usize;
-        let values = children.iter().map(|&child| &self.values[child]);
+        let values = children.iter().map(|&child| &self.values[child.index()]);
         if threshold == 0 {
             [u64::MAX; WORDS]
         } else if threshold > children.len() {
@@ -107,36 +138,6 @@ impl<'a> Trials<'a> {
             at_least(threshold, values)
         }
     }
-}
-
-fn either(a: &Bits, b: &Bits) -> Bits {
-    std::array::from_fn(|word| a[word] | b[word])
-}
-
-fn both(a: &Bits, b: &Bits) -> Bits {
-    std::array::from_fn(|word| a[word] & b[word])
-}
-
-/// A bit-sliced binary counter, initialised so that it overflows after `threshold` increments.
-fn at_least<'a>(threshold: usize, values: impl Iterator<Item = &'a Bits>) -> Bits {
-    let capacity = threshold.next_power_of_two();
-    let start = capacity - threshold;
-    let mut digits: Vec<Bits> = Vec::new();
-    for digit in 0..capacity.ilog2() {
-        let is_set = start >> digit & 1 == 1;
-        digits.push([if is_set { u64::MAX } else { 0 }; WORDS]);
-    }
-    let mut reached = [0; WORDS];
-    for value in values {
-        let mut carry = *value;
-        for digit in &mut digits {
-            let sum = std::array::from_fn(|word| digit[word] ^ carry[word]);
-            carry = both(digit, &carry);
-            *digit = sum;
-        }
-        reached = either(&reached, &carry);
-    }
-    reached
 }
 
 /// Draws an input's values.

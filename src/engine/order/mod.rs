@@ -2,17 +2,22 @@
 //!
 //! Listing which step precedes which would be quadratic, so the order is held as a start-and-end graph (see
 //! `model/order.rs`). The attack {a, b, c} of `sand(and(a, b), c)` has the maximal chains `a, c` and `b, c`, and so
-//! takes the time max(a + c, b + c).
+//! takes the time max(a + c, b + c). Under `semantics routes`, each attack has the order of its own fastest route.
 
+mod routes;
 mod schedule;
 mod value;
 
+use std::rc::Rc;
+use std::sync::Arc;
+
 use index_vec::{IndexVec, index_vec};
 
+pub(super) use self::routes::{Deadline, Routes};
 use self::schedule::EventId;
 pub(crate) use self::schedule::Schedule;
-use super::Var;
 use super::circuit::{Circuit, GateId, Input, Op, PerGate};
+use super::{Budget, Var};
 use crate::model::{Graph, Vertex, end_of, order_edges, start_of};
 
 /// A circuit's start-and-end graph.
@@ -25,14 +30,34 @@ pub(crate) struct Order {
     sequence: Vec<Vertex>,
     /// In ascending order of variable.
     inputs: Vec<Input>,
+    /// Set if the order comes from routes. The fields above are then empty.
+    pub(super) routes: Option<Rc<Routes>>,
+    /// The times that decide which route is shown.
+    shown_durations: Option<PerGate<f64>>,
 }
 
 /// For each vertex, the position in an attack of the step that starts there.
 type Starts = IndexVec<Vertex, Option<u32>>;
 
 impl Order {
-    /// An input is ordered only in the attacks that contain it.
-    pub fn of(circuit: &Circuit) -> Order {
+    pub fn of(circuit: &Circuit, budget: &Arc<Budget>) -> Order {
+        if !circuit.is_ordered_by_routes() {
+            return Order::of_model(circuit);
+        }
+        Order {
+            routes: Some(Rc::new(Routes::of(circuit, budget))),
+            ..Order::default()
+        }
+    }
+
+    /// Makes [`Self::schedule`] choose the route that is fastest by these times.
+    pub fn showing_fastest(mut self, time_of: impl Fn(Var) -> f64) -> Order {
+        self.shown_durations = self.routes.as_ref().map(|routes| routes.durations(time_of));
+        self
+    }
+
+    /// The paper's order. An input is ordered only in the attacks that contain it.
+    pub fn of_model(circuit: &Circuit) -> Order {
         if !circuit.has_order() {
             return Order::default();
         }
@@ -54,6 +79,7 @@ impl Order {
             graph,
             is_input: is_input.collect(),
             inputs,
+            ..Order::default()
         }
     }
 
@@ -81,10 +107,29 @@ impl Order {
 
     /// The work for one call of [`Self::schedule`].
     pub fn size(&self) -> usize {
-        self.graph.len()
+        match &self.routes {
+            Some(routes) => 2 * routes.circuit.len(),
+            None => self.graph.len(),
+        }
     }
 
-    pub fn schedule(&self, steps: &[Var]) -> Schedule {
+    /// The order of `steps`, which are in ascending order. The attack also rests on the inputs `failures`.
+    pub fn schedule(&self, steps: &[Var], failures: &[Var]) -> Schedule {
+        let Some(routes) = &self.routes else {
+            return self.schedule_in_model(steps);
+        };
+        let usable = routes.usable(|var| var.is_in(steps) || failures.contains(&var));
+        let route = match &self.shown_durations {
+            Some(durations) => routes.fastest(&usable, durations),
+            None => routes.any(&usable, &routes.durations(|_| 1.0), Deadline::None),
+        };
+        match route {
+            Some(route) => routes.schedule(&route, steps),
+            None => Order::default().schedule_in_model(steps),
+        }
+    }
+
+    fn schedule_in_model(&self, steps: &[Var]) -> Schedule {
         let starts = self.starts(steps);
         let is_between = self.between_steps(&starts);
         let mut vertices: IndexVec<EventId, Vertex> = IndexVec::new();
@@ -196,10 +241,10 @@ mod tests {
     fn stages_covers_and_times_follow_the_definition() {
         let metric = time();
         for circuit in small_sequences() {
-            let order = Order::of(&circuit);
+            let order = Order::of_model(&circuit);
             for steps in assignments(&circuit).into_iter().skip(1) {
                 let pairs = ordered_pairs(&circuit, &steps);
-                let schedule = order.schedule(&steps);
+                let schedule = order.schedule(&steps, &[]);
                 let covers = BTreeSet::from_iter(schedule.hasse(usize::MAX).unwrap());
                 assert!(covers.is_subset(&pairs));
                 let time_of = |position: u32| metric.value(steps[position as usize]);

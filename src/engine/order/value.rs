@@ -16,6 +16,13 @@ const EXACT_WHOLE_NUMBERS: f64 = 1e15;
 impl Order {
     /// Returns `None` for the empty attack if the domain has no neutral element.
     pub fn value(&self, steps: &[Var], metric: &Metric) -> Option<f64> {
+        if let Some(routes) = &self.routes
+            && metric.properties().is_ordered
+        {
+            let usable = routes.usable(|var| var.is_in(steps));
+            let durations = routes.durations(|step| metric.value(step));
+            return Some(routes.fastest(&usable, &durations)?.time);
+        }
         if steps.iter().any(|&step| metric.ignores(step)) {
             let mut counted = steps.to_vec();
             counted.retain(|&step| !metric.ignores(step));
@@ -24,7 +31,7 @@ impl Order {
         let values = steps.iter().map(|&step| metric.value(step));
         if steps.len() > 1 && self.matters_to(metric) {
             let values: Vec<f64> = values.collect();
-            return self.schedule(steps).value(&values, metric);
+            return self.schedule_in_model(steps).value(&values, metric);
         }
         values
             .reduce(|a, b| metric.and(a, b))
@@ -47,7 +54,7 @@ impl Order {
     }
 
     /// The attack with its values, if it meets the bounds.
-    pub(in crate::engine) fn score(
+    pub fn score(
         &self,
         steps: Vec<Var>,
         criteria: &[Criterion],
@@ -77,7 +84,8 @@ impl Order {
     }
 
     fn recomputed_part(&self, steps: &[Var], metric: &Metric, value: f64) -> f64 {
-        if !is_worth_recomputing(steps, metric, value) {
+        let is_time_of_route = self.routes.is_some() && metric.properties().is_ordered;
+        if is_time_of_route || !is_worth_recomputing(steps, metric, value) {
             return value;
         }
         let own = |position: usize| precise_value(metric, steps[position]);
@@ -86,7 +94,8 @@ impl Order {
         let total = if !self.matters_to(metric) {
             (0..steps.len()).map(own).reduce(and)
         } else if metric.properties().is_searchable() {
-            self.schedule(steps).over_all_chains(own, and, then)
+            self.schedule_in_model(steps)
+                .over_all_chains(own, and, then)
         } else {
             None
         };

@@ -98,10 +98,12 @@ impl Cdcl {
         Progress::Promising(self.inputs.iter().copied().filter(is_chosen).collect())
     }
 
-    /// Adds a blocking clause for all supersets of these inputs. Returns false if the formula is now unsatisfiable.
-    pub fn rule_out(&mut self, inputs: &[GateId]) -> bool {
-        let mut not_all = inputs.iter().map(|&gate| !literal(gate)).collect();
-        self.solver.add_clause_reuse(&mut not_all)
+    /// Blocks all supersets of `inputs` that have none of the `exceptions`. Returns false if the formula is now
+    /// unsatisfiable.
+    pub fn rule_out_unless(&mut self, inputs: &[GateId], exceptions: &[GateId]) -> bool {
+        let mut clause: Vec<Lit> = inputs.iter().map(|&gate| !literal(gate)).collect();
+        clause.extend(exceptions.iter().copied().map(literal));
+        self.solver.add_clause_reuse(&mut clause)
     }
 
     pub fn require_better_than(&mut self, values: &[f64]) {

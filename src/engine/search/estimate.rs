@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::engine::circuit::{Circuit, GateId, Input, Op, PerGate};
+use crate::engine::circuit::{Circuit, Derivation, GateId, Input, Op, PerGate};
 use crate::engine::{Metric, Outcome, Var};
 
 type Estimates = PerGate<Outcome<f64>>;
@@ -71,6 +71,28 @@ impl Circuit {
         Some(usable)
     }
 
+    /// Whether gates cannot simply be evaluated bottom-up. Such estimates read `sand` as `and`.
+    pub(in crate::engine) fn needs_derivation(&self) -> bool {
+        self.is_cyclic() || self.is_ordered_by_routes()
+    }
+
+    /// Its keys are the metric's ranks, and `and` joins the values of children.
+    pub(in crate::engine) fn derivation(
+        &self,
+        metric: &Metric,
+        banned: &[Var],
+        and: impl Fn(f64, f64) -> f64,
+    ) -> Derivation<'_> {
+        let rank_of = |input: Input| match input.var {
+            var if var.is_in(banned) => None,
+            var if metric.ignores(var) => Some(f64::NEG_INFINITY),
+            var => Some(metric.rank(metric.value(var))),
+        };
+        // `rank` is its own inverse.
+        let join = |a: f64, b: f64| metric.rank(and(metric.rank(a), metric.rank(b)));
+        Derivation::of(self, &self.graph.reversed(), rank_of, join)
+    }
+
     /// The goal's estimate, if it has an attack. It is exact if counting a step twice changes nothing.
     pub(in crate::engine) fn best_estimate(&self, metric: &Metric, banned: &[Var]) -> Option<f64> {
         match self.estimates(metric, banned)[self.root()] {
@@ -81,10 +103,10 @@ impl Circuit {
     }
 
     /// Whether only the children of `or` gates share inputs, as in a list of attack paths. Then nothing is counted
-    /// twice, so the greedy attack is optimal. Returns false if the circuit is too large to check.
+    /// twice, so the greedy attack is optimal. Returns false if the circuit has a cycle, or is too large to check.
     pub(super) fn shares_only_alternatives(&self) -> bool {
         let inputs = self.vars().count();
-        if inputs.saturating_mul(self.len()) > MAX_BITS {
+        if self.is_cyclic() || inputs.saturating_mul(self.len()) > MAX_BITS {
             return false;
         }
         let mut supports: PerGate<FixedBitSet> = PerGate::with_capacity(self.len());
@@ -106,12 +128,29 @@ impl Circuit {
         true
     }
 
+    /// Inputs that make the goal true, the worst first.
+    fn promising_inputs(&self, metric: &Metric, banned: &[Var]) -> Option<Vec<GateId>> {
+        if !self.is_dual() {
+            return self
+                .derivation(metric, banned, |a, b| metric.and(a, b))
+                .inputs();
+        }
+        let mut inputs = self.inputs_worst_first(metric);
+        inputs.retain(|input| !input.var.is_in(banned));
+        self.holds(|var| !var.is_in(banned))
+            .then(|| inputs.iter().map(|input| input.gate).collect())
+    }
+
     /// A minimal attack that is probably good, in linear time.
     pub(in crate::engine) fn greedy_attack(
         &self,
         metric: &Metric,
         banned: &[Var],
     ) -> Option<Vec<Var>> {
+        if self.needs_derivation() {
+            let chosen = self.promising_inputs(metric, banned)?;
+            return Some(self.minimise(&self.graph.reversed(), &chosen));
+        }
         let estimates = self.estimates(metric, banned);
         if estimates[self.root()] == Outcome::NoAttack {
             return None;

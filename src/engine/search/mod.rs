@@ -10,19 +10,24 @@ mod derived;
 mod encoding;
 mod epsilon_constraint;
 mod estimate;
+mod landmarks;
+mod listing;
 mod paths;
+mod refinement;
 mod relaxation;
 mod theory;
 mod total;
 mod tracker;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use self::attempt::Attempt;
 use self::epsilon_constraint::EpsilonConstraint;
+pub(crate) use self::listing::TimedAttacks;
 use self::relaxation::Weights;
-use super::circuit::{Circuit, GateId};
-use super::{Bound, Budget, Collector, Engine, Order, Stop, Var};
+use super::circuit::{Circuit, GateId, PerGate};
+use super::{Bound, Budget, Collector, Criterion, Engine, Metric, Order, Stop, Var};
 use crate::model::Graph;
 
 const SETUP_PER_GATE: usize = 1000;
@@ -41,8 +46,46 @@ struct Problem<'a> {
     budget: Arc<Budget>,
     circuit: &'a Circuit,
     banned: &'a [Var],
-    parents: Graph<GateId>,
+    parents: Rc<Graph<GateId>>,
     order: Order,
+    /// The times that depend on the route. A step that makes an attack faster by one of them is a part of it.
+    times: Vec<Metric>,
+    /// The same, by gate.
+    durations: Vec<Rc<PerGate<f64>>>,
+}
+
+impl Problem<'_> {
+    fn add_times<'c>(&mut self, criteria: impl Iterator<Item = &'c Criterion>) {
+        if !self.circuit.is_ordered_by_routes() {
+            return;
+        }
+        for part in criteria.flat_map(|criterion| &criterion.parts) {
+            if part.properties().is_ordered && !self.times.iter().any(|time| time.is_same_as(part))
+            {
+                self.times.push(part.clone());
+            }
+        }
+    }
+
+    fn prepare(&mut self) {
+        self.parents = Rc::new(self.circuit.graph.reversed());
+        self.order = Order::of(self.circuit, &self.budget);
+        if let Some(routes) = &self.order.routes {
+            let by_gate = |time: &Metric| Rc::new(routes.durations(|step| time.value(step)));
+            self.durations = self.times.iter().map(by_gate).collect();
+        }
+    }
+
+    /// An attack among `inputs`, which are in the order in which to try dropping them.
+    fn minimise(&self, inputs: &[GateId]) -> Option<Vec<Var>> {
+        match &self.order.routes {
+            Some(routes) if !self.times.is_empty() => {
+                let durations: Vec<&PerGate<f64>> = self.durations.iter().map(Rc::as_ref).collect();
+                routes.minimise(inputs, &durations)
+            }
+            _ => Some(self.circuit.minimise(&self.parents, inputs)),
+        }
+    }
 }
 
 pub(crate) struct Search<'a, C> {
@@ -71,13 +114,17 @@ impl<'a, C: Collector> Search<'a, C> {
         bounds: &'a [Bound],
         collector: C,
     ) -> Self {
-        let problem = Problem {
+        let mut problem = Problem {
             budget: engine.budget.clone(),
             circuit,
             banned,
-            parents: Graph::default(),
+            parents: Rc::default(),
             order: Order::default(),
+            times: Vec::new(),
+            durations: Vec::new(),
         };
+        problem.add_times(collector.criteria().iter());
+        problem.add_times(bounds.iter().map(|bound| &bound.criterion));
         Search {
             problem,
             bounds,
@@ -94,6 +141,12 @@ impl<'a, C: Collector> Search<'a, C> {
     /// Also stops at an attack that is at least as good as `target` under the first criterion.
     pub fn with_target(self, target: Option<f64>) -> Self {
         Search { target, ..self }
+    }
+
+    /// Under routes, also finds the attacks whose extra steps make them faster by one of these criteria.
+    pub fn timed_by(mut self, criteria: &[Criterion]) -> Self {
+        self.problem.add_times(criteria.iter());
+        self
     }
 
     /// Whether there is a single objective, and it has an LP relaxation.
@@ -180,17 +233,18 @@ impl<'a, C: Collector> Search<'a, C> {
             return Ok(());
         }
         self.problem.budget.check()?;
-        if let Some(steps) = attempt.step(&self.problem) {
+        let found = attempt.step(&self.problem);
+        self.problem.budget.check_deferred()?;
+        if let Some(steps) = found {
             self.record(steps);
         }
-        Ok(())
+        self.problem.budget.check_deferred()
     }
 
     fn start_attempt(&mut self) -> Result<(), Stop> {
         let circuit = self.problem.circuit;
         if self.problem.parents.len() != circuit.len() {
-            self.problem.parents = circuit.graph.reversed();
-            self.problem.order = Order::of(circuit);
+            self.problem.prepare();
         }
         let mut criteria = self.collector.criteria().to_vec();
         let mut bounds = self.bounds.to_vec();
@@ -206,7 +260,13 @@ impl<'a, C: Collector> Search<'a, C> {
             guesses = std::mem::take(&mut epsilon.found);
         }
         guesses.extend(circuit.greedy_attack(&criteria[0].parts[0], self.problem.banned));
-        self.attempt = Some(Attempt::new(&self.problem, criteria, bounds)?);
+        if let (Some(routes), [time]) = (&self.problem.order.routes, &self.problem.times[..]) {
+            let fastest = routes.fastest_attack(time, self.problem.banned);
+            self.problem.budget.check_deferred()?;
+            guesses.extend(fastest.map(|attack| attack.steps));
+        }
+        let wants_one = self.collector.wants_only_undominated();
+        self.attempt = Some(Attempt::new(&self.problem, criteria, bounds, wants_one)?);
         self.earlier_work = self
             .earlier_work
             .saturating_add(SETUP_PER_GATE * circuit.len());

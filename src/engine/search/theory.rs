@@ -20,7 +20,8 @@ struct Objective {
 }
 
 fn tracker(circuit: &Circuit, order: &Order, metric: &Metric) -> Box<dyn Tracker> {
-    if metric.properties().is_ordered && circuit.has_order() {
+    // Under routes, all that the steps taken say about a time is that it is at least the longest of them.
+    if metric.properties().is_ordered && circuit.has_order() && !circuit.is_ordered_by_routes() {
         Box::new(Paths::new(circuit, order, metric))
     } else {
         Box::new(Total::new(circuit, metric))

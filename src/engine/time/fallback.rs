@@ -2,13 +2,16 @@
 //!
 //! Each trial draws a time for every step, and brackets the goal's time. Adding up bottom-up gives a lower bound, since
 //! it ignores the order that one `sand` puts on the steps of another. The schedule of the attack that this finds is an
-//! upper bound. Without a `sand`, the two are the same.
+//! upper bound. Without a `sand` the two are the same, and under routes both are the time of the fastest route.
+
+use std::sync::Arc;
 
 use super::analysis::{Estimate, Event, PLOTTED_STEPS};
 use super::curve::{Curve, Quantile, round_up};
 use super::sampling::{Samples, Simulation};
 use crate::domain::RandomTime;
 use crate::engine::circuit::{GateId, Op, PerGate};
+use crate::engine::order::Routes;
 use crate::engine::{Budget, Circuit, FallbackBudget, Order, Solution, Stop, Var};
 
 /// About what a trial takes for each gate.
@@ -17,11 +20,16 @@ const NANOSECONDS_PER_GATE: u128 = 60;
 const MIN_TRIALS: usize = 200;
 
 pub(crate) struct TimeSampler<'a> {
-    pub budget: &'a Budget,
+    pub budget: &'a Arc<Budget>,
     pub circuit: &'a Circuit,
     /// By variable.
     pub durations: &'a [RandomTime],
     pub simulation: Simulation,
+}
+
+enum Method {
+    BottomUp(Order),
+    Routes(Routes),
 }
 
 /// The two bounds of each trial.
@@ -41,14 +49,17 @@ impl TimeSampler<'_> {
         let wanted = (possible as usize)
             .min(self.simulation.samples)
             .max(MIN_TRIALS);
-        let order = Order::of(self.circuit);
+        let method = if self.circuit.needs_derivation() {
+            Method::Routes(Routes::of(self.circuit, self.budget))
+        } else {
+            Method::BottomUp(Order::of_model(self.circuit))
+        };
         // The best single attack is no better than all attacks together, and no worse than this typical one.
-        let typical = self.bottom_up(|step| self.durations[step.index()].typical());
-        let single = (event == Event::BestAttack).then(|| self.quickest_attack(&typical));
+        let single = (event == Event::BestAttack).then(|| self.typical_attack(&method));
 
         let mut random = self.simulation.generator(0);
         let mut drawn = vec![0.0; self.durations.len()];
-        let (mut earliest, mut latest, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut earliest, mut latest) = (Vec::new(), Vec::new());
         while earliest.len() < wanted
             && (earliest.len() < MIN_TRIALS || self.budget.elapsed() < fallback.deadline)
         {
@@ -56,24 +67,11 @@ impl TimeSampler<'_> {
             for step in self.circuit.vars() {
                 drawn[step.index()] = self.durations[step.index()].sample(&mut random);
             }
-            let times = self.bottom_up(|step| drawn[step.index()]);
-            let least = times[self.circuit.root()];
+            let [least, most] = self.bracket(&method, single.as_deref(), &drawn);
             earliest.push(least);
-            if single.is_none() && (least.is_infinite() || !self.circuit.has_order()) {
-                latest.push(least);
-                continue;
-            }
-            let steps = single
-                .clone()
-                .unwrap_or_else(|| self.quickest_attack(&times));
-            let time_of = |position: usize| drawn[steps[position].index()];
-            latest.push(
-                order
-                    .schedule(&steps)
-                    .finish(&mut scratch, time_of)
-                    .max(least),
-            );
+            latest.push(most);
         }
+        self.budget.check_deferred()?;
         Ok(TimeBounds {
             simulation: Simulation {
                 samples: earliest.len(),
@@ -83,6 +81,37 @@ impl TimeSampler<'_> {
             latest: Samples::of(latest),
             attack: single.unwrap_or_default(),
         })
+    }
+
+    fn typical_attack(&self, method: &Method) -> Vec<Var> {
+        let typical = |step: Var| self.durations[step.index()].typical();
+        let Method::Routes(routes) = method else {
+            return self.quickest_attack(&self.bottom_up(typical));
+        };
+        let fastest = routes.fastest(&routes.usable(|_| true), &routes.durations(typical));
+        fastest.map_or(Vec::new(), |route| routes.steps(&route))
+    }
+
+    /// Bounds on the goal's time in one trial. The upper one is for the `single` attack, if there is one.
+    fn bracket(&self, method: &Method, single: Option<&[Var]>, drawn: &[f64]) -> [f64; 2] {
+        let time_of = |step: Var| drawn[step.index()];
+        let order = match method {
+            Method::BottomUp(order) => order,
+            Method::Routes(routes) => {
+                let least = routes.least_time(|_| true, time_of);
+                let of_single = |steps| routes.least_time(|step| step.is_in(steps), time_of);
+                return [least, single.map_or(least, of_single)];
+            }
+        };
+        let times = self.bottom_up(time_of);
+        let least = times[self.circuit.root()];
+        if single.is_none() && (least.is_infinite() || !self.circuit.has_order()) {
+            return [least, least];
+        }
+        let steps = single.map_or_else(|| self.quickest_attack(&times), <[Var]>::to_vec);
+        let schedule = order.schedule(&steps, &[]);
+        let most = schedule.finish(&mut Vec::new(), |position| time_of(steps[position]));
+        [least, most.max(least)]
     }
 
     fn bottom_up(&self, mut time_of: impl FnMut(Var) -> f64) -> PerGate<f64> {

@@ -35,10 +35,10 @@ impl Source {
             return Ok(Source::Step(step));
         }
         let below = timed.decomposition.region(id, |_| false);
-        let cut_sets = CutSetFamily::of(timed.engine, &below, &[])?;
         if below.has_ordered_prime() {
-            return Ok(Source::Simulated(timed.sample_attacks(id, cut_sets)?));
+            return Ok(Source::Simulated(timed.sample_attacks(id, &below)?));
         }
+        let cut_sets = CutSetFamily::of(timed.engine, &below, &[])?;
         Ok(Source::Convolved { cut_sets, start })
     }
 }

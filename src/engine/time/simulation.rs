@@ -13,10 +13,11 @@ use crate::domain::Domain;
 use crate::engine::algebra::{Algebra, ModuleAlgebra};
 use crate::engine::decomposition::ModuleId;
 use crate::engine::diagram::{Diagram, Form};
-use crate::engine::order::Schedule;
+use crate::engine::order::{Routes, Schedule};
 use crate::engine::var::ByVar;
 use crate::engine::{
-    Circuit, CutSetFamily, Decomposition, Engine, Metric, Order, Search, Solution, Stop, Top, Var,
+    Circuit, CutSetFamily, Decomposition, Engine, Metric, Order, Search, Solution, Stop,
+    TimedAttacks, Top, Var,
 };
 
 /// A prime module with more attacks than this is searched in each trial. With fewer, all are timed.
@@ -27,7 +28,13 @@ const NODE_LIMIT: usize = 1 << 16;
 /// An attack, ready to be timed again and again.
 struct ScheduledAttack {
     steps: Vec<Var>,
-    schedule: Schedule,
+    timing: Timing,
+}
+
+enum Timing {
+    Schedule(Schedule),
+    /// The fastest route through the steps depends on their times.
+    Routes(Routes),
 }
 
 impl ScheduledAttack {
@@ -40,15 +47,41 @@ impl ScheduledAttack {
         for steps in cut_sets.complete_listing(&engine.budget)? {
             let steps = steps?;
             engine.budget.spend(order.size())?;
-            let schedule = order.schedule(&steps);
-            attacks.push(ScheduledAttack { steps, schedule });
+            let timing = Timing::Schedule(order.schedule(&steps, &[]));
+            attacks.push(ScheduledAttack { steps, timing });
+        }
+        Ok(attacks)
+    }
+
+    /// An extra step makes another attack if it saves time when each step takes its typical time.
+    fn all_by_routes(timed: &Timed) -> Result<Vec<ScheduledAttack>, Stop> {
+        let Timed {
+            engine, circuit, ..
+        } = *timed;
+        let typical: Vec<f64> = timed.durations.iter().map(|time| time.typical()).collect();
+        let listing = TimedAttacks {
+            circuit,
+            banned: &[],
+            bounds: &[],
+            timed_by: &[Metric::new(Arc::new(Domain::least_time()), typical).into()],
+        };
+        let mut attacks = Vec::new();
+        for steps in listing.shortest(engine, usize::MAX)? {
+            engine.budget.spend(20 * circuit.len())?;
+            let own = circuit.assign_keeping_order(|var| (!var.is_in(&steps)).then_some(false));
+            let timing = Timing::Routes(Routes::of(&own, &engine.budget));
+            attacks.push(ScheduledAttack { steps, timing });
         }
         Ok(attacks)
     }
 
     fn time(&self, scratch: &mut Vec<f64>, time_of: impl Fn(Var) -> f64) -> f64 {
-        self.schedule
-            .finish(scratch, |position| time_of(self.steps[position]))
+        match &self.timing {
+            Timing::Schedule(schedule) => {
+                schedule.finish(scratch, |position| time_of(self.steps[position]))
+            }
+            Timing::Routes(routes) => routes.least_time(|_| true, time_of),
+        }
     }
 }
 
@@ -57,6 +90,7 @@ enum Method {
     Diagram(Arc<Diagram>),
     Listing(Vec<ScheduledAttack>),
     Search(Arc<Domain>),
+    Routes(Routes),
 }
 
 impl Method {
@@ -64,11 +98,14 @@ impl Method {
         if !prime.has_order() {
             return engine.whole_diagram(prime, Form::Bdd).map(Method::Diagram);
         }
+        if prime.is_ordered_by_routes() {
+            return Ok(Method::Routes(Routes::of(prime, &engine.budget)));
+        }
         let decomposition = Decomposition::of(&prime.assign(|_| None));
         if engine.can_compile(&decomposition, Some(NODE_LIMIT))? {
             let cut_sets = CutSetFamily::of(engine, &decomposition, &[])?;
             if cut_sets.count(&engine.budget)? <= MAX_LISTED.into() {
-                return ScheduledAttack::all(engine, cut_sets, &Order::of(prime))
+                return ScheduledAttack::all(engine, cut_sets, &Order::of_model(prime))
                     .map(Method::Listing);
             }
         }
@@ -124,6 +161,12 @@ impl ModuleAlgebra for Trial<'_> {
                         least = least.min(attack.time(&mut self.scratch, time_of));
                     }
                 }
+                Ok(Some(least))
+            }
+            Method::Routes(routes) => {
+                engine.budget.spend(2 * prime.len())?;
+                let least = routes.least_time(|_| true, time_of);
+                engine.budget.check_deferred()?;
                 Ok(Some(least))
             }
             Method::Search(domain) => {
@@ -198,14 +241,20 @@ impl Timed<'_> {
         })
     }
 
-    /// Simulates each attack on module `id` separately.
+    /// Simulates each attack on module `id` separately. `region` is that module.
     pub(super) fn sample_attacks(
         &self,
         id: ModuleId,
-        cut_sets: CutSetFamily,
+        region: &Decomposition,
     ) -> Result<SampledAttacks, Stop> {
+        let attacks = if self.circuit.is_ordered_by_routes() {
+            ScheduledAttack::all_by_routes(self)?
+        } else {
+            let cut_sets = CutSetFamily::of(self.engine, region, &[])?;
+            ScheduledAttack::all(self.engine, cut_sets, &Order::of_model(self.circuit))?
+        };
         let mut sampled = Vec::new();
-        for attack in ScheduledAttack::all(self.engine, cut_sets, &Order::of(self.circuit))? {
+        for attack in attacks {
             sampled.push(SampledAttack {
                 for_choosing: self.sample_attack(&attack, first_stream(id))?,
                 for_estimating: self.sample_attack(&attack, first_stream(id) + 1)?,
@@ -217,17 +266,14 @@ impl Timed<'_> {
 
     fn sample_attack(&self, attack: &ScheduledAttack, stream: u64) -> Result<Samples, Stop> {
         let mut random = self.simulation.generator(stream);
-        let mut times = Vec::new();
+        let mut times = vec![0.0; self.durations.len()];
         let mut scratch = Vec::new();
         Samples::draw(&self.engine.budget, self.simulation, || {
-            times.clear();
             for &step in &attack.steps {
-                times.push(self.duration(step).sample(&mut random));
+                times[step.index()] = self.duration(step).sample(&mut random);
             }
-            self.engine.budget.spend(5 * times.len())?;
-            Ok(attack
-                .schedule
-                .finish(&mut scratch, |position| times[position]))
+            self.engine.budget.spend(5 * attack.steps.len())?;
+            Ok(attack.time(&mut scratch, |step| times[step.index()]))
         })
     }
 }

@@ -45,7 +45,11 @@ impl Question for Attacks {
     }
 
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure> {
-        let mut listed = scenario.goal_solver()?.listed()?.take(self.most);
+        let mut shown = Vec::new();
+        for &attribute in &self.shown {
+            shown.push(scenario.criterion(attribute, &scenario.circuit)?);
+        }
+        let mut listed = scenario.goal_solver()?.listed(self.most, &shown)?;
         let Some(first) = listed.next().transpose()? else {
             return Ok(Finding {
                 has_no_attack: scenario.is_stopped() || self.most > 0,
@@ -60,17 +64,16 @@ impl Question for Attacks {
         let rows = std::iter::from_fn(move || {
             // The time limit is for finding the next row, not for the reader to take it.
             budget.restart_clock();
-            Some(match listed.next()? {
-                Ok(inputs) => {
-                    let witness = Witness::Attack(Some(converter.attack(&inputs)));
-                    Ok(Row {
-                        range: None,
-                        values: Vec::new(),
-                        witness,
-                    })
-                }
-                Err(stop) => Err(limit_report(&stop, place.clone())),
-            })
+            let row = listed.next()?.and_then(|inputs| {
+                let witness = Witness::Attack(Some(converter.attack(&inputs)));
+                budget.check_deferred()?;
+                Ok(Row {
+                    range: None,
+                    values: Vec::new(),
+                    witness,
+                })
+            });
+            Some(row.map_err(|stop| limit_report(&stop, place.clone())))
         });
         Ok(Finding {
             has_no_attack: false,

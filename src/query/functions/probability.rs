@@ -8,8 +8,8 @@ use super::over_time::OverTime;
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::domain::{Carrier, Chance, Datum, number};
-use crate::engine::{Circuit, Decisions, Estimator, Event, Var};
-use crate::model::{AttributeId, Model, NodeId};
+use crate::engine::{Circuit, Decisions, Estimator, Event, GoalCircuit, Range, Var};
+use crate::model::{AttributeId, Model, NodeId, Semantics};
 use crate::query::algorithm::Algorithm;
 use crate::query::arguments::{Arguments, Bound, Function};
 use crate::query::failure::Failure;
@@ -65,17 +65,15 @@ impl Question for Probability {
     }
 
     fn answer(&self, scenario: &Scenario) -> Result<Finding, Failure> {
-        let settings = scenario.settings;
-        let single =
-            if settings.fallback.is_some() || settings.forced == Some(Algorithm::Simulation) {
-                self.estimate(scenario)?
-            } else {
-                let Weighted { decisions, chances } = Weighted::of(scenario, self.attribute)?;
-                Single::number(
-                    column(),
-                    decisions.probability(|var| chances[var.node()]).yes,
-                )
-            };
+        let single = if wants_estimate(scenario) {
+            self.estimate(scenario)?
+        } else {
+            let Weighted { decisions, chances } = Weighted::of(scenario, self.attribute)?;
+            Single::number(
+                column(),
+                decisions.probability(|var| chances[var.node()]).yes,
+            )
+        };
         Ok(Finding {
             has_no_attack: scenario.is_stopped() && single.exact == Some(0.0),
             shape: Shape::Single(single),
@@ -92,18 +90,62 @@ impl Probability {
         let circuit = uncertain_circuit(scenario, self.attribute);
         let leaves: Vec<NodeId> = circuit.vars().map(Var::node).collect();
         let chances = input_chances(scenario, self.attribute, &leaves)?;
-        let estimator = Estimator {
-            engine: &scenario.engine,
-            simulation: scenario.settings.simulation,
-            fallback: scenario.settings.fallback,
-        };
-        let range = estimator.range(&circuit, |var| chances[var.node()])?;
+        let range = estimator(scenario).range(&circuit, |var| chances[var.node()])?;
         scenario.note_use_of(Algorithm::Simulation);
-        Ok(Single {
-            error: range.error().map(number::rounded_up),
-            ..Single::number(column(), range.middle())
-        })
+        Ok(estimated(range))
     }
+}
+
+fn wants_estimate(scenario: &Scenario) -> bool {
+    let settings = scenario.settings;
+    settings.fallback.is_some() || settings.forced == Some(Algorithm::Simulation)
+}
+
+fn estimator<'a>(scenario: &'a Scenario) -> Estimator<'a> {
+    Estimator {
+        engine: &scenario.engine,
+        simulation: scenario.settings.simulation,
+        fallback: scenario.settings.fallback,
+    }
+}
+
+fn estimated(range: Range) -> Single {
+    Single {
+        error: range.error().map(number::rounded_up),
+        ..Single::number(column(), range.middle())
+    }
+}
+
+/// Estimates for all goals of a network from the same trials. `None` if the goals are to be asked about one by one.
+pub(super) fn estimates_of_goals(
+    scenario: &Scenario,
+    attribute: AttributeId,
+    goals: &[NodeId],
+) -> Result<Option<Vec<Single>>, Failure> {
+    let Scenario { model, clauses, .. } = *scenario;
+    let is_network = model.semantics == Semantics::Routes && goals.len() > 1;
+    if !is_network || !wants_estimate(scenario) || model.is_duration(attribute) {
+        return Ok(None);
+    }
+    let always_works =
+        |node: NodeId| scenario.is_defence(node) && scenario.value(attribute, node).is_none();
+    let fixed = |node: NodeId| {
+        clauses
+            .truth(model, node)
+            .or(always_works(node).then_some(true))
+    };
+    let network = GoalCircuit::of(model, goals, fixed);
+    let leaves: Vec<NodeId> = network.circuit.vars().map(Var::node).collect();
+    // A step without a value may be one that no goal needs.
+    let (true, Ok(chances)) = (
+        network.circuit.is_cyclic(),
+        input_chances(scenario, attribute, &leaves),
+    ) else {
+        return Ok(None);
+    };
+    let ranges = estimator(scenario).ranges_of_goals(&network, |var| chances[var.node()])?;
+    scenario.note_use_of(Algorithm::Simulation);
+    Ok(Some(ranges.into_iter().map(estimated).collect()))
 }
 
 /// The circuit in which the defences without a probability always work.

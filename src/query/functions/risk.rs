@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::exposure::{Exposure, Likelihood, exposures, risk};
+use super::probability::estimates_of_goals;
+use crate::diagnostic::Diagnostic;
 use crate::domain::{Operator, number};
-use crate::model::{AttributeId, Clauses, Model, NodeId};
+use crate::model::{AttributeId, Clauses, Model, NodeId, Semantics};
 use crate::query::arguments::{Arguments, Bound, Function};
 use crate::query::failure::Failure;
 use crate::query::question::{Finding, Form, Question, Scope};
@@ -62,8 +64,22 @@ impl Question for Risk {
         }
         let undefended = without_any_defence(scenario);
         let mut rows = Vec::new();
-        for exposure in exposures(scenario, self.likelihood)? {
-            rows.extend(self.assess(scenario, undefended.as_ref(), &exposure)?);
+        let exposures = exposures(scenario, self.likelihood)?;
+        let goals: Vec<NodeId> = exposures.iter().map(|exposure| exposure.goal).collect();
+        let current = self.likelihoods(scenario, &goals, scenario.clauses)?;
+        let inherent = match &undefended {
+            Some(clauses) => Some(self.likelihoods(scenario, &goals, clauses)?),
+            None => None,
+        };
+        for (position, exposure) in exposures.iter().enumerate() {
+            let now = current[position].as_ref().map_err(Diagnostic::clone)?;
+            // A step that a defence stops needs no value, and the current risk does not depend on it.
+            let bare = inherent.as_ref().unwrap_or(&current)[position]
+                .as_ref()
+                .ok();
+            if let Some(now) = now {
+                rows.extend(self.assess(model, exposure, now, bare.and_then(Option::as_ref)));
+            }
         }
         rows.sort_by(|a, b| number::rounded(b.risk).total_cmp(&number::rounded(a.risk)));
 
@@ -106,44 +122,47 @@ impl Question for Risk {
 }
 
 impl Risk {
-    fn likelihood(
+    /// Each goal's likelihood under these clauses, or why the query is not valid for that goal.
+    fn likelihoods(
         &self,
         scenario: &Scenario,
-        goal: NodeId,
+        goals: &[NodeId],
         clauses: &Clauses,
-    ) -> Result<Option<Single>, Failure> {
-        let question = self.likelihood.question(scenario.model);
-        match question.answer(&scenario.variant(goal, clauses))?.shape {
-            Shape::Single(single) => Ok(Some(single)),
-            _ => Ok(None),
+    ) -> Result<Vec<Result<Option<Single>, Diagnostic>>, Failure> {
+        if let Likelihood::Chance(attribute) = self.likelihood
+            && scenario.model.semantics == Semantics::Routes
+            && let Some(estimates) =
+                estimates_of_goals(&scenario.variant(scenario.goal, clauses), attribute, goals)?
+        {
+            return Ok(estimates
+                .into_iter()
+                .map(|single| Ok(Some(single)))
+                .collect());
         }
+        let question = self.likelihood.question(scenario.model);
+        let mut likelihoods = Vec::new();
+        for &goal in goals {
+            likelihoods.push(match question.answer(&scenario.variant(goal, clauses)) {
+                Ok(Finding {
+                    shape: Shape::Single(single),
+                    ..
+                }) => Ok(Some(single)),
+                Ok(_) => Ok(None),
+                Err(Failure::Invalid(problem)) => Err(problem),
+                Err(failure) => return Err(failure),
+            });
+        }
+        Ok(likelihoods)
     }
 
+    /// `bare` is the likelihood without any defence, if that is known.
     fn assess(
         &self,
-        scenario: &Scenario,
-        undefended: Option<&Clauses>,
+        model: &Model,
         exposure: &Exposure,
-    ) -> Result<Vec<Assessed>, Failure> {
-        let Some(now) = self.likelihood(scenario, exposure.goal, scenario.clauses)? else {
-            return Ok(Vec::new());
-        };
-        let mut bare = None;
-        if let Some(clauses) = undefended {
-            match self.likelihood(scenario, exposure.goal, clauses) {
-                Ok(single) => bare = single,
-                // A step that a defence stops needs no value, and the current risk does not depend on it.
-                Err(Failure::Invalid(_)) => {}
-                Err(failure) => return Err(failure),
-            }
-        }
-        let bare = if undefended.is_some() {
-            bare.as_ref()
-        } else {
-            Some(&now)
-        };
-
-        let model = scenario.model;
+        now: &Single,
+        bare: Option<&Single>,
+    ) -> Vec<Assessed> {
         let mut rows = Vec::new();
         for &harm in &exposure.harms {
             let risk_of = |likelihood: &Single| {
@@ -166,12 +185,12 @@ impl Risk {
                     .then(|| now.row.witness.attack().cloned()),
             };
             rows.push(Assessed {
-                risk: risk_of(&now),
-                error: error_of(&now),
+                risk: risk_of(now),
+                error: error_of(now),
                 entry,
             });
         }
-        Ok(rows)
+        rows
     }
 }
 

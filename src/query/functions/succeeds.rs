@@ -62,7 +62,7 @@ impl Question for Succeeds {
         } else {
             scenario
                 .solver(&circuit, &bounds)
-                .listed()?
+                .listed(1, &[])?
                 .next()
                 .transpose()?
                 .is_some()

@@ -185,7 +185,11 @@ mod tests {
             let circuit = circuit
                 .extract(root, |gate| circuit.var(gate).is_some())
                 .circuit;
-            if Order::of(&circuit).graph.cyclic_components().is_empty() {
+            if Order::of_model(&circuit)
+                .graph
+                .cyclic_components()
+                .is_empty()
+            {
                 return circuit;
             }
         }
@@ -230,11 +234,11 @@ mod tests {
             }
 
             let mut search =
-                BranchAndBound::new(&circuit, &cost.clone().into(), &bounds, &[]).unwrap();
+                BranchAndBound::new(&circuit, &cost.clone().into(), &bounds, &[], None).unwrap();
             search.require_better_than(too_costly);
             let proposals = proposals(search);
 
-            let order = Order::of(&circuit);
+            let order = Order::of_model(&circuit);
             for attack in minimal_attacks(&circuit) {
                 let value = |metric| order.value(&attack, metric).unwrap();
                 let is_in_time = bounds.iter().all(|bound| bound.accepts(value(&time)));

@@ -56,7 +56,7 @@ impl<'a> Deadline<'a> {
             .collect();
         Some(Deadline {
             circuit,
-            order: Order::of(circuit),
+            order: Order::of_model(circuit),
             criterion: bound.criterion.clone(),
             cutoff: bound.cutoff()?,
             durations,

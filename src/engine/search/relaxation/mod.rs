@@ -11,7 +11,9 @@ mod branch_and_bound;
 mod branching_rule;
 mod cutting_planes;
 mod deadline;
+mod landmark_rows;
 mod linear_program;
+mod min_cuts;
 mod pseudocosts;
 mod side_constraints;
 mod simplex;
@@ -23,6 +25,7 @@ use self::branch_and_bound::{Decision, Node};
 use self::branching_rule::Choice;
 use self::cutting_planes::Separator;
 use self::deadline::Deadline;
+use self::landmark_rows::LandmarkSeparator;
 use self::linear_program::{Column, DualBound, LinearProgram, PerColumn, RowId};
 use self::pseudocosts::Pseudocosts;
 use self::side_constraints::SideConstraints;
@@ -30,6 +33,7 @@ use self::simplex::{Simplex, Status};
 pub(super) use self::weights::Weights;
 use self::weights::common_divisor;
 use super::Progress;
+use super::landmarks::Landmarks;
 use crate::engine::circuit::{Circuit, GateId, Input};
 use crate::engine::{Bound, Criterion, Var};
 
@@ -69,6 +73,8 @@ pub(super) struct BranchAndBound<'a> {
     simplex: Simplex,
     trial: Simplex,
     separator: Separator<'a>,
+    /// Takes the place of `separator` if the circuit has cycles or routes.
+    landmark_separator: Option<LandmarkSeparator<'a>>,
     alternatives: Alternatives<'a>,
     side_constraints: SideConstraints,
     deadline: Option<Deadline<'a>>,
@@ -86,6 +92,7 @@ impl<'a> BranchAndBound<'a> {
         criterion: &Criterion,
         bounds: &[Bound],
         banned: &[Var],
+        landmarks: Option<Landmarks<'a>>,
     ) -> Option<BranchAndBound<'a>> {
         let weights = Weights::of(criterion, circuit)?;
         let inputs: PerColumn<Input> = circuit.inputs().collect();
@@ -101,6 +108,10 @@ impl<'a> BranchAndBound<'a> {
         let mut others: Vec<&Bound> = Vec::new();
         let mut deadline: Option<Deadline<'a>> = None;
         for bound in bounds {
+            // The landmarks see to such a limit.
+            if circuit.is_ordered_by_routes() && bound.criterion.is_ordered() {
+                continue;
+            }
             if let Some(known) = &mut deadline
                 && known.tighten(bound)
             {
@@ -126,6 +137,8 @@ impl<'a> BranchAndBound<'a> {
         Some(BranchAndBound {
             circuit,
             separator: Separator::new(circuit, &gates),
+            landmark_separator: landmarks
+                .map(|landmarks| LandmarkSeparator::new(landmarks, &inputs)),
             alternatives: Alternatives::new(circuit),
             side_constraints,
             deadline,
@@ -166,7 +179,9 @@ impl<'a> BranchAndBound<'a> {
     }
 
     pub fn work(&self) -> usize {
+        let landmark_separator = self.landmark_separator.as_ref();
         self.simplex.work
+            + landmark_separator.map_or(0, |separator| separator.landmarks.work)
             + self.separator.work
             + self.side_constraints.work
             + self.deadline.as_ref().map_or(0, |deadline| deadline.work)
@@ -294,9 +309,11 @@ impl<'a> BranchAndBound<'a> {
             self.most_rows =
                 self.program.rows.len() * 3 / 2 + SPARE_ROWS + self.separator.most_rows_at_once();
         }
-        let mut rows = self
-            .separator
-            .violated_rows(&self.simplex.values, &self.program.fixed);
+        let (values, fixed) = (&self.simplex.values, &self.program.fixed);
+        let mut rows = match &mut self.landmark_separator {
+            Some(separator) => separator.violated_rows(values, fixed),
+            None => self.separator.violated_rows(values, fixed),
+        };
         rows.extend(self.side_constraints.violated_rows(&self.simplex.values));
         let has_rows = !rows.is_empty();
         for row in rows {
@@ -311,6 +328,11 @@ impl<'a> BranchAndBound<'a> {
         let mut holds = self.circuit.per_gate(false);
         for (column, input) in self.inputs.iter_enumerated() {
             holds[input.gate] = is_included(self, column);
+        }
+        if let Some(separator) = &mut self.landmark_separator
+            && separator.landmarks.missed_limit(&holds).is_some()
+        {
+            return false;
         }
         self.circuit.spread(&mut holds);
         holds[self.circuit.root()]

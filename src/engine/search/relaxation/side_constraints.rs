@@ -58,7 +58,11 @@ impl SideConstraints {
             }
         }
         SideConstraints {
-            order: Order::of(circuit),
+            order: if limits.iter().any(|limit| limit.criterion.is_ordered()) {
+                Order::of_model(circuit)
+            } else {
+                Order::default()
+            },
             steps,
             limits,
             work: 0,

@@ -103,7 +103,7 @@ impl<'a> Attacker<'a> {
             scenario,
             options,
             circuit,
-            order: Order::of(circuit),
+            order: Order::of(circuit, &scenario.engine.budget),
             heuristic: RepairHeuristic::new(circuit),
             criteria,
             dependents,
@@ -179,10 +179,15 @@ impl<'a> Attacker<'a> {
                 .map(|&position| &self.dependents[position])
         };
         let is_changed = |option: usize| bought[option] != attack.replied_to[option];
-        if !dependents()
-            .flat_map(|dependent| dependent.weakening.options())
-            .any(is_changed)
-        {
+        let is_timed_by_routes =
+            self.circuit.is_ordered_by_routes() && self.scenario.time_of_routes().is_some();
+        let may_differ = if is_timed_by_routes {
+            !attack.inputs.is_empty() && self.relevant_options().ones().any(is_changed)
+        } else {
+            let mut options = dependents().flat_map(|dependent| dependent.weakening.options());
+            options.any(is_changed)
+        };
+        if !may_differ {
             return attack.outcome;
         }
         // Without monotonicity, an attack can work against two purchases but fail against one between them.
@@ -190,8 +195,22 @@ impl<'a> Attacker<'a> {
             return Outcome::NoAttack;
         }
         let Criteria { criterion, bounds } = self.criteria_under(bought, dependents());
-        match self.order.criterion_value(&attack.inputs, &criterion) {
-            Some(value) if self.order.meets(&attack.inputs, &bounds) => Outcome::Attacks(value),
+        let order_within;
+        let mut order = &self.order;
+        if is_timed_by_routes {
+            // The routes that are open depend on what is bought.
+            let open = self
+                .circuit
+                .assign_keeping_order(|var| match self.options.absent_in(var) {
+                    Some(option) => Some(!bought[option]),
+                    None => attack.inputs.binary_search(&var).is_err().then_some(false),
+                });
+
+            order_within = Order::of(&open, &self.scenario.engine.budget);
+            order = &order_within;
+        }
+        match order.criterion_value(&attack.inputs, &criterion) {
+            Some(value) if order.meets(&attack.inputs, &bounds) => Outcome::Attacks(value),
             _ => Outcome::NoAttack,
         }
     }

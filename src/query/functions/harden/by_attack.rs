@@ -27,7 +27,14 @@ pub(super) fn harden(
     let dependents = dependents(&scenario, &options, attribute, &circuit);
     let criterion = criteria.criterion.clone();
 
-    let purchases = if dependents.is_empty() && is_modular(&criteria) {
+    // Modules do not show which defences stand in the way of a faster route.
+    let is_timed_by_routes = circuit.is_ordered_by_routes() && criterion.is_ordered();
+    let purchases = if dependents.is_empty() && is_modular(&criteria) && !is_timed_by_routes {
+        let circuit = if circuit.is_ordered_by_routes() {
+            circuit.assign(|_| None)
+        } else {
+            circuit
+        };
         modular_front(&scenario, &options, &prices, &circuit, criteria)?
     } else {
         let mut attacker = Attacker::new(&scenario, &options, &circuit, criteria, dependents);
