@@ -24,6 +24,11 @@ impl Binder<'_> {
         found.ok_or_else(|| unknown_node(self.model, self.file.at(name)))
     }
 
+    /// The nodes that `blocked` would take from this name or tag.
+    pub fn attackers_nodes(&self, target: Span) -> Result<Vec<NodeId>, Diagnostic> {
+        fixings::nodes(self.model, self.file, Fixing::Blocked, target)
+    }
+
     pub fn attribute(&self, name: Span) -> Result<AttributeId, Diagnostic> {
         let found = self.model.attribute(&self.file.name(name));
         found.ok_or_else(|| unknown_attribute(self.model, self.file.at(name)))

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::bind::bind_question;
+use super::functions::metric;
 use super::question::Question;
 use crate::check::Binder;
 use crate::diagnostic::wording::quoted;
@@ -57,6 +59,24 @@ impl Arguments<'_> {
             call: &self.binder.file.tree.calls[index],
             function: None,
         })
+    }
+
+    /// An argument that is a query itself: a call, or an attribute.
+    pub fn term(&self, argument: Value) -> Bound {
+        match self.nested(argument) {
+            Some(nested) => bind_question(nested.binder, nested.call),
+            None => Ok(metric(self.model(), self.attribute(argument)?)),
+        }
+    }
+
+    /// The attacker's nodes that have a tag.
+    pub fn tagged(&self, argument: Value) -> Result<Vec<NodeId>, Diagnostic> {
+        if argument.kind != ValueKind::Tag {
+            return Err(self
+                .wrong(argument, "a tag", what_it_is(argument))
+                .with_help("give the nodes a tag such as `@host`, and name it here with its `@`"));
+        }
+        self.binder.attackers_nodes(argument.span)
     }
 
     /// The arguments, if there are just `N`.
@@ -197,6 +217,8 @@ impl Arguments<'_> {
 fn what_it_is(argument: Value) -> &'static str {
     match argument.kind {
         ValueKind::Call(_) => "this is a query",
+        ValueKind::Name => "this is a name",
+        ValueKind::Tag => "this is a tag",
         _ => "this is a number",
     }
 }

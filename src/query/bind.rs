@@ -158,18 +158,8 @@ impl Query {
 
     /// Which values the attacker prefers. The default is the higher ones.
     pub fn preference(&self, model: &Model) -> Preference {
-        if let Some(preference) = self.question.preference(model) {
-            return preference;
-        }
-        let attribute = self.columns().first().and_then(|column| column.attribute);
-        match attribute {
-            Some(attribute) if self.form.scope == Scope::SingleAttacks => model.attributes
-                [attribute]
-                .domain
-                .shown_preference()
-                .unwrap_or(Preference::High),
-            _ => Preference::High,
-        }
+        let own = self.question.preference(model);
+        own.unwrap_or_else(|| self.form.preference(model))
     }
 
     /// Whether it has an answer for this goal, which a risk has only if the goal has an impact that fits.

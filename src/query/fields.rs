@@ -131,6 +131,10 @@ impl Row {
                 field("step", "step", Cell::Node(step)),
                 field("", "", Cell::Label(step)),
             ]),
+            &Witness::Node(node) => fields.extend([
+                field("node", "node", Cell::Node(node)),
+                field("", "", Cell::Label(node)),
+            ]),
             Witness::Uncertain(value) => fields.extend([
                 field("node", "node", Cell::Node(value.node)),
                 field(

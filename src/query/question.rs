@@ -77,6 +77,18 @@ impl Form {
             .collect()
     }
 
+    /// Which values the attacker prefers. The default is the higher ones.
+    pub fn preference(&self, model: &Model) -> Preference {
+        let attribute = self.columns.first().and_then(|column| column.attribute);
+        match attribute {
+            Some(attribute) if self.scope == Scope::SingleAttacks => model.attributes[attribute]
+                .domain
+                .shown_preference()
+                .unwrap_or(Preference::High),
+            _ => Preference::High,
+        }
+    }
+
     /// The number that an answer is compared as. Without an attack, that is the attacker's worst.
     pub fn compared(&self, single: &Single) -> Option<f64> {
         match self.outline {

@@ -119,6 +119,8 @@ pub(crate) enum Witness {
     Purchase(Bought),
     Entry(Box<Entry>),
     Step(NodeId),
+    /// A step or a gate.
+    Node(NodeId),
     /// Steps that the query tried.
     Trial(Vec<NodeId>),
     /// A value that is a range.
@@ -188,6 +190,7 @@ impl Witness {
             Witness::None
             | Witness::Cut(_)
             | Witness::Step(_)
+            | Witness::Node(_)
             | Witness::Trial(_)
             | Witness::Uncertain(_) => None,
         }
@@ -198,7 +201,7 @@ impl Witness {
         match self {
             Witness::Cut(nodes) => nodes,
             Witness::Purchase(bought) => &bought.defences,
-            Witness::Step(step) => std::slice::from_ref(step),
+            Witness::Step(node) | Witness::Node(node) => std::slice::from_ref(node),
             Witness::Uncertain(value) => std::slice::from_ref(&value.node),
             Witness::None | Witness::Attack(_) | Witness::Entry(_) | Witness::Trial(_) => &[],
         }

@@ -222,7 +222,7 @@ pub enum ValueKind {
     String,
     /// Where it stands for a node, this may be a path.
     Name,
-    /// Only as the argument of an instance.
+    /// Only as the argument of an instance or a query.
     Tag,
     Call(CallIndex),
     Range(RangeIndex),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::blocked_in_turn;
 use super::count::Count;
 use crate::engine::Var;
 use crate::model::{Model, NodeId};
@@ -18,7 +19,7 @@ use crate::query::value::Value;
 pub(super) const FUNCTION: Function = Function {
     name: "chokepoints",
     example: "chokepoints()",
-    meaning: "how many of the attacks need each step",
+    meaning: "how many attacks need each step; `chokepoints(cost, @host)` blocks each host in turn",
     bind,
 };
 
@@ -26,8 +27,11 @@ pub(super) const FUNCTION: Function = Function {
 struct Chokepoints;
 
 fn bind(arguments: &Arguments) -> Bound {
-    let [] = arguments.exactly()?;
-    Ok(Arc::new(Chokepoints))
+    match *arguments.values() {
+        [] => Ok(Arc::new(Chokepoints)),
+        [term, tag] => blocked_in_turn::bind(arguments, term, tag),
+        _ => Err(arguments.wrong_number()),
+    }
 }
 
 impl Question for Chokepoints {

@@ -3,6 +3,7 @@
 mod attacks;
 mod best_attack;
 mod birnbaum;
+mod blocked_in_turn;
 mod chokepoints;
 mod count;
 mod defend;

@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use super::metric::metric;
 use crate::domain::number;
 use crate::model::Model;
 use crate::query::arguments::{Arguments, Bound, Function};
-use crate::query::bind::bind_question;
 use crate::query::failure::Failure;
 use crate::query::question::{Finding, Form, Outline, Question, Scope};
 use crate::query::scenario::Scenario;
@@ -28,10 +26,7 @@ struct Sensitivity {
 
 fn bind(arguments: &Arguments) -> Bound {
     let [term] = arguments.exactly()?;
-    let term = match arguments.nested(term) {
-        Some(nested) => bind_question(nested.binder, nested.call)?,
-        None => metric(arguments.model(), arguments.attribute(term)?),
-    };
+    let term = arguments.term(term)?;
     let form = term.form(arguments.model());
     if !matches!(form.outline, Outline::Value { .. }) || form.attributes.is_empty() {
         return Err(arguments.misuse("this takes an attribute, `probability`, `defend` or `risk`"));
