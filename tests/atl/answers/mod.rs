@@ -4,6 +4,7 @@ mod digits;
 mod durations;
 pub mod estimates;
 mod long_sequences;
+mod networks;
 mod properties;
 mod ranges;
 mod risk;

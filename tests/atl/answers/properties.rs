@@ -50,7 +50,7 @@ fn for_cases(cases: u32, limits: Limits, property: impl Fn(&Case, &mut Dice)) {
     for_all(cases, |dice| {
         let class = Class::any(dice);
         let has_defences = dice.roll(2) == 1;
-        let sample = Sample::well_formed(dice, class, has_defences);
+        let sample = Sample::any(dice, class, has_defences);
         let text = sample.text(0..ATTRIBUTES.len());
         let mut case = Case {
             scenario: Scenario::plain(&sample),
@@ -127,6 +127,15 @@ impl Case<'_> {
     fn check(&self, term: &str, is_right: impl Fn(&Answer) -> bool) {
         let Case { scenario, text, .. } = self;
         let query = format!("{term}{}", self.clauses);
+        let is_no_time = |one: &Attribute| one.sand.is_some() && one.name != "time";
+        let mut others = ATTRIBUTES.iter().filter(|&one| is_no_time(one));
+        if scenario.sample.has_routes && others.any(|one| query.contains(one.name)) {
+            let message = self.model.query(&query).unwrap_err().to_string();
+            let is_refused =
+                ["but is not a time", "without steps"].map(|words| message.contains(words));
+            assert!(is_refused.contains(&true), "{query}: {message}");
+            return;
+        }
         for algorithm in ALGORITHMS {
             let mut options = Options::default();
             options.algorithm = algorithm;
@@ -168,18 +177,36 @@ impl Case<'_> {
             .iter()
             .zip(values)
             .all(|(&attribute, value)| same(number(value), self.scenario.value(attribute, inputs)));
-        is_minimal && has_its_values && self.has_its_order(attack)
+        is_minimal && has_its_values && self.has_its_order(attack, attributes)
     }
 
     /// Whether the attack has the right Hasse diagram, and lists its steps in keeping with it.
-    fn has_its_order(&self, attack: &Attack) -> bool {
+    fn has_its_order(&self, attack: &Attack, attributes: &[usize]) -> bool {
         let Some(order) = &attack.order else {
             return false;
         };
         let pairs: BTreeSet<(usize, usize)> = order.iter().map(|(a, b)| (id(a), id(b))).collect();
-        let wanted = BTreeSet::from_iter(self.scenario.hasse(set(&attack.steps)));
+        let scenario = self.scenario.asking(attributes);
+        let is_right = if scenario.sample.has_routes {
+            let time = scenario.value(Attribute::index("time"), inputs(attack));
+            !scenario.is_timed_by_routes() || same(Some(self.critical_path(attack, &pairs)), time)
+        } else {
+            pairs == BTreeSet::from_iter(scenario.hasse(set(&attack.steps)))
+        };
         let position = |step: &String| attack.steps.iter().position(|own| own == step);
-        pairs == wanted && order.iter().all(|(a, b)| position(a) < position(b))
+        is_right && order.iter().all(|(a, b)| position(a) < position(b))
+    }
+
+    fn critical_path(&self, attack: &Attack, pairs: &BTreeSet<(usize, usize)>) -> f64 {
+        let mut ends = [0.0; 64];
+        for step in attack.steps.iter().map(|name| id(name)) {
+            let before = pairs.iter().filter(|&&(_, later)| later == step);
+            let start = before
+                .map(|&(earlier, _)| ends[earlier])
+                .fold(0.0, f64::max);
+            ends[step] = start + self.scenario.leaf_value(Attribute::index("time"), step);
+        }
+        ends.into_iter().fold(0.0, f64::max)
     }
 
     fn are_witnesses(&self, rows: &[Row], attributes: &[usize]) -> bool {
@@ -390,6 +417,42 @@ fn chokepoints_counts_the_attacks_through_each_step() {
                 && rows.iter().all(is_right)
                 && rows.is_sorted_by(|a, b| first_value(a) >= first_value(b))
         });
+    });
+}
+
+#[test]
+fn chokepoints_of_a_term_blocks_each_tagged_node_in_turn() {
+    for_all(100, |dice| {
+        let sample = Sample::network(dice, true);
+        let tagged = set_of(members(sample.below(sample.goal)).filter(|&node| {
+            sample.nodes[node].is_attacker && (node == sample.goal || dice.one_in(3))
+        }));
+        let mut text = sample.text(0..3);
+        for node in members(tagged) {
+            for opening in ["{", "["] {
+                let (plain, marked) = (
+                    format!(" n{node} {opening}"),
+                    format!(" n{node} @host {opening}"),
+                );
+                text = text.replace(&plain, &marked);
+            }
+        }
+        let index = dice.roll(3);
+        let query = format!("chokepoints({}, @host)", ATTRIBUTES[index].name);
+        let rows = model(&text).query(&query).unwrap().rows;
+        for row in &rows {
+            let blocked = Scenario::plain(&sample).denying(set(&row.nodes));
+            assert!(
+                same(first_value(row), blocked.metric(&Measure::of(index))),
+                "{query}\n{text}"
+            );
+        }
+        let benefit_of = |row: &Row| benefit(index, first_value(row));
+        assert_eq!(rows.iter().map(|row| set(&row.nodes)).sum::<Set>(), tagged);
+        assert!(
+            rows.is_sorted_by(|a, b| benefit_of(a) >= benefit_of(b)),
+            "{query}\n{text}"
+        );
     });
 }
 

@@ -133,10 +133,21 @@ impl Case<'_> {
         }
     }
 
+    /// Whether a query has a measure that depends on order but is no time, which routes do not allow.
+    fn is_refused(&self, term: &str) -> bool {
+        let query = format!("{term}{}", self.clauses).replace(".stealth", "");
+        self.assessment.sample.has_routes && (query.contains("stealth") || query.contains("quiet"))
+    }
+
     /// Checks the answer of the automatic choice, and of each forced algorithm that is not refused.
     fn check(&self, term: &str, is_right: impl Fn(&Answer) -> bool) {
         let text = &self.text;
         let query = format!("{term}{}", self.clauses);
+        if self.is_refused(term) {
+            let message = self.model.query(&query).unwrap_err().to_string();
+            assert!(message.contains("but is not a time"), "{query}: {message}");
+            return;
+        }
         for algorithm in ALGORITHMS {
             let mut options = Options::default();
             options.algorithm = algorithm;
@@ -406,6 +417,9 @@ fn an_assertion_must_hold_for_each_goal() {
     for_cases(120, |case, dice| {
         case.add_any_limits(dice);
         let measure = any_measure(dice);
+        if case.is_refused(measure.name) {
+            return;
+        }
         let comparison = dice.pick(&COMPARISONS);
         let value = case.value_of_some_attack(dice, measure);
         let mut failures = 0;

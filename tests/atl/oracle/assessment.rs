@@ -86,7 +86,7 @@ impl Assessment {
         let class = Class::any(dice);
         let has_counters = dice.roll(3) > 0;
         let mut assessment = Assessment {
-            sample: Sample::well_formed(dice, class, has_counters),
+            sample: Sample::any(dice, class, has_counters),
             goals: Vec::new(),
             effects: Vec::new(),
             planned: 0,
@@ -189,7 +189,7 @@ impl Assessment {
             goal: gate,
             ..self.sample.clone()
         };
-        if !alone.is_well_formed() {
+        if !alone.has_routes && !alone.is_well_formed() {
             self.sample.nodes[gate].kind = Kind::And;
         }
         gate
@@ -272,6 +272,9 @@ impl Assessment {
     /// The node, and for a gate of the defender the defences with effects among its children, at any depth.
     pub fn removed_with(&self, node: usize) -> Set {
         let mut removed = single(node);
+        if self.sample.nodes[node].is_attacker {
+            return removed;
+        }
         for &child in &self.sample.nodes[node].children {
             for effect in &self.effects {
                 removed |= self.removed_with(child) & single(effect.defence);
@@ -318,6 +321,9 @@ impl Assessment {
                 entries.push(format!("{impact} = {prefix}{size}"));
             }
             writeln!(text, "goal n{} [{}]", goal.node, entries.join(", ")).unwrap();
+        }
+        if self.sample.has_routes {
+            text += "semantics routes\n";
         }
         if self.planned != 0 {
             text += "planned @wishlist\n";

@@ -3,6 +3,7 @@
 mod assessment;
 mod attribute;
 mod measure;
+mod routes;
 mod sample;
 mod scenario;
 mod set;

@@ -44,11 +44,13 @@ impl Class {
     }
 }
 
-/// Node `i` is called `n{i}`, and comes after its members.
+/// Node `i` is called `n{i}`, and comes after its members unless there are routes.
 #[derive(Clone)]
 pub struct Sample {
     pub nodes: Vec<Node>,
     pub goal: usize,
+    /// Whether it has the line `semantics routes`.
+    pub has_routes: bool,
 }
 
 impl Sample {
@@ -64,6 +66,38 @@ impl Sample {
         Sample {
             nodes: builder.nodes,
             goal,
+            has_routes: false,
+        }
+    }
+
+    /// A model under `semantics routes`, in which some gates have a further way in from any other gate.
+    pub fn network(dice: &mut Dice, has_defences: bool) -> Sample {
+        let mut sample = Sample::new(dice, Class::DYNAMIC_DAG, has_defences);
+        sample.has_routes = true;
+        let is_attackers_gate = |node: &Node| node.is_attacker && !node.children.is_empty();
+        let gates: Vec<usize> = (0..sample.nodes.len())
+            .filter(|&id| is_attackers_gate(&sample.nodes[id]))
+            .collect();
+        for _ in 0..dice.pick(&[2, 3, 0, 1, 4]) {
+            let steps: Vec<usize> = members(sample.all(Kind::Step)).collect();
+            let mut builder = Builder {
+                dice,
+                class: Class::DYNAMIC_DAG,
+                has_defences,
+                nodes: std::mem::take(&mut sample.nodes),
+            };
+            builder.add_way_in(&gates, &steps);
+            sample.nodes = builder.nodes;
+        }
+        sample
+    }
+
+    /// Half of them have routes.
+    pub fn any(dice: &mut Dice, class: Class, has_defences: bool) -> Sample {
+        if dice.one_in(2) {
+            Sample::network(dice, has_defences)
+        } else {
+            Sample::well_formed(dice, class, has_defences)
         }
     }
 
@@ -105,6 +139,9 @@ impl Sample {
             text += &self.declaration(id, "", values);
             text += "\n";
         }
+        if self.has_routes {
+            text += "semantics routes\n";
+        }
         text + &format!("goal n{}\n", self.goal)
     }
 
@@ -124,10 +161,18 @@ impl Sample {
 
 impl Sample {
     pub fn below(&self, top: usize) -> Set {
-        let node = &self.nodes[top];
-        let mut below = single(top);
-        for &member in node.children.iter().chain(&node.counters) {
-            below |= self.below(member);
+        let mut below = 0;
+        let mut waiting = vec![top];
+        while let Some(id) = waiting.pop() {
+            if !contains(below, id) {
+                below |= single(id);
+                waiting.extend(
+                    self.nodes[id]
+                        .children
+                        .iter()
+                        .chain(&self.nodes[id].counters),
+                );
+            }
         }
         below
     }
@@ -206,6 +251,37 @@ impl Builder<'_> {
         };
         self.nodes.push(node);
         self.nodes.len() - 1
+    }
+
+    /// Gives one of the `gates` a child that needs another of them, and a new step or one of the `steps`.
+    fn add_way_in(&mut self, gates: &[usize], steps: &[usize]) {
+        if self.nodes.len() > 60 {
+            return;
+        }
+        let step = if steps.len() >= 8 || self.dice.one_in(3) {
+            self.dice.pick(steps)
+        } else {
+            let leaf = self.leaf(true);
+            self.nodes.push(leaf);
+            self.nodes.len() - 1
+        };
+        let mut children = vec![self.dice.pick(gates), step];
+        if self.dice.one_in(5) {
+            children.reverse();
+        }
+        self.nodes.push(Node {
+            kind: self.dice.pick(&[Kind::Sand, Kind::Sand, Kind::And]),
+            is_attacker: true,
+            children,
+            counters: Vec::new(),
+            values: Vec::new(),
+        });
+        let way = self.nodes.len() - 1;
+        let target = &mut self.nodes[self.dice.pick(gates)];
+        target.children.push(way);
+        if matches!(target.kind, Kind::And | Kind::Sand) && !self.dice.one_in(8) {
+            target.kind = Kind::Or;
+        }
     }
 
     fn leaf(&mut self, is_attacker: bool) -> Node {

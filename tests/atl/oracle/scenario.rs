@@ -1,8 +1,10 @@
 //! A model under what-if clauses: its attacks, their values, and the probability of its goal.
 
 use super::assessment::Effect;
+use super::routes::fastest;
 use super::{
-    ATTRIBUTES, Attribute, Kind, Measure, Sample, Set, compares, contains, members, single, subsets,
+    ATTRIBUTES, Attribute, Kind, Measure, Sample, Set, close, compares, contains, members, single,
+    subsets,
 };
 
 /// A `where` clause. A level is given by its position.
@@ -116,12 +118,12 @@ impl<'a> Scenario<'a> {
     }
 
     /// The nodes that are always true or always false.
-    fn fixed(&self) -> Set {
+    pub(super) fn fixed(&self) -> Set {
         self.given | self.absent()
     }
 
     /// A leaf's value after `with`, and after the effects of the defences in place.
-    fn leaf_value(&self, attribute: usize, leaf: usize) -> f64 {
+    pub fn leaf_value(&self, attribute: usize, leaf: usize) -> f64 {
         let mut value = self.sample.nodes[leaf].values[attribute];
         for set in &self.overrides {
             if set.step == leaf && set.attribute == attribute {
@@ -153,14 +155,23 @@ impl<'a> Scenario<'a> {
         self.sample.below_of_kind(self.goal, kind) & !self.fixed()
     }
 
-    /// The defences on whose failure an attack may rest.
-    pub fn fallible(&self) -> Set {
+    fn used_attributes(&self) -> Vec<usize> {
         let limited = self
             .limits
             .iter()
             .flat_map(|limit| limit.measure.attributes());
+        self.asked.iter().copied().chain(limited).collect()
+    }
+
+    /// Whether an extra step counts if it makes an attack faster.
+    pub fn is_timed_by_routes(&self) -> bool {
+        self.sample.has_routes && self.used_attributes().contains(&Attribute::index("time"))
+    }
+
+    /// The defences on whose failure an attack may rest.
+    pub fn fallible(&self) -> Set {
         let mut fallible = 0;
-        for attribute in self.asked.iter().copied().chain(limited) {
+        for attribute in self.used_attributes() {
             if !["prob", "works"].contains(&ATTRIBUTES[attribute].name) {
                 continue;
             }
@@ -192,14 +203,46 @@ impl<'a> Scenario<'a> {
     }
 
     pub fn succeeds(&self, done: Set) -> bool {
+        if self.sample.has_routes {
+            return self.has_route(done);
+        }
         self.holds(self.goal, done)
     }
 
     /// The minimal attacks within the limits.
     pub fn attacks(&self) -> Vec<Set> {
-        subsets(self.free(Kind::Step) | self.fallible())
-            .filter(|&set| self.is_minimal_attack(set) && self.is_within_limits(set))
-            .collect()
+        let inputs = self.free(Kind::Step) | self.fallible();
+        let mut attacks: Vec<Set> = if self.sample.has_routes {
+            self.attacks_by_routes(inputs)
+        } else {
+            subsets(inputs)
+                .filter(|&set| self.is_minimal_attack(set))
+                .collect()
+        };
+        attacks.retain(|&attack| self.is_within_limits(attack));
+        attacks
+    }
+
+    fn attacks_by_routes(&self, inputs: Set) -> Vec<Set> {
+        let (time, is_timed) = (Attribute::index("time"), self.is_timed_by_routes());
+        let time_of = |step: usize| {
+            if is_timed {
+                self.leaf_value(time, step)
+            } else {
+                0.0
+            }
+        };
+        let routes = self.routes(inputs, &time_of);
+        let mut attacks: Vec<Set> = routes.iter().map(|route| route.inputs).collect();
+        attacks.sort_unstable();
+        attacks.dedup();
+        attacks.retain(|&attack| {
+            let own = fastest(&routes, attack).unwrap();
+            members(attack).all(|step| {
+                fastest(&routes, attack & !single(step)).is_none_or(|time| !close(time, own))
+            })
+        });
+        attacks
     }
 
     /// The minimal attacks of a query about these measures.
@@ -251,6 +294,9 @@ impl<'a> Scenario<'a> {
 
     pub fn value(&self, attribute: usize, attack: Set) -> Option<f64> {
         let own = |leaf: usize| self.leaf_value(attribute, leaf);
+        if self.sample.has_routes && ATTRIBUTES[attribute].sand.is_some() {
+            return fastest(&self.routes(attack, &own), attack);
+        }
         let steps = self.sample.of_kind(attack, Kind::Step);
         let mut value = self.value_with(&ATTRIBUTES[attribute], steps, &own)?;
         if ATTRIBUTES[attribute].name == "prob" {

@@ -5,6 +5,7 @@ pub mod answers;
 pub mod dice;
 pub mod generators;
 pub mod lsp_client;
+pub mod networks;
 pub mod shapes;
 
 use std::io::Write;
