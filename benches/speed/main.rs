@@ -3,9 +3,12 @@
 mod cliffs;
 #[path = "../../tests/atl/support/generators.rs"]
 mod generators;
+mod graphs;
 mod highs;
 #[path = "../../tests/atl/support/lsp_client.rs"]
 mod lsp_client;
+#[path = "../../tests/atl/support/networks.rs"]
+mod networks;
 mod own;
 mod peer;
 mod process;
@@ -16,7 +19,7 @@ use std::io;
 use std::path::Path;
 
 const ATL: &str = env!("CARGO_BIN_EXE_atl");
-const USAGE: &str = "usage: cargo bench -- [scale | commands | search | risk | templates | sketches | editor | cliffs | highs | peer FOLDER [COMMAND WITH {} FOR THE FILE]]";
+const USAGE: &str = "usage: cargo bench -- [scale | commands | search | risk | templates | sketches | editor | cliffs | graphs | highs | peer FOLDER [COMMAND WITH {} FOR THE FILE]]";
 const SUITES: [&str; 7] = [
     "scale",
     "commands",
@@ -52,6 +55,7 @@ fn run(suite: &str) -> io::Result<()> {
         "commands" => own::commands(scratch.path()),
         "search" => own::search(scratch.path()),
         "cliffs" => cliffs::sweep(scratch.path()),
+        "graphs" => graphs::measure(scratch.path()),
         "highs" => highs::compare(scratch.path()),
         "risk" => own::risk(scratch.path()),
         "templates" => own::templates(scratch.path()),

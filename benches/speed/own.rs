@@ -11,14 +11,14 @@ use crate::process::{Measured, best, once};
 
 const MILLION: usize = 1_000_000;
 
-fn save(folder: &Path, name: &str, text: &str) -> io::Result<String> {
+pub fn save(folder: &Path, name: &str, text: &str) -> io::Result<String> {
     let path = folder.join(name);
     std::fs::write(&path, text)?;
     Ok(path.to_string_lossy().into_owned())
 }
 
 /// Prints the figures for `size`, and how much longer that takes than a tenth of it.
-fn growth(
+pub fn growth(
     name: &str,
     size: usize,
     measure: impl Fn(usize) -> io::Result<Measured>,
