@@ -80,6 +80,8 @@ pub(super) enum Template {
     Vehicle,
     /// A company's expected loss, and what to buy against it
     Company,
+    /// Hosts that lead to each other, and which of them to isolate
+    Network,
 }
 
 #[derive(Debug, Subcommand)]

@@ -15,6 +15,7 @@ impl Template {
             Template::Starter => include_str!("../../examples/starter.atl"),
             Template::Vehicle => include_str!("../../examples/vehicle.atl"),
             Template::Company => include_str!("../../examples/company.atl"),
+            Template::Network => include_str!("../../examples/network.atl"),
         }
     }
 }

@@ -205,7 +205,7 @@ fn init_writes_a_sound_model_and_never_overwrites() {
 #[test]
 fn each_template_is_clean_and_has_a_risk_register() {
     let folder = Folder::new();
-    for template in ["vehicle", "company"] {
+    for template in ["vehicle", "company", "network"] {
         let text = folder.atl(&["init", "--template", template, "-"]).ok();
         folder
             .pipe(&["check", "--deny", "warnings", "-"], &text)
