@@ -103,12 +103,12 @@ impl<'a> Landmarks<'a> {
             return Some(chaining.minimal_cut(others));
         }
         let limit = self.missed_limit(is_taken)?;
-        Some(self.to_meet_any(&[limit], is_taken, others))
+        Some(self.for_limits(&[limit], is_taken, others))
     }
 
     /// The inputs that are taken meet none of the `limits`. Returns some of the `others`, of which every set that meets
     /// a limit has at least one.
-    pub fn to_meet_any(
+    pub fn for_limits(
         &mut self,
         limits: &[TimeLimit],
         is_taken: &PerGate<bool>,

@@ -79,7 +79,7 @@ impl<'a> Refinement<'a> {
         if !problem.times.is_empty() {
             self.landmarks.work += 2 * steps.len() * self.landmarks.pass();
             let limits = self.limits_for_supersets(problem, &steps);
-            let landmark = self.landmarks.to_meet_any(&limits, &is_taken, &others);
+            let landmark = self.landmarks.for_limits(&limits, &is_taken, &others);
             cdcl.rule_out_unless(&circuit.gates_of(&steps), &landmark);
         }
         Some(steps)

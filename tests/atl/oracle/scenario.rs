@@ -295,7 +295,10 @@ impl<'a> Scenario<'a> {
     pub fn value(&self, attribute: usize, attack: Set) -> Option<f64> {
         let own = |leaf: usize| self.leaf_value(attribute, leaf);
         if self.sample.has_routes && ATTRIBUTES[attribute].sand.is_some() {
-            return fastest(&self.routes(attack, &own), attack);
+            // A query may use no other attribute that depends on order.
+            let is_time = ATTRIBUTES[attribute].name == "time";
+            return fastest(&self.routes(attack, &own), attack)
+                .map(|time| if is_time { time } else { 0.0 });
         }
         let steps = self.sample.of_kind(attack, Kind::Step);
         let mut value = self.value_with(&ATTRIBUTES[attribute], steps, &own)?;

@@ -85,7 +85,7 @@ impl<'a> LandmarkSeparator<'a> {
             let nothing = self.landmarks.circuit.per_gate(false);
             let limits = self.landmarks.limits.clone();
             for limit in limits {
-                found.push(self.landmarks.to_meet_any(&[limit], &nothing, &by_value));
+                found.push(self.landmarks.for_limits(&[limit], &nothing, &by_value));
             }
             found.push(self.landmarks.chaining().minimal_cut(&by_value));
             found.retain(is_violated);
