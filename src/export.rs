@@ -3,9 +3,10 @@
 use crate::diagnostic::wording::listed;
 use crate::diagnostic::{Code, Diagnostic, Sink, controls};
 use crate::formats::in_place::reduce_to_what_is_in_place;
-use crate::formats::{adtool, galileo, open_psa};
-use crate::model::{Clauses, Model, NodeId};
+use crate::formats::{adtool, cycles, galileo, open_psa};
+use crate::model::{Clauses, Model, NodeId, Side};
 use crate::query::{Digits, Evaluator, Query};
+use crate::render::picture::network::{self, Drawing, Network};
 use crate::render::picture::{self, Figure, MOST_DRAWN, PictureOptions};
 use crate::render::{Annotation, Marks, model_json, sheet};
 
@@ -68,6 +69,13 @@ impl ExportFormat {
         }
     }
 
+    /// Whether another tool's format keeps the `sand` gates below `tops`.
+    fn keeps_sand(self, model: &Model, tops: &[NodeId]) -> bool {
+        let is_attackers = |node: NodeId| model.side(node) == Side::Attacker;
+        self == ExportFormat::Galileo
+            || self == ExportFormat::Adtool && model.below_any(tops).into_iter().all(is_attackers)
+    }
+
     fn holds_one_goal(self) -> bool {
         matches!(self, ExportFormat::Adtool | ExportFormat::Galileo)
     }
@@ -98,9 +106,16 @@ pub(crate) fn export(
             warn_of_goals_left_out(model, tool, &tops, sink);
             tops.truncate(1);
         }
+        if let Some(edge) = cycles::cycle_below(model, &tops) {
+            return Err(cycles::refusal(model, edge, tool));
+        }
         reduce_to_what_is_in_place(model, &tops, tool, sink);
+        if format.keeps_sand(model, &tops) {
+            cycles::warn_of_other_order(model, &tops, tool, sink);
+        }
     }
-    if format.is_picture() {
+    let is_network = format.is_picture() && picture.is_network(model, &tops);
+    if format.is_picture() && !is_network {
         warn_of_defences_not_drawn(model, &tops, sink);
     }
     let exporter = Exporter {
@@ -108,6 +123,7 @@ pub(crate) fn export(
         evaluator,
         tops: &tops,
         is_part: chosen.is_some(),
+        is_network,
         highlight,
         options: picture,
     };
@@ -178,6 +194,7 @@ struct Exporter<'a> {
     tops: &'a [NodeId],
     /// Whether the user has chosen them.
     is_part: bool,
+    is_network: bool,
     highlight: Option<Query>,
     options: PictureOptions,
 }
@@ -196,6 +213,10 @@ impl Exporter<'_> {
             ExportFormat::Galileo => galileo::write(model, tops[0], sink),
             ExportFormat::Json => Some(model_json(model, tops)),
             ExportFormat::Csv => sheet(model, &self.leaves()).ok(),
+            ExportFormat::Dot if self.is_network => Some(network::dot(&self.whole_network()?)),
+            ExportFormat::Mermaid if self.is_network => {
+                Some(network::mermaid(&self.whole_network()?, model.place(tops[0]), sink))
+            }
             ExportFormat::Dot => Some(picture::dot(
                 model,
                 tops,
@@ -236,8 +257,20 @@ impl Exporter<'_> {
         Figure::new(self.model, self.tops, marks, most, self.options.depth)
     }
 
+    fn network(&self, marks: &Marks, most: usize) -> Network {
+        Network::new(self.model, self.tops, marks, most, self.options.depth)
+    }
+
+    /// For a program that lays it out.
+    fn whole_network(&self) -> Result<Drawing, Diagnostic> {
+        let annotation = self.annotate(usize::MAX)?;
+        let network = self.network(&annotation.marks, usize::MAX);
+        Ok(network.annotated(self.model, self.tops, &annotation))
+    }
+
     fn svg(&self, sink: &mut Sink) -> Result<String, Diagnostic> {
-        let (svg, warning) = self.draw(&self.annotate(MOST_DRAWN)?, MOST_DRAWN);
+        let most = if self.is_network { network::MOST_DRAWN } else { MOST_DRAWN };
+        let (svg, warning) = self.draw(&self.annotate(most)?, most);
         sink.extend(warning);
         Ok(svg)
     }
@@ -265,22 +298,17 @@ impl Exporter<'_> {
 
     /// As SVG, with a warning if there are more than `most` nodes.
     fn draw(&self, annotation: &Annotation, most: usize) -> (String, Option<Diagnostic>) {
-        let figure = self
-            .figure(&annotation.marks, most)
-            .annotated(self.model, annotation);
-        let svg = picture::svg(
-            self.model,
-            &figure,
-            self.options.layout,
-            annotation.caption.as_deref(),
-        );
+        let Exporter { model, tops, .. } = *self;
+        let warning = |message: String| self.at_the_top(Diagnostic::warning(Code::Conversion, message));
+        if self.is_network {
+            let drawing = self.network(&annotation.marks, most).annotated(model, tops, annotation);
+            let message = format!("this picture holds {most} boxes, ways and arrows, so the ways furthest from the goal are left out");
+            return (network::svg(model, &drawing), drawing.is_full.then(|| warning(message)));
+        }
+        let figure = self.figure(&annotation.marks, most).annotated(model, annotation);
+        let svg = picture::svg(model, &figure, self.options.direction(), annotation.caption.as_deref());
         let message = format!("this picture holds {most} nodes, so some branches are folded");
-        (
-            svg,
-            figure
-                .is_full
-                .then(|| self.at_the_top(Diagnostic::warning(Code::Conversion, message))),
-        )
+        (svg, figure.is_full.then(|| warning(message)))
     }
 
     fn at_the_top(&self, problem: Diagnostic) -> Diagnostic {
@@ -296,6 +324,13 @@ impl Exporter<'_> {
         let Some(query) = &self.highlight else {
             return Ok(Annotation::of_clauses(self.model, &Clauses::default()));
         };
+        if self.is_network {
+            // Its steps are numbered, so it shows one attack: that on the first goal.
+            let queries = query.for_each_goal(self.model);
+            let first = queries.first().unwrap_or(query);
+            let drawn = |marks: &Marks| self.network(marks, most).nodes();
+            return Annotation::of_query(self.evaluator, self.model, first, Digits::ANSWER, drawn);
+        }
         let drawn = |marks: &Marks| self.figure(marks, most).nodes();
         Annotation::of_query(self.evaluator, self.model, query, Digits::ANSWER, drawn)
     }

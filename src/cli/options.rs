@@ -54,6 +54,7 @@ const EDGES: &[(&str, Edges)] = &[("down", Edges::Down), ("up", Edges::Up)];
 const LAYOUTS: &[(&str, Layout)] = &[
     ("top-down|td|tb|down", Layout::TopDown),
     ("left-right|lr|left-to-right|right", Layout::LeftRight),
+    ("network|graph", Layout::Network),
 ];
 
 #[derive(Debug, Args)]
@@ -90,7 +91,7 @@ pub(super) struct Picture {
     /// Draw only this many levels below the goal
     #[arg(long, value_name = "N")]
     pub depth: Option<usize>,
-    /// Which way the tree grows [default: top-down, unless that is too wide]
+    /// Draw a tree in this direction, or a network [default: network if there are cycles; else top-down, unless that is too wide]
     #[arg(long, value_name = "WAY", ignore_case = true, value_parser = one_of(LAYOUTS))]
     pub layout: Option<Layout>,
 }

@@ -2,6 +2,8 @@
 //! there is one checker for all formats.
 
 pub(crate) mod adtool;
+#[cfg(feature = "render")]
+pub(crate) mod cycles;
 mod draft;
 mod format;
 pub(crate) mod galileo;
@@ -27,6 +29,11 @@ use crate::check::Files;
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic, Place, Sink, Source, Span};
 use crate::syntax::is_well_formed;
+
+/// The classes by which a Mermaid chart of atl's says that it is a network, and that its model is under
+/// `semantics routes`.
+pub(crate) const NETWORK_CLASS: &str = "atl_network";
+pub(crate) const ROUTES_CLASS: &str = "atl_routes";
 
 /// The model in `source` and `more` as ATL, unless they have errors.
 pub(crate) fn translate(

@@ -24,6 +24,8 @@ pub(crate) struct Marks {
     pub nodes: FxHashSet<NodeId>,
     /// Those that an attack takes. A marked node that none of them leads to is lit wherever it stands.
     pub edges: FxHashSet<Edge>,
+    /// The steps of the attack, in an order in which they can be done. Empty unless there is just one attack.
+    pub steps: Vec<NodeId>,
 }
 
 impl Annotation {
@@ -64,8 +66,8 @@ impl Annotation {
                 .map_err(|failed| failed.diagnostic)?;
             annotation.caption = Some(match digits.headline(&answer.shape) {
                 _ if queries.len() > 1 => format!("{}, for each goal", query.text),
-                Some(headline) => format!("{}: {headline}", query.text),
-                None => format!("{}, first row", query.text),
+                Some(headline) => format!("{}: {headline}", query.title(model)),
+                None => format!("{}, first row", query.title(model)),
             });
             if !answer.shape.is_table() {
                 own_answers.extend(
@@ -75,7 +77,11 @@ impl Annotation {
                 );
             }
             if let Some(first) = answer.shape.take_rows().next() {
-                let route = route_of(model, answer.goal, &query.clauses, &first?.witness);
+                let witness = first?.witness;
+                if let Some(attack) = witness.attack().filter(|_| queries.len() == 1) {
+                    annotation.marks.steps.clone_from(&attack.steps);
+                }
+                let route = route_of(model, answer.goal, &query.clauses, &witness);
                 annotation.marks.nodes.extend(route.nodes);
                 annotation.marks.edges.extend(route.edges);
             }

@@ -2,7 +2,7 @@
 
 use super::graph::Graph;
 use super::state::State;
-use super::{Layout, PictureOptions, gate_word};
+use super::{Direction, PictureOptions, gate_word};
 use crate::diagnostic::wording::printable;
 use crate::model::{Kind, Model, NodeId, Side};
 use crate::render::Annotation;
@@ -22,7 +22,7 @@ pub(crate) fn dot(
     let caption = quote(annotation.caption.as_slice());
     let mut out = "digraph attack_tree {\n".to_owned();
     out += &format!("  graph [ordering=out, ranksep=0.3, fontname=Helvetica, label={caption}];\n");
-    if graph.direction == Layout::LeftRight {
+    if graph.direction == Direction::LeftRight {
         out += "  rankdir=LR;\n";
     }
     out += DEFAULTS;
@@ -107,27 +107,31 @@ impl Digraph<'_> {
     }
 
     fn colours(&self, node: NodeId) -> &'static str {
-        if self.graph.is_marked(node) {
-            return r##"color="#1c1c1c", fillcolor="#ffe08a", penwidth=3"##;
-        }
-        match (self.graph.states[node], self.model.kind(node)) {
-            (State::Open, Kind::Step) => r##"color="#9c2a21", fillcolor="#fdf1ef""##,
-            (State::Open, _) => r##"color="#9c2a21", fillcolor="#ffffff""##,
-            (State::Hindered, _) => r##"color="#9c2a21", fillcolor="#e9e9e9""##,
-            (State::Stopped, _) => r##"color="#9a9a9a", fillcolor="#e9e9e9", fontcolor="#595959""##,
-            (State::Holds, _) => r##"color="#1d6b2d", fillcolor="#cfe6d2", penwidth=2"##,
-            (State::MayFail | State::CanBeBypassed | State::Absent, _) => {
-                r##"color="#1d6b2d", fillcolor="#ffffff""##
-            }
+        colours(self.graph.states[node], self.model.kind(node), self.graph.is_marked(node))
+    }
+}
+
+pub(super) fn colours(state: State, kind: Kind, is_marked: bool) -> &'static str {
+    if is_marked {
+        return r##"color="#1c1c1c", fillcolor="#ffe08a", penwidth=3"##;
+    }
+    match (state, kind) {
+        (State::Open, Kind::Step) => r##"color="#9c2a21", fillcolor="#fdf1ef""##,
+        (State::Open, _) => r##"color="#9c2a21", fillcolor="#ffffff""##,
+        (State::Hindered, _) => r##"color="#9c2a21", fillcolor="#e9e9e9""##,
+        (State::Stopped, _) => r##"color="#9a9a9a", fillcolor="#e9e9e9", fontcolor="#595959""##,
+        (State::Holds, _) => r##"color="#1d6b2d", fillcolor="#cfe6d2", penwidth=2"##,
+        (State::MayFail | State::CanBeBypassed | State::Absent, _) => {
+            r##"color="#1d6b2d", fillcolor="#ffffff""##
         }
     }
 }
 
-fn pen_width(is_marked: bool) -> u32 {
+pub(super) fn pen_width(is_marked: bool) -> u32 {
     if is_marked { 3 } else { 1 }
 }
 
-fn quote(lines: &[String]) -> String {
+pub(super) fn quote(lines: &[String]) -> String {
     let escaped: Vec<String> = lines.iter().map(|line| escape(line)).collect();
     format!("\"{}\"", escaped.join("\\n"))
 }

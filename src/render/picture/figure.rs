@@ -338,7 +338,7 @@ impl Waiting {
 }
 
 /// A, B, ... Z, and then numbers.
-fn letter(index: usize) -> String {
+pub(super) fn letter(index: usize) -> String {
     match ('A'..='Z').nth(index) {
         Some(letter) => letter.to_string(),
         None => (index + 1).to_string(),

@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 use super::figure::Figure;
 use super::layout::TreeLayout;
 use super::state::{State, states};
-use super::{Layout, MOST_DRAWN, PictureOptions, caption, gate_in_words};
+use super::{Direction, MOST_DRAWN, PictureOptions, caption, gate_in_words};
 use crate::model::{Edge, Model, NodeId};
 use crate::render::Annotation;
 
@@ -16,7 +16,7 @@ pub(super) struct Graph<'a> {
     pub annotation: &'a Annotation,
     /// Each before its members.
     pub nodes: Vec<NodeId>,
-    pub direction: Layout,
+    pub direction: Direction,
     pub states: IndexVec<NodeId, State>,
     pub uses: IndexVec<NodeId, usize>,
     /// Whether a gate's members are drawn.
@@ -47,7 +47,7 @@ impl<'a> Graph<'a> {
         for edge in &annotation.marks.edges {
             is_reached[edge.member] = true;
         }
-        let direction = options.layout.unwrap_or_else(|| {
+        let direction = options.direction().unwrap_or_else(|| {
             let figure = Figure::new(model, tops, &annotation.marks, MOST_DRAWN, options.depth);
             TreeLayout::fitting(&figure.annotated(model, annotation), None).direction
         });

@@ -5,7 +5,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::Layout;
+use super::Direction;
 use super::figure::{Cell, CellId, Figure};
 
 /// Between two levels of boxes, where the gates and their lines are.
@@ -16,7 +16,7 @@ pub(super) const GAP: f64 = 18.0;
 const WIDEST_TOP_DOWN: f64 = 1500.0;
 
 pub(super) struct TreeLayout {
-    pub direction: Layout,
+    pub direction: Direction,
     /// Where each cell's middle is.
     pub across: IndexVec<CellId, f64>,
     /// Where the boxes of each level start, and where the longest ends.
@@ -25,39 +25,39 @@ pub(super) struct TreeLayout {
     pub height: f64,
 }
 
-impl Layout {
+impl Direction {
     /// The size of a box across the tree.
     pub(super) fn breadth(self, cell: &Cell) -> f64 {
         match self {
-            Layout::TopDown => cell.width,
-            Layout::LeftRight => cell.height,
+            Direction::TopDown => cell.width,
+            Direction::LeftRight => cell.height,
         }
     }
 
     pub(super) fn length(self, cell: &Cell) -> f64 {
         match self {
-            Layout::TopDown => cell.height,
-            Layout::LeftRight => cell.width,
+            Direction::TopDown => cell.height,
+            Direction::LeftRight => cell.width,
         }
     }
 
     /// The coordinates `x` and `y` of a point.
     pub(super) fn point(self, across: f64, along: f64) -> (f64, f64) {
         match self {
-            Layout::TopDown => (across, along),
-            Layout::LeftRight => (along, across),
+            Direction::TopDown => (across, along),
+            Direction::LeftRight => (along, across),
         }
     }
 }
 
 impl TreeLayout {
     /// In the `chosen` direction; or else top-down, unless that is too wide.
-    pub fn fitting(figure: &Figure, chosen: Option<Layout>) -> TreeLayout {
-        let first = TreeLayout::of(figure, chosen.unwrap_or(Layout::TopDown));
+    pub fn fitting(figure: &Figure, chosen: Option<Direction>) -> TreeLayout {
+        let first = TreeLayout::of(figure, chosen.unwrap_or(Direction::TopDown));
         if chosen.is_some() || first.width <= WIDEST_TOP_DOWN {
             return first;
         }
-        let sideways = TreeLayout::of(figure, Layout::LeftRight);
+        let sideways = TreeLayout::of(figure, Direction::LeftRight);
         if sideways.width < first.width {
             sideways
         } else {
@@ -65,7 +65,7 @@ impl TreeLayout {
         }
     }
 
-    pub fn of(figure: &Figure, direction: Layout) -> TreeLayout {
+    pub fn of(figure: &Figure, direction: Direction) -> TreeLayout {
         let mut layout = TreeLayout {
             direction,
             across: index_vec![0.0; figure.cells.len()],
@@ -113,7 +113,7 @@ impl TreeLayout {
             .iter()
             .rfind(|&&member| !figure.cells[member].is_counter);
         let middle = match last_child.or(cell.members.last()) {
-            Some(&last) if self.direction == Layout::TopDown => (self.across[last] / 2.0).round(),
+            Some(&last) if self.direction == Direction::TopDown => (self.across[last] / 2.0).round(),
             _ => 0.0,
         };
         for &member in &cell.members {
@@ -129,7 +129,7 @@ impl TreeLayout {
     }
 }
 
-fn levels(figure: &Figure, direction: Layout) -> Vec<Extent> {
+fn levels(figure: &Figure, direction: Direction) -> Vec<Extent> {
     let mut lengths: Vec<f64> = Vec::new();
     for cell in &figure.cells {
         if cell.level == lengths.len() {

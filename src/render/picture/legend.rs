@@ -1,17 +1,16 @@
 //! The key below a picture, which explains only what that picture uses.
 
 use super::figure::{Cell, Figure};
-use super::layout::TreeLayout;
 use super::shapes::{Frame, SYMBOL_WIDTH, badge, more, outline, symbol};
 use super::state::State;
-use super::{Layout, wrap};
+use super::{Direction, wrap};
 use crate::diagnostic::wording::{clipped, printable};
 use crate::formats::xml::escape;
 use crate::model::{Kind, Model, Side};
 
 const SAMPLE_WIDTH: f64 = SYMBOL_WIDTH;
 const SAMPLE_HEIGHT: f64 = 22.0;
-const SAMPLE: Frame = Frame {
+pub(super) const SAMPLE: Frame = Frame {
     left: 0.0,
     top: 0.0,
     width: SAMPLE_WIDTH,
@@ -24,7 +23,7 @@ const ROW_HEIGHT: f64 = 40.0;
 const LAST_ROW_HEIGHT: f64 = 28.0;
 /// A row may be this wide even below a narrower picture.
 const LEAST_ROOM: f64 = 420.0;
-const LONGEST_CAPTION: usize = 90;
+pub(super) const LONGEST_CAPTION: usize = 90;
 
 pub(super) struct Legend {
     pub svg: String,
@@ -33,18 +32,14 @@ pub(super) struct Legend {
 }
 
 impl Legend {
-    pub fn new(
-        model: &Model,
-        figure: &Figure,
-        layout: &TreeLayout,
-        caption: Option<&str>,
-    ) -> Legend {
-        let room = layout.width.max(LEAST_ROOM);
+    /// For below a picture of this width.
+    pub fn new(entries: Vec<Entry>, picture_width: f64) -> Legend {
+        let room = picture_width.max(LEAST_ROOM);
         let mut svg = String::new();
         let mut width = 0.0_f64;
         let mut x = 0.0;
         let mut y = FIRST_ROW;
-        for entry in entries(model, figure, layout.direction, caption) {
+        for entry in entries {
             let entry_width = entry.width();
             if x > 0.0 && x + entry_width > room {
                 x = 0.0;
@@ -59,10 +54,14 @@ impl Legend {
     }
 }
 
-/// An `svg` element for each entry, so that a page can break the lines.
 pub(in crate::render) fn legend_in_pieces(model: &Model, figure: &Figure, caption: &str) -> String {
+    in_pieces(entries(model, figure, Direction::LeftRight, Some(caption)))
+}
+
+/// An `svg` element for each entry, so that a page can break the lines.
+pub(super) fn in_pieces(entries: Vec<Entry>) -> String {
     let mut out = String::new();
-    for entry in entries(model, figure, Layout::LeftRight, Some(caption)) {
+    for entry in entries {
         let width = entry.width() + 4.0;
         out += &format!(
             r#"<svg class="atl" width="{width}" height="{ROW_HEIGHT}">{}</svg>"#,
@@ -72,7 +71,7 @@ pub(in crate::render) fn legend_in_pieces(model: &Model, figure: &Figure, captio
     out
 }
 
-struct Entry {
+pub(super) struct Entry {
     class: &'static str,
     /// As SVG.
     sample: String,
@@ -80,8 +79,8 @@ struct Entry {
 }
 
 impl Entry {
-    fn new(class: &'static str, sample: String, text: &str) -> Entry {
-        let text = text.to_owned();
+    pub fn new(class: &'static str, sample: String, text: &str) -> Entry {
+        let text = printable(text);
         Entry {
             class,
             sample,
@@ -107,7 +106,7 @@ impl Entry {
     }
 }
 
-fn entries(model: &Model, figure: &Figure, direction: Layout, caption: Option<&str>) -> Vec<Entry> {
+pub(super) fn entries(model: &Model, figure: &Figure, direction: Direction, caption: Option<&str>) -> Vec<Entry> {
     let has = |is_wanted: &dyn Fn(&Cell) -> bool| figure.cells.iter().any(is_wanted);
     let step = || outline(Kind::Step, Side::Attacker, SAMPLE);
     let gate = || outline(Kind::Or, Side::Attacker, SAMPLE);
@@ -146,8 +145,8 @@ fn entries(model: &Model, figure: &Figure, direction: Layout, caption: Option<&s
     }
     if has(&|cell| model.kind(cell.gate) == Kind::Sand) {
         let (start, text) = match direction {
-            Layout::TopDown => ((SAMPLE_WIDTH / 2.0, -6.0), "in order, left to right"),
-            Layout::LeftRight => ((0.0, SAMPLE_HEIGHT / 2.0), "all, in order"),
+            Direction::TopDown => ((SAMPLE_WIDTH / 2.0, -6.0), "in order, left to right"),
+            Direction::LeftRight => ((0.0, SAMPLE_HEIGHT / 2.0), "all, in order"),
         };
         entries.push(Entry::new(
             "",
@@ -178,7 +177,7 @@ fn entries(model: &Model, figure: &Figure, direction: Layout, caption: Option<&s
         entries.push(Entry::new(
             class,
             step(),
-            &printable(&clipped(caption, LONGEST_CAPTION)),
+            &clipped(caption, LONGEST_CAPTION),
         ));
     }
     entries

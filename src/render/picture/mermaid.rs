@@ -2,17 +2,18 @@
 
 use super::graph::Graph;
 use super::state::State;
-use super::{Layout, PictureOptions, gate_word};
+use super::{Direction, PictureOptions, gate_word};
 use crate::diagnostic::wording::printable;
 use crate::diagnostic::{Code, Diagnostic, Place, Sink};
-use crate::model::{Kind, Model, NodeId, Side};
+use crate::formats::ROUTES_CLASS;
+use crate::model::{Kind, Model, NodeId, Semantics, Side};
 use crate::render::Annotation;
 
 /// Mermaid's default `maxEdges` and `maxTextSize`, past which it draws an error.
 const MOST_EDGES: usize = 500;
 const MOST_CHARACTERS: usize = 50_000;
 
-const CLASSES: &str = "  classDef attack fill:#fdf1ef,stroke:#9c2a21,color:#1c1c1c
+pub(super) const CLASSES: &str = "  classDef attack fill:#fdf1ef,stroke:#9c2a21,color:#1c1c1c
   classDef defence fill:#ffffff,stroke:#1d6b2d,color:#1c1c1c
   classDef holds fill:#cfe6d2,stroke-width:2px
   classDef stopped fill:#e9e9e9,stroke:#9a9a9a,color:#595959
@@ -31,8 +32,8 @@ pub(crate) fn mermaid(
 ) -> String {
     let graph = Graph::new(model, tops, annotation, options);
     let direction = match graph.direction {
-        Layout::TopDown => "TD",
-        Layout::LeftRight => "LR",
+        Direction::TopDown => "TD",
+        Direction::LeftRight => "LR",
     };
     let mut chart = Chart {
         model,
@@ -47,24 +48,17 @@ pub(crate) fn mermaid(
         chart.out += &format!("  caption[\"{}\"]:::marked\n", escape(caption));
     }
     chart.classes(tops);
-
-    let characters = chart.out.encode_utf16().count();
-    if chart.edges > MOST_EDGES {
-        sink.push(too_large(
-            model.place(tops[0]),
-            "edges",
-            chart.edges,
-            MOST_EDGES,
-        ));
-    } else if characters > MOST_CHARACTERS {
-        sink.push(too_large(
-            model.place(tops[0]),
-            "characters",
-            characters,
-            MOST_CHARACTERS,
-        ));
-    }
+    warn_if_too_large(&chart.out, chart.edges, model.place(tops[0]), sink);
     chart.out
+}
+
+pub(super) fn warn_if_too_large(chart: &str, edges: usize, place: Place, sink: &mut Sink) {
+    let characters = chart.encode_utf16().count();
+    if edges > MOST_EDGES {
+        sink.push(too_large(place, "edges", edges, MOST_EDGES));
+    } else if characters > MOST_CHARACTERS {
+        sink.push(too_large(place, "characters", characters, MOST_CHARACTERS));
+    }
 }
 
 fn too_large(place: Place, what: &str, size: usize, most: usize) -> Diagnostic {
@@ -109,12 +103,7 @@ impl Chart<'_> {
     }
 
     fn text_box(&mut self, node: NodeId, lines: &[String]) {
-        let escaped: Vec<String> = lines.iter().map(|line| escape(line)).collect();
-        let mut text = escaped.join("<br/>");
-        // Mermaid 11.0 to 11.12 read a label as Markdown, escapes included, unless it is a block of HTML.
-        if could_be_markdown(&lines.join(" ")) {
-            text = format!("<div>{text}</div>");
-        }
+        let text = label(lines);
         let (open, close) = match (self.model.side(node), self.model.kind(node)) {
             (Side::Defender, _) => ("{{", "}}"),
             (Side::Attacker, Kind::Step) => ("([", "])"),
@@ -166,12 +155,26 @@ impl Chart<'_> {
                 }
             }
         }
-        if tops.len() > 1 {
+        if self.model.semantics == Semantics::Routes {
+            self.out += &format!("  class n{} {ROUTES_CLASS}\n", tops[0]);
+        }
+        if tops.len() > 1 || self.graph.uses[tops[0]] > 0 {
             for (number, goal) in (1..).zip(tops) {
                 self.out += &format!("  class n{goal} goal{number}\n");
             }
         }
     }
+}
+
+/// What stands between the quotes of a label.
+pub(super) fn label(lines: &[String]) -> String {
+    let escaped: Vec<String> = lines.iter().map(|line| escape(line)).collect();
+    let text = escaped.join("<br/>");
+    // Mermaid 11.0 to 11.12 read a label as Markdown, escapes included, unless it is a block of HTML.
+    if could_be_markdown(&lines.join(" ")) {
+        return format!("<div>{text}</div>");
+    }
+    text
 }
 
 /// Mermaid reads HTML, Markdown and its own commands in labels, so whatever could be one is written as a code.

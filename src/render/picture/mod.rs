@@ -1,4 +1,5 @@
-//! Pictures of a model: the goals on top or on the left, and each gate's children in their order.
+//! Pictures of a model. A tree has the goals on top or on the left, and each gate's children in their order. A model
+//! with cycles is a [`network`].
 
 mod dot;
 mod figure;
@@ -6,6 +7,7 @@ mod graph;
 mod layout;
 mod legend;
 mod mermaid;
+pub(crate) mod network;
 mod pages;
 mod png;
 mod shapes;
@@ -23,6 +25,7 @@ pub(crate) use png::png;
 pub(crate) use svg::svg;
 pub(super) use svg::{STYLE, embedded_svg};
 
+use crate::formats::cycles::cycle_below;
 use crate::model::{Kind, Model, NodeId, Side};
 
 /// The most nodes in a picture. Beyond that, nobody could read it.
@@ -43,6 +46,34 @@ pub enum Layout {
     TopDown,
     /// A tree with its goal on the left.
     LeftRight,
+    /// A box for each named gate, and an arrow for each way into it. This is the default for a model with cycles.
+    Network,
+}
+
+/// Which way a tree grows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Direction {
+    TopDown,
+    LeftRight,
+}
+
+impl PictureOptions {
+    /// Whether the part below `tops` is drawn as a network.
+    pub fn is_network(self, model: &Model, tops: &[NodeId]) -> bool {
+        match self.layout {
+            Some(layout) => layout == Layout::Network,
+            None => cycle_below(model, tops).is_some(),
+        }
+    }
+
+    /// That of a tree, if the user has chosen one.
+    pub fn direction(self) -> Option<Direction> {
+        match self.layout? {
+            Layout::TopDown => Some(Direction::TopDown),
+            Layout::LeftRight => Some(Direction::LeftRight),
+            Layout::Network => None,
+        }
+    }
 }
 
 /// The node's label, or else its name, in short lines.

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 use index_vec::IndexVec;
 
-use super::Layout;
+use super::Direction;
 use super::figure::{Cell, CellId, Figure};
 use super::layout::TreeLayout;
 
@@ -23,7 +23,7 @@ pub(in crate::render) struct Page {
     pub within: Option<usize>,
     pub is_continued: bool,
     pub figure: Figure,
-    pub direction: Layout,
+    pub direction: Direction,
 }
 
 struct Branch {
@@ -75,7 +75,7 @@ pub(in crate::render) fn pages(whole: &Figure, most: usize) -> (Vec<Page>, bool)
             part: branch.part,
             within: branch.within,
             is_continued: branch.done > 0,
-            direction: cutting.direction().unwrap_or(Layout::LeftRight),
+            direction: cutting.direction().unwrap_or(Direction::LeftRight),
             figure: cutting.figure,
         });
     }
@@ -129,8 +129,8 @@ impl<'a> Cutting<'a> {
     }
 
     /// A direction in which it fits.
-    fn direction(&self) -> Option<Layout> {
-        [Layout::TopDown, Layout::LeftRight]
+    fn direction(&self) -> Option<Direction> {
+        [Direction::TopDown, Direction::LeftRight]
             .into_iter()
             .find(|&direction| {
                 let layout = TreeLayout::of(&self.figure, direction);

@@ -1,7 +1,7 @@
 //! The SVG shapes that a picture and its legend share. Kinds of node differ in shape as well as colour, so that they
 //! survive greyscale.
 
-use super::{Layout, wrap};
+use super::{Direction, wrap};
 use crate::model::{Kind, Side};
 
 pub(super) const SYMBOL_WIDTH: f64 = 44.0;
@@ -29,9 +29,9 @@ impl Frame {
 }
 
 /// A gate's symbol, on a line that enters it at `x` and `y`.
-pub(super) fn symbol(kind: Kind, word: &str, direction: Layout, (x, y): (f64, f64)) -> String {
+pub(super) fn symbol(kind: Kind, word: &str, direction: Direction, (x, y): (f64, f64)) -> String {
     let at = format!(r#"transform="translate({x} {y})""#);
-    if direction == Layout::LeftRight {
+    if direction == Direction::LeftRight {
         let radius = if matches!(kind, Kind::And | Kind::Sand) {
             2
         } else {

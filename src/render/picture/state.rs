@@ -62,8 +62,8 @@ pub(super) fn states(model: &Model, tops: &[NodeId], clauses: &Clauses) -> Index
     let under_attack = model.truth(&nodes, clauses, is_step);
     let at_worst = model.truth(&nodes, clauses, |leaf| is_step(leaf) || may_fail(leaf));
 
-    let is_of_use = of_use(model, tops, &nodes, &under_attack);
-    let is_of_use_at_worst = of_use(model, tops, &nodes, &at_worst);
+    let is_of_use = of_use(model, tops, &under_attack);
+    let is_of_use_at_worst = of_use(model, tops, &at_worst);
 
     let mut states = model.per_node(State::Open);
     for node in nodes {
@@ -84,19 +84,15 @@ pub(super) fn states(model: &Model, tops: &[NodeId], clauses: &Clauses) -> Index
 fn of_use(
     model: &Model,
     tops: &[NodeId],
-    nodes: &[NodeId],
     holds: &IndexVec<NodeId, bool>,
 ) -> IndexVec<NodeId, bool> {
     let is_passable = |node: NodeId| holds[node] || model.side(node) == Side::Defender;
     let mut is_of_use = model.per_node(false);
-    for &top in tops {
-        is_of_use[top] = is_passable(top);
-    }
-    for &node in nodes.iter().rev() {
-        if is_of_use[node] {
-            for &member in model.members.of(node) {
-                is_of_use[member] = is_passable(member);
-            }
+    let mut waiting = tops.to_vec();
+    while let Some(node) = waiting.pop() {
+        if !is_of_use[node] && is_passable(node) {
+            is_of_use[node] = true;
+            waiting.extend(model.members.of(node));
         }
     }
     is_of_use

@@ -2,17 +2,17 @@
 
 use super::figure::{Cell, CellId, Figure, LINE_HEIGHT, PADDING};
 use super::layout::{BAND, GAP, TreeLayout};
-use super::legend::Legend;
+use super::legend::{Legend, entries};
 use super::shapes::{Frame, badge, more, outline, symbol};
-use super::{Layout, gate_word};
+use super::{Direction, gate_word};
 use crate::diagnostic::wording::clipped;
 use crate::formats::xml::escape;
-use crate::model::{Kind, Model, Side};
+use crate::model::{Kind, Model, NodeId, Side};
 use crate::render::summary::heading;
 
 pub(in crate::render) const STYLE: &str = include_str!("picture.css");
 
-const MARGIN: f64 = 16.0;
+pub(super) const MARGIN: f64 = 16.0;
 /// Within a band, from its start: the gate's symbol, and the line that joins its members.
 const SYMBOL_START: f64 = 7.0;
 const FORK: f64 = 54.0;
@@ -24,29 +24,28 @@ const LONGEST_TOOLTIP: usize = 2000;
 pub(crate) fn svg(
     model: &Model,
     figure: &Figure,
-    direction: Option<Layout>,
+    direction: Option<Direction>,
     caption: Option<&str>,
 ) -> String {
     let layout = TreeLayout::fitting(figure, direction);
-    let legend = Legend::new(model, figure, &layout, caption);
-    let width = layout.width.max(legend.width).ceil() + 2.0 * MARGIN;
-    let height = layout.height + legend.height + 2.0 * MARGIN;
+    let legend = Legend::new(entries(model, figure, layout.direction, caption), layout.width);
+    let content = cells(model, figure, &layout, false);
+    file(&title(figure), "", (layout.width, layout.height), &content, &legend)
+}
 
-    let mut out = start_tag(
-        figure,
-        width,
-        height,
-        r#"xmlns="http://www.w3.org/2000/svg""#,
-    );
-    out += &format!("<style>\n{STYLE}</style>\n");
+/// Puts `content` of this size above its legend. `style` adds to the styles of all pictures.
+pub(super) fn file(title: &str, style: &str, size: (f64, f64), content: &str, legend: &Legend) -> String {
+    let (content_width, content_height) = size;
+    let width = content_width.max(legend.width).ceil() + 2.0 * MARGIN;
+    let height = content_height + legend.height + 2.0 * MARGIN;
+
+    let mut out = start_tag(title, width, height, r#"xmlns="http://www.w3.org/2000/svg""#);
+    out += &format!("<style>\n{STYLE}{style}</style>\n");
     out += &format!(
         "<rect x=\"-{MARGIN}\" y=\"-{MARGIN}\" width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n"
     );
-    out += &cells(model, figure, &layout, false);
-    out += &format!(
-        "<g class=\"legend\" transform=\"translate(0 {})\">\n",
-        layout.height
-    );
+    out += content;
+    out += &format!("<g class=\"legend\" transform=\"translate(0 {content_height})\">\n");
     out + &legend.svg + "</g>\n</svg>\n"
 }
 
@@ -54,14 +53,13 @@ pub(crate) fn svg(
 pub(in crate::render) fn embedded_svg(
     model: &Model,
     figure: &Figure,
-    direction: Option<Layout>,
+    direction: Option<Direction>,
     is_foldable: bool,
 ) -> String {
     let layout = TreeLayout::fitting(figure, direction);
-    let is_sideways = layout.direction == Layout::LeftRight;
+    let is_sideways = layout.direction == Direction::LeftRight;
     let data = format!(r#"data-gap="{GAP}" data-sideways="{is_sideways}""#);
-    let start = start_tag(
-        figure,
+    let start = start_tag(&title(figure),
         layout.width + 2.0 * MARGIN,
         layout.height + 2.0 * MARGIN,
         &data,
@@ -69,10 +67,24 @@ pub(in crate::render) fn embedded_svg(
     start + &cells(model, figure, &layout, is_foldable) + "</svg>\n"
 }
 
-fn start_tag(figure: &Figure, width: f64, height: f64, attributes: &str) -> String {
-    let title = escape(&clipped(&figure.title(), LONGEST_TITLE));
+fn title(figure: &Figure) -> String {
+    format!("Attack tree: {}", clipped(&figure.title(), LONGEST_TITLE))
+}
+
+/// What a pointer over a node shows.
+pub(super) fn tooltip(model: &Model, node: NodeId) -> String {
+    let mut text = heading(model, node);
+    if let Some(description) = model.description(node) {
+        text += "\n";
+        text += &description;
+    }
+    format!("<title>{}</title>", escape(&clipped(&text, LONGEST_TOOLTIP)))
+}
+
+pub(super) fn start_tag(title: &str, width: f64, height: f64, attributes: &str) -> String {
+    let title = escape(title);
     format!(
-        "<svg {attributes} class=\"atl\" role=\"img\" aria-label=\"Attack tree: {title}\" \
+        "<svg {attributes} class=\"atl\" role=\"img\" aria-label=\"{title}\" \
          width=\"{width}\" height=\"{height}\" viewBox=\"-{MARGIN} -{MARGIN} {width} {height}\">\n"
     )
 }
@@ -114,7 +126,7 @@ impl Canvas<'_> {
             height: cell.height,
         };
         self.start_group(id);
-        self.tooltip(cell);
+        self.out += &tooltip(self.model, cell.node);
         self.edge_from_parent(id);
         self.gate(cell);
         self.text_box(cell, frame);
@@ -175,18 +187,6 @@ impl Canvas<'_> {
         classes
     }
 
-    fn tooltip(&mut self, cell: &Cell) {
-        let mut text = heading(self.model, cell.node);
-        if let Some(description) = self.model.description(cell.node) {
-            text += "\n";
-            text += &description;
-        }
-        self.out += &format!(
-            "<title>{}</title>",
-            escape(&clipped(&text, LONGEST_TOOLTIP))
-        );
-    }
-
     fn edge_from_parent(&mut self, id: CellId) {
         let cell = &self.figure.cells[id];
         let Some(parent) = cell.parent else {
@@ -198,14 +198,14 @@ impl Canvas<'_> {
             FORK - BAND,
         );
         let turns = match direction {
-            Layout::TopDown => "H0V0",
-            Layout::LeftRight => "V0H0",
+            Direction::TopDown => "H0V0",
+            Direction::LeftRight => "V0H0",
         };
         let style = if cell.is_counter { "dotted" } else { "solid" };
         self.out += &format!(r#"<path class="line edge {style}" d="M{x} {y}{turns}"/>"#);
         let is_in_sequence =
             self.model.kind(self.figure.cells[parent].gate) == Kind::Sand && !cell.is_counter;
-        if is_in_sequence && direction == Layout::LeftRight {
+        if is_in_sequence && direction == Direction::LeftRight {
             self.out += &format!(
                 r#"<text class="turn" x="-2" y="-5">{}</text>"#,
                 cell.position + 1

@@ -37,10 +37,15 @@ fn character_width(c: char) -> f64 {
 }
 
 pub(super) fn wrap(text: &str) -> Vec<String> {
+    wrap_to(text, WIDEST)
+}
+
+/// Into lines of about `widest` pixels.
+pub(super) fn wrap_to(text: &str, widest: f64) -> Vec<String> {
     let mut lines = Vec::new();
     for paragraph in text.trim().lines().take(MOST_LINES + 1) {
         let pieces = pieces(&printable(paragraph));
-        for line in wrap_first_fit(&pieces, &[WIDEST]) {
+        for line in wrap_first_fit(&pieces, &[widest]) {
             lines.push(text_of(line));
         }
     }

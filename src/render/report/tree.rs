@@ -128,7 +128,7 @@ fn html(model: &Model, figure: &Figure, options: PictureOptions, highlighted: &s
     );
     out += &format!(
         "<div class=\"canvas\" tabindex=\"0\">{}</div>\n</div>\n",
-        embedded_svg(model, figure, options.layout, true)
+        embedded_svg(model, figure, options.direction(), true)
     );
 
     out += "<div class=\"pages\">\n";
