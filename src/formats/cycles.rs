@@ -24,23 +24,38 @@ pub(crate) fn cycle_below(model: &Model, tops: &[NodeId]) -> Option<Edge> {
 pub(crate) fn refusal(model: &Model, edge: Edge, format: &str) -> Diagnostic {
     let Edge { gate, member } = edge;
     let position = model.members.of(gate).iter().position(|&own| own == member);
-    let message = format!("{format} cannot hold a cycle, and {} leads back to itself", model.mention(member));
+    let message = format!(
+        "{format} cannot hold a cycle, and {} leads back to itself",
+        model.mention(member)
+    );
     Diagnostic::error(Code::Unsupported, message)
-        .at(model.member_place(gate, position.unwrap_or(0)), "this closes the cycle")
+        .at(
+            model.member_place(gate, position.unwrap_or(0)),
+            "this closes the cycle",
+        )
         .also(model.place(member), "it starts here")
         .with_note("leaving out a part of the cycle could hide attacks")
         .with_help("export a part without cycles with `--of NODE`, or use `--to json` or a picture")
 }
 
 /// Warns of the shared nodes below a `sand`. Only those can be in another order without `semantics routes`.
-pub(crate) fn warn_of_other_order(model: &Model, tops: &[NodeId], format: &'static str, sink: &mut Sink) {
+pub(crate) fn warn_of_other_order(
+    model: &Model,
+    tops: &[NodeId],
+    format: &'static str,
+    sink: &mut Sink,
+) {
     if model.semantics == Semantics::Paper {
         return;
     }
     let mut sands = model.below_any(tops);
     let uses = model.uses(&sands);
     sands.retain(|&node| model.kind(node) == Kind::Sand);
-    let ordered: Vec<NodeId> = sands.iter().flat_map(|&sand| model.members.of(sand)).copied().collect();
+    let ordered: Vec<NodeId> = sands
+        .iter()
+        .flat_map(|&sand| model.members.of(sand))
+        .copied()
+        .collect();
     Losses::new(model, format, sink).warn_at_nodes(
         "has no `semantics routes`, so the order of steps may change",
         "this is shared, and every `sand` above it will order it, even one that an attack does not use",

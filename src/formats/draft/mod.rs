@@ -14,7 +14,7 @@ pub(super) use tops::OtherTop;
 
 use super::naming::{Namer, name_from};
 use crate::diagnostic::{Place, Source};
-use crate::model::{Kind, Side};
+use crate::model::{Graph, Kind, Semantics, Side};
 use crate::syntax::literal;
 
 index_vec::define_index_type! {
@@ -30,6 +30,7 @@ index_vec::define_index_type! {
 
 #[derive(Debug, Default)]
 pub(super) struct Draft {
+    pub semantics: Semantics,
     pub attributes: IndexVec<DraftAttributeId, Attribute>,
     pub nodes: IndexVec<DraftNodeId, Node>,
     pub goals: Vec<DraftNodeId>,
@@ -159,6 +160,30 @@ impl Draft {
                 };
             }
         }
+    }
+
+    /// Puts `node` in the place of a gate that has stood for it, so that a cycle could refer to it before it was built.
+    /// Nothing else may refer to `node` yet, unless it is a leaf.
+    pub fn fill(&mut self, stand_in: DraftNodeId, node: DraftNodeId) {
+        if self.nodes[node].kind.is_leaf() {
+            self.nodes[stand_in].children = vec![node];
+        } else {
+            self.nodes.swap(stand_in, node);
+        }
+    }
+
+    /// Turns on `semantics routes` if the gates form cycles, and gives a place on each.
+    pub fn allow_cycles(&mut self) -> Vec<Place> {
+        let mut members: Graph<DraftNodeId> = Graph::default();
+        for node in &self.nodes {
+            members.push(node.children.iter().chain(&node.counters).copied());
+        }
+        let mut places = Vec::new();
+        for component in members.cyclic_components() {
+            self.semantics = Semantics::Routes;
+            places.push(self.nodes[component[0]].place.clone());
+        }
+        places
     }
 
     /// The draft as ATL, whose places lead back to `original`.

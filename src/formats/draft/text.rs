@@ -10,7 +10,7 @@ use super::{Assignment, Draft, DraftNodeId, Node, Role};
 use crate::diagnostic::wording::printable;
 use crate::diagnostic::{Place, Source, Span};
 use crate::formats::naming::{Namer, name_from};
-use crate::model::Kind;
+use crate::model::{Kind, Semantics};
 use crate::syntax::literal;
 
 /// A gate deeper than this is declared at the top level, where it can be read.
@@ -20,6 +20,9 @@ pub(super) fn write(draft: &Draft, original: &Arc<Source>) -> Arc<Source> {
     let mut writer = Writer::new(draft, original);
     writer.name_shared_gates();
     writer.place_comments();
+    if draft.semantics == Semantics::Routes {
+        writer.text += "semantics routes\n";
+    }
     for attribute in &draft.attributes {
         writer.mark(&attribute.place);
         writer.text += &format!("{attribute}\n");

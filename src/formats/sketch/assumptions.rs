@@ -31,7 +31,7 @@ pub(super) struct Assumptions {
     pub planned_defences: Tally,
     pub values_on_gates: Tally,
     pub ellipses: Tally,
-    pub unordered_steps: Tally,
+    pub cycles: Tally,
     pub dead_ends: Tally,
     pub remarks: Tally,
     pub lines_outside: Tally,
@@ -66,11 +66,7 @@ impl Assumptions {
             "kept the values of _ as label text",
         );
         say(self.ellipses, "`...` node", "left out _");
-        say(
-            self.unordered_steps,
-            "step",
-            "ignored the order of _ on a cycle",
-        );
+        say(self.cycles, "cycle", "turned on `semantics routes` for _");
         say(self.dead_ends, "step", "found no path from _ to a goal");
         say(self.remarks, "remark", "kept _ as description text");
         say(self.lines_outside, "line", "left out _ outside the trees");

@@ -1,19 +1,18 @@
 //! Gives a sketch its meaning: which items are gates, steps and defences.
 
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
 
 use super::caption::{Role, has_word_for_and};
+use super::cycles::Cycles;
 use super::leaves::Leaves;
 use super::mermaid::read_exported;
 use super::suffix::{take_tags, take_values};
 use super::{ItemId, Sketch, no_tree};
-use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::formats::Format;
 use crate::formats::draft::{Draft, DraftNodeId, Node};
-use crate::model::{Graph, Kind};
-
-const MOST_LABELS: usize = 10;
+use crate::model::Kind;
 
 /// What an item has become.
 #[derive(Clone, Default)]
@@ -34,11 +33,9 @@ struct Members {
 
 pub(super) fn draft(mut sketch: Sketch, format: Format) -> Option<Draft> {
     let graph = sketch.graph();
-    if report_cycles(&mut sketch, &graph) {
-        return None;
-    }
     let parents = graph.in_degrees();
-    let mut goals = Vec::new();
+    let cycles = Cycles::of(&mut sketch, &graph)?;
+    let mut goals = cycles.goals;
     for id in sketch.items.indices().filter(|&id| parents[id] == 0) {
         let place = sketch.items[id].place.clone();
         match sketch.items[id].caption.role {
@@ -67,38 +64,25 @@ pub(super) fn draft(mut sketch: Sketch, format: Format) -> Option<Draft> {
         draft: Draft::default(),
         leaves: Leaves::default(),
     };
-    for id in graph.post_order(goals.iter().copied()) {
-        builder.built[id] = builder.build(id);
+    let mut stand_ins = FxHashMap::default();
+    for &id in &cycles.cut_at {
+        let item = &builder.sketch.items[id];
+        let stand_in = builder
+            .draft
+            .add(Node::new(Kind::Or, item.place.clone(), None));
+        builder.built[id] = Built::Attack(stand_in);
+        stand_ins.insert(id, stand_in);
+    }
+    let mut roots = graph.post_order(goals.iter().copied());
+    roots.retain(|id| stand_ins.contains_key(id));
+    roots.extend(&goals);
+    for id in cycles.rest.post_order(roots) {
+        match (builder.build(id), stand_ins.get(&id)) {
+            (Built::Attack(node), Some(&stand_in)) => builder.draft.fill(stand_in, node),
+            (built, _) => builder.built[id] = built,
+        }
     }
     builder.finish(&goals, format)
-}
-
-fn report_cycles(sketch: &mut Sketch, graph: &Graph<ItemId>) -> bool {
-    let components = graph.cyclic_components();
-    for component in &components {
-        let items = &sketch.items;
-        let name = |id: ItemId| quoted(items[id].id.as_deref().unwrap_or(&items[id].caption.text));
-        sketch.sink.error(|| {
-            let cycle = graph.shortest_cycle(component, component[0], |_, _| true);
-            let mut diagnostic = Diagnostic::error(
-                Code::GateCycle,
-                format!("{} is one of its own parts", name(component[0])),
-            );
-            for (index, &from) in cycle.iter().enumerate().take(MOST_LABELS) {
-                let to = cycle[(index + 1) % cycle.len()];
-                if let Some(link) = items[from].links.iter().find(|link| link.to == to) {
-                    diagnostic = diagnostic.at(
-                        link.place.clone(),
-                        format!("this makes {} a part of {}", name(to), name(from)),
-                    );
-                }
-            }
-            diagnostic.with_help(
-                "an edge runs from a goal to one of its parts; remove one of these, or reverse it",
-            )
-        });
-    }
-    !components.is_empty()
 }
 
 struct Builder<'a> {
@@ -379,8 +363,11 @@ impl Builder<'_> {
         if sink.has_errors() {
             return None;
         }
-        sink.extend(self.sketch.assumptions.note(format));
         self.draft.drop_unused_gates();
+        for place in self.draft.allow_cycles() {
+            self.sketch.assumptions.cycles.add(&place);
+        }
+        sink.extend(self.sketch.assumptions.note(format));
         Some(self.draft)
     }
 }

@@ -10,6 +10,7 @@ mod ambiguities;
 mod assumptions;
 mod candidate;
 mod caption;
+mod cycles;
 mod deciduous;
 mod diagram;
 mod gates;

@@ -1,6 +1,7 @@
 //! Other tools' files and sketches, read and written.
 
 mod adtool;
+mod cycles;
 mod export;
 mod export_risk;
 mod galileo;

@@ -1,15 +1,15 @@
 //! Deciduous: YAML with facts, attacks, mitigations and goals, each with the causes that it comes from.
 
+mod gates;
 mod items;
-mod unroll;
 mod yaml;
 
 use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 
+use self::gates::Builder;
 use self::items::{Item, ItemId, Items, Sort};
-use self::unroll::Unroller;
 use self::yaml::Document;
 use super::assumptions::Assumptions;
 use super::leaves::DEFENCE_TAG;
@@ -48,18 +48,8 @@ pub(super) fn read(source: &Arc<Source>, sink: &mut Sink) -> Option<Draft> {
         }
         leaves.push(leaf.map(|leaf| draft.add(leaf)));
     }
-    let reached = Unroller::new(&items, &leaves, &mut draft, &mut assumptions)
-        .run()
-        .map_err(|item| {
-            sink.push(
-                Diagnostic::error(
-                    Code::Limit,
-                    "the cycles of this file cannot be unrolled in two million nodes",
-                )
-                .at(items[item].place.clone(), "this is on them"),
-            );
-        });
-    for (item, reached) in items.iter().zip(reached.ok()?) {
+    let reached = Builder::new(&items, &leaves, &mut draft).run();
+    for (item, reached) in items.iter().zip(reached) {
         match (item.sort, reached) {
             (Sort::Goal, Some(goal)) => {
                 name(&mut draft.nodes[goal], item);
@@ -82,8 +72,11 @@ pub(super) fn read(source: &Arc<Source>, sink: &mut Sink) -> Option<Draft> {
     for item in dead_ends(&items) {
         assumptions.dead_ends.add(&item.place);
     }
-    sink.extend(assumptions.note(Format::Deciduous));
     draft.drop_unused_gates();
+    for place in draft.allow_cycles() {
+        assumptions.cycles.add(&place);
+    }
+    sink.extend(assumptions.note(Format::Deciduous));
     Some(draft)
 }
 

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::diagnostic::Source;
+use crate::diagnostic::{Code, Diagnostic, Source};
 use crate::formats::draft::{Draft, DraftNodeId, Node};
 use crate::formats::sketch::caption::Caption;
 use crate::formats::sketch::diagram::{BoxId, Boxed, Chart, Edge};
 use crate::formats::sketch::leaves::DEFENCE_TAG;
-use crate::model::Kind;
+use crate::formats::{NETWORK_CLASS, ROUTES_CLASS};
+use crate::model::{Kind, Semantics};
 
 /// The box with the query of `--highlight`.
 const CAPTION: &str = "caption";
@@ -40,6 +41,25 @@ fn symbol(boxed: &Boxed) -> Option<Kind> {
     Caption::of(label).mark
 }
 
+/// The error for a chart that atl has drawn as a network.
+pub(super) fn refusal_of_network(chart: &Chart, source: &Arc<Source>) -> Option<Diagnostic> {
+    let goal = chart
+        .boxes
+        .iter()
+        .find(|boxed| has_class(boxed, NETWORK_CLASS))?;
+    let refusal = Diagnostic::error(
+        Code::Unsupported,
+        "this is atl's picture of a network, which cannot be read back",
+    )
+    .at(
+        source.at(goal.span),
+        "the steps that lead here are only labels",
+    )
+    .with_note("labels do not say which steps are shared, or in which order they are done")
+    .with_help("use the model itself, or export it with `--layout top-down`");
+    Some(refusal)
+}
+
 /// Whether every box has an id and a class of ours, and every box with parts is a symbol or stands above one.
 pub(super) fn is_ours(chart: &Chart) -> bool {
     let is_own_box = |boxed: &Boxed| {
@@ -59,6 +79,13 @@ pub(super) fn is_ours(chart: &Chart) -> bool {
 }
 
 pub(in crate::formats::sketch) fn read(chart: &Chart, source: &Arc<Source>, draft: &mut Draft) {
+    if chart
+        .boxes
+        .iter()
+        .any(|boxed| has_class(boxed, ROUTES_CLASS))
+    {
+        draft.semantics = Semantics::Routes;
+    }
     let mut nodes: IndexVec<BoxId, Option<DraftNodeId>> = index_vec![None; chart.boxes.len()];
     for (id, boxed) in chart
         .boxes
@@ -115,7 +142,7 @@ pub(in crate::formats::sketch) fn read(chart: &Chart, source: &Arc<Source>, draf
         if draft.nodes[node].kind == Kind::Defence {
             draft.nodes[node].tags.push(DEFENCE_TAG.to_owned());
         }
-        // Where there are several, each has a class with its number.
+        // Where there are several, or one on a cycle, each has a class with its number.
         let number = boxed
             .classes
             .iter()

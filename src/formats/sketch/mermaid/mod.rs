@@ -17,9 +17,14 @@ pub(in crate::formats) fn is_flowchart(text: &str) -> bool {
 }
 
 pub(super) fn read(sketch: &mut Sketch, diagrams: &mut Diagrams, block: Span) {
-    match statements::parse(sketch.source, block) {
-        Ok(chart) if exported::is_ours(&chart) => sketch.exported.push(chart),
-        Ok(chart) => diagrams.add(sketch, &chart),
-        Err(problem) => sketch.sink.push(problem),
+    let Some(chart) = sketch.sink.ok(statements::parse(sketch.source, block)) else {
+        return;
+    };
+    if let Some(refusal) = exported::refusal_of_network(&chart, sketch.source) {
+        sketch.sink.push(refusal);
+    } else if exported::is_ours(&chart) {
+        sketch.exported.push(chart);
+    } else {
+        diagrams.add(sketch, &chart);
     }
 }

@@ -1,38 +1,40 @@
 //! Turns causes into gates.
 //!
-//! Each item gets a condition under which it is reached, or for a mitigation met. On a cycle, that is worked out in
-//! rounds: an edge that leads back uses the round before. A way without a repeat takes at most one such edge into each
-//! item, so one round more than there are such items keeps every way, and any longer way is no minimal attack.
+//! Each item gets a condition under which it is reached, or for a mitigation met. Where causes form a cycle, so do the
+//! gates.
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::items::{ItemId, Items, Sort};
+use super::items::{Item, ItemId, Items, Sort};
 use crate::formats::draft::{Draft, DraftNodeId, Node};
-use crate::formats::sketch::assumptions::Assumptions;
 use crate::model::{Graph, Kind};
-
-const MOST_NODES: usize = 2_000_000;
 
 /// One way in which something is reached.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct Way {
+struct Way {
     /// None if it is there from the start.
     needs: Option<DraftNodeId>,
     /// The defences that must not be in place.
     counters: Vec<DraftNodeId>,
 }
 
-pub(super) struct Unroller<'a> {
+impl Way {
+    fn after(node: DraftNodeId) -> Way {
+        Way {
+            needs: Some(node),
+            counters: Vec::new(),
+        }
+    }
+}
+
+pub(super) struct Builder<'a> {
     items: &'a Items,
     /// The step or the defence of each item that has one.
     leaves: &'a IndexVec<ItemId, Option<DraftNodeId>>,
     draft: &'a mut Draft,
-    assumptions: &'a mut Assumptions,
     /// For each item, the mitigations that come from it.
     mitigations: IndexVec<ItemId, Vec<DraftNodeId>>,
-    /// The ways from which each item was last worked out.
-    inputs: IndexVec<ItemId, Vec<Way>>,
     /// When each item is reached or met; none if never.
     conditions: IndexVec<ItemId, Option<Way>>,
     /// The gate of each way that has counters.
@@ -41,13 +43,12 @@ pub(super) struct Unroller<'a> {
     start: Option<DraftNodeId>,
 }
 
-impl<'a> Unroller<'a> {
+impl<'a> Builder<'a> {
     pub fn new(
         items: &'a Items,
         leaves: &'a IndexVec<ItemId, Option<DraftNodeId>>,
         draft: &'a mut Draft,
-        assumptions: &'a mut Assumptions,
-    ) -> Unroller<'a> {
+    ) -> Builder<'a> {
         let mut mitigations: IndexVec<ItemId, Vec<DraftNodeId>> =
             index_vec![Vec::new(); items.len()];
         for (id, item) in items
@@ -58,13 +59,11 @@ impl<'a> Unroller<'a> {
                 mitigations[cause].extend(leaves[id]);
             }
         }
-        Unroller {
+        Builder {
             items,
             leaves,
             draft,
-            assumptions,
             mitigations,
-            inputs: index_vec![Vec::new(); items.len()],
             conditions: items
                 .iter()
                 .map(|item| (item.sort == Sort::Reality).then(Way::default))
@@ -74,72 +73,76 @@ impl<'a> Unroller<'a> {
         }
     }
 
-    /// The node that says when each item is reached, if it ever is. Fails at an item whose cycle makes too many.
-    pub fn run(mut self) -> Result<IndexVec<ItemId, Option<DraftNodeId>>, ItemId> {
-        let effects: Graph<ItemId> = Graph::from_edges(self.items.len(), |edge| {
-            for (id, item) in self.items.iter_enumerated() {
-                for &cause in &item.causes {
+    /// The node that says when each item is reached, if it ever is.
+    pub fn run(mut self) -> IndexVec<ItemId, Option<DraftNodeId>> {
+        let effects = self.effects(|_| true);
+        let stand_ins = self.open_cycles(&effects);
+        for id in effects.post_order(self.items.indices()).into_iter().rev() {
+            let first_new = self.draft.nodes.next_idx();
+            let Some(way) = self.condition(id) else {
+                continue;
+            };
+            match (stand_ins.get(&id), way.needs) {
+                (Some(&stand_in), Some(node)) => {
+                    // Other items may use any node but the gate that was just made for this one.
+                    if node >= first_new && self.draft.nodes[node].counters.is_empty() {
+                        self.draft.fill(stand_in, node);
+                    } else {
+                        self.draft.nodes[stand_in].children = vec![node];
+                    }
+                }
+                _ => self.conditions[id] = Some(way),
+            }
+        }
+        self.conditions
+            .iter()
+            .map(|way| way.as_ref()?.needs)
+            .collect()
+    }
+
+    /// The edges from causes to the items that are `is_wanted`.
+    fn effects(&self, is_wanted: fn(&Item) -> bool) -> Graph<ItemId> {
+        Graph::from_edges(self.items.len(), |edge| {
+            for (id, item) in self
+                .items
+                .iter_enumerated()
+                .filter(|(_, item)| is_wanted(item))
+            {
+                for &cause in item.causes.iter().filter(|&&cause| cause != id) {
                     edge(cause, id);
                 }
             }
-        });
-        let mut order = effects.post_order(self.items.indices());
-        order.reverse();
-        let mut position: IndexVec<ItemId, usize> = index_vec![0; self.items.len()];
-        for (index, &item) in order.iter().enumerate() {
-            position[item] = index;
-        }
-        let mut cycle_of: FxHashMap<ItemId, usize> = FxHashMap::default();
-        let mut cycles = effects.cyclic_components();
-        for (number, cycle) in cycles.iter_mut().enumerate() {
-            cycle.sort_by_key(|&item| position[item]);
-            cycle_of.extend(cycle.iter().map(|&item| (item, number)));
-        }
-        // Everything that leads into a cycle comes before its first item, and what it leads to is worked out after that.
-        for item in order {
-            match cycle_of.get(&item).map(|&number| &cycles[number]) {
-                None => self.update(item, Kind::Sand),
-                Some(cycle) if cycle[0] == item => self.unroll(cycle, &position)?,
-                Some(_) => {}
-            }
-        }
-        let goals = self
-            .items
-            .indices()
-            .map(|item| self.conditions[item].as_ref().and_then(|way| way.needs));
-        Ok(goals.collect())
+        })
     }
 
-    fn unroll(
-        &mut self,
-        cycle: &[ItemId],
-        position: &IndexVec<ItemId, usize>,
-    ) -> Result<(), ItemId> {
-        let is_entered_from_behind = |&&item: &&ItemId| {
-            self.items[item]
-                .causes
-                .iter()
-                .any(|&cause| position[cause] >= position[item])
-        };
-        let further_rounds = cycle.iter().filter(is_entered_from_behind).count();
-        for round in 0..=further_rounds {
-            for &item in cycle {
-                // In a later round, an item's own step may be among what leads to it.
-                self.update(item, if round == 0 { Kind::Sand } else { Kind::And });
-                if self.draft.nodes.len() > MOST_NODES {
-                    return Err(item);
-                }
+    /// Gives the items on cycles their conditions in advance, and returns the gates that stand in for those.
+    fn open_cycles(&mut self, effects: &Graph<ItemId>) -> FxHashMap<ItemId, DraftNodeId> {
+        let from_reality =
+            |graph: &Graph<ItemId>| FxHashSet::from_iter(graph.post_order([ItemId::new(0)]));
+        let reached = from_reality(effects);
+        let met_at_once = from_reality(&self.effects(|item| item.sort == Sort::Mitigation));
+        let mut stand_ins = FxHashMap::default();
+        for id in effects.cyclic_components().into_iter().flatten() {
+            if met_at_once.contains(&id) {
+                self.conditions[id] = Some(Way::default());
+            } else if reached.contains(&id) {
+                let stand_in = self.gate(id, Kind::Or, Vec::new(), self.name(id));
+                stand_ins.insert(id, stand_in);
+                self.conditions[id] = Some(Way::after(stand_in));
             }
         }
-        for &item in cycle
-            .iter()
-            .filter(|&&item| matches!(self.items[item].sort, Sort::Fact | Sort::Attack))
-        {
-            self.assumptions
-                .unordered_steps
-                .add(&self.items[item].place);
-        }
-        Ok(())
+        stand_ins
+    }
+
+    /// That of the gate which says that an item is reached or met.
+    fn name(&self, item: ItemId) -> Option<String> {
+        let Item { sort, id, .. } = &self.items[item];
+        let verb = if *sort == Sort::Mitigation {
+            "meet"
+        } else {
+            "reach"
+        };
+        Some(format!("{verb}_{id}"))
     }
 
     /// When the edge from `cause` to `item` is open; none if never.
@@ -153,8 +156,8 @@ impl<'a> Unroller<'a> {
         Some(way)
     }
 
-    /// Works an item out from its causes as they are now. `joint` joins those to its step.
-    fn update(&mut self, id: ItemId, joint: Kind) {
+    /// Works an item out from its causes. None if no edge to it is ever open.
+    fn condition(&mut self, id: ItemId) -> Option<Way> {
         let item = &self.items[id];
         let mut seen = FxHashSet::default();
         let mut ways: Vec<Way> = item
@@ -166,22 +169,15 @@ impl<'a> Unroller<'a> {
         if ways.contains(&Way::default()) {
             ways = vec![Way::default()];
         }
-        if ways == self.inputs[id] {
-            return;
+        if ways.is_empty() {
+            return None;
         }
-        self.inputs[id].clone_from(&ways);
-        let needs = match (item.sort, self.leaves[id]) {
-            (Sort::Mitigation, _) if ways == [Way::default()] => None,
-            (Sort::Mitigation, _) => {
-                Some(self.any_of(id, &ways, Some(format!("meet_{}", item.id))))
-            }
-            (Sort::Fact | Sort::Attack, Some(step)) => Some(self.step_after(id, step, ways, joint)),
-            _ => Some(self.goal(id, &ways)),
-        };
-        self.conditions[id] = Some(Way {
-            needs,
-            counters: Vec::new(),
-        });
+        Some(match (item.sort, self.leaves[id]) {
+            (Sort::Mitigation, _) if ways == [Way::default()] => Way::default(),
+            (Sort::Mitigation, _) => Way::after(self.any_of(id, &ways, self.name(id))),
+            (Sort::Fact | Sort::Attack, Some(step)) => Way::after(self.step_after(id, step, ways)),
+            _ => Way::after(self.goal(id, &ways)),
+        })
     }
 
     fn gate(
@@ -225,14 +221,8 @@ impl<'a> Unroller<'a> {
         }
     }
 
-    fn step_after(
-        &mut self,
-        item: ItemId,
-        step: DraftNodeId,
-        ways: Vec<Way>,
-        joint: Kind,
-    ) -> DraftNodeId {
-        let name = Some(format!("reach_{}", self.items[item].id));
+    fn step_after(&mut self, item: ItemId, step: DraftNodeId, ways: Vec<Way>) -> DraftNodeId {
+        let name = self.name(item);
         let (from_start, from_steps): (Vec<Way>, Vec<Way>) =
             ways.into_iter().partition(|way| way.needs.is_none());
         let mut alternatives: Vec<Way> = from_start
@@ -244,23 +234,15 @@ impl<'a> Unroller<'a> {
             .collect();
         if !from_steps.is_empty() {
             let before = self.any_of(item, &from_steps, None);
-            let after = self.gate(item, joint, vec![before, step], name.clone());
-            alternatives.push(Way {
-                needs: Some(after),
-                counters: Vec::new(),
-            });
+            let after = self.gate(item, Kind::Sand, vec![before, step], name.clone());
+            alternatives.push(Way::after(after));
         }
         self.any_of(item, &alternatives, name)
     }
 
     fn goal(&mut self, item: ItemId, ways: &[Way]) -> DraftNodeId {
         let children = ways.iter().map(|way| self.node_of(item, way)).collect();
-        self.gate(
-            item,
-            Kind::Or,
-            children,
-            Some(format!("reach_{}", self.items[item].id)),
-        )
+        self.gate(item, Kind::Or, children, self.name(item))
     }
 
     fn start(&mut self) -> DraftNodeId {
