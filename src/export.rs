@@ -214,9 +214,11 @@ impl Exporter<'_> {
             ExportFormat::Json => Some(model_json(model, tops)),
             ExportFormat::Csv => sheet(model, &self.leaves()).ok(),
             ExportFormat::Dot if self.is_network => Some(network::dot(&self.whole_network()?)),
-            ExportFormat::Mermaid if self.is_network => {
-                Some(network::mermaid(&self.whole_network()?, model.place(tops[0]), sink))
-            }
+            ExportFormat::Mermaid if self.is_network => Some(network::mermaid(
+                &self.whole_network()?,
+                model.place(tops[0]),
+                sink,
+            )),
             ExportFormat::Dot => Some(picture::dot(
                 model,
                 tops,
@@ -269,7 +271,11 @@ impl Exporter<'_> {
     }
 
     fn svg(&self, sink: &mut Sink) -> Result<String, Diagnostic> {
-        let most = if self.is_network { network::MOST_DRAWN } else { MOST_DRAWN };
+        let most = if self.is_network {
+            network::MOST_DRAWN
+        } else {
+            MOST_DRAWN
+        };
         let (svg, warning) = self.draw(&self.annotate(most)?, most);
         sink.extend(warning);
         Ok(svg)
@@ -299,14 +305,29 @@ impl Exporter<'_> {
     /// As SVG, with a warning if there are more than `most` nodes.
     fn draw(&self, annotation: &Annotation, most: usize) -> (String, Option<Diagnostic>) {
         let Exporter { model, tops, .. } = *self;
-        let warning = |message: String| self.at_the_top(Diagnostic::warning(Code::Conversion, message));
+        let warning =
+            |message: String| self.at_the_top(Diagnostic::warning(Code::Conversion, message));
         if self.is_network {
-            let drawing = self.network(&annotation.marks, most).annotated(model, tops, annotation);
-            let message = format!("this picture holds {most} boxes, ways and arrows, so the ways furthest from the goal are left out");
-            return (network::svg(model, &drawing), drawing.is_full.then(|| warning(message)));
+            let drawing = self
+                .network(&annotation.marks, most)
+                .annotated(model, tops, annotation);
+            let message = format!(
+                "this picture holds {most} boxes, ways and arrows, so the ways furthest from the goal are left out"
+            );
+            return (
+                network::svg(model, &drawing),
+                drawing.is_full.then(|| warning(message)),
+            );
         }
-        let figure = self.figure(&annotation.marks, most).annotated(model, annotation);
-        let svg = picture::svg(model, &figure, self.options.direction(), annotation.caption.as_deref());
+        let figure = self
+            .figure(&annotation.marks, most)
+            .annotated(model, annotation);
+        let svg = picture::svg(
+            model,
+            &figure,
+            self.options.direction(),
+            annotation.caption.as_deref(),
+        );
         let message = format!("this picture holds {most} nodes, so some branches are folded");
         (svg, figure.is_full.then(|| warning(message)))
     }

@@ -129,3 +129,11 @@ test("a label that looks like Markdown is drawn as it is written", async () => {
     );
   }
 });
+
+test("Mermaid reads a network, with its labels", async () => {
+  const draw = (file) => atl(["export", file, "--to", "mermaid", "--layout", "network", "--highlight", "cost"]);
+  await page.evaluate(parse, draw("tests/fixtures/hostile.atl"));
+  const { labels } = await page.evaluate(parse, draw("tests/fixtures/plant.atl"));
+  assert.match(labels.b0, /^Controller/);
+  assert.ok(Object.values(labels).includes("&"));
+});

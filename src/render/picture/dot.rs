@@ -107,7 +107,11 @@ impl Digraph<'_> {
     }
 
     fn colours(&self, node: NodeId) -> &'static str {
-        colours(self.graph.states[node], self.model.kind(node), self.graph.is_marked(node))
+        colours(
+            self.graph.states[node],
+            self.model.kind(node),
+            self.graph.is_marked(node),
+        )
     }
 }
 

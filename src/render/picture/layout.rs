@@ -113,7 +113,9 @@ impl TreeLayout {
             .iter()
             .rfind(|&&member| !figure.cells[member].is_counter);
         let middle = match last_child.or(cell.members.last()) {
-            Some(&last) if self.direction == Direction::TopDown => (self.across[last] / 2.0).round(),
+            Some(&last) if self.direction == Direction::TopDown => {
+                (self.across[last] / 2.0).round()
+            }
             _ => 0.0,
         };
         for &member in &cell.members {

@@ -106,7 +106,12 @@ impl Entry {
     }
 }
 
-pub(super) fn entries(model: &Model, figure: &Figure, direction: Direction, caption: Option<&str>) -> Vec<Entry> {
+pub(super) fn entries(
+    model: &Model,
+    figure: &Figure,
+    direction: Direction,
+    caption: Option<&str>,
+) -> Vec<Entry> {
     let has = |is_wanted: &dyn Fn(&Cell) -> bool| figure.cells.iter().any(is_wanted);
     let step = || outline(Kind::Step, Side::Attacker, SAMPLE);
     let gate = || outline(Kind::Or, Side::Attacker, SAMPLE);

@@ -28,18 +28,38 @@ pub(crate) fn svg(
     caption: Option<&str>,
 ) -> String {
     let layout = TreeLayout::fitting(figure, direction);
-    let legend = Legend::new(entries(model, figure, layout.direction, caption), layout.width);
+    let legend = Legend::new(
+        entries(model, figure, layout.direction, caption),
+        layout.width,
+    );
     let content = cells(model, figure, &layout, false);
-    file(&title(figure), "", (layout.width, layout.height), &content, &legend)
+    file(
+        &title(figure),
+        "",
+        (layout.width, layout.height),
+        &content,
+        &legend,
+    )
 }
 
 /// Puts `content` of this size above its legend. `style` adds to the styles of all pictures.
-pub(super) fn file(title: &str, style: &str, size: (f64, f64), content: &str, legend: &Legend) -> String {
+pub(super) fn file(
+    title: &str,
+    style: &str,
+    size: (f64, f64),
+    content: &str,
+    legend: &Legend,
+) -> String {
     let (content_width, content_height) = size;
     let width = content_width.max(legend.width).ceil() + 2.0 * MARGIN;
     let height = content_height + legend.height + 2.0 * MARGIN;
 
-    let mut out = start_tag(title, width, height, r#"xmlns="http://www.w3.org/2000/svg""#);
+    let mut out = start_tag(
+        title,
+        width,
+        height,
+        r#"xmlns="http://www.w3.org/2000/svg""#,
+    );
     out += &format!("<style>\n{STYLE}{style}</style>\n");
     out += &format!(
         "<rect x=\"-{MARGIN}\" y=\"-{MARGIN}\" width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n"
@@ -59,7 +79,8 @@ pub(in crate::render) fn embedded_svg(
     let layout = TreeLayout::fitting(figure, direction);
     let is_sideways = layout.direction == Direction::LeftRight;
     let data = format!(r#"data-gap="{GAP}" data-sideways="{is_sideways}""#);
-    let start = start_tag(&title(figure),
+    let start = start_tag(
+        &title(figure),
         layout.width + 2.0 * MARGIN,
         layout.height + 2.0 * MARGIN,
         &data,
@@ -78,7 +99,10 @@ pub(super) fn tooltip(model: &Model, node: NodeId) -> String {
         text += "\n";
         text += &description;
     }
-    format!("<title>{}</title>", escape(&clipped(&text, LONGEST_TOOLTIP)))
+    format!(
+        "<title>{}</title>",
+        escape(&clipped(&text, LONGEST_TOOLTIP))
+    )
 }
 
 pub(super) fn start_tag(title: &str, width: f64, height: f64, attributes: &str) -> String {

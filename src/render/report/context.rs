@@ -37,6 +37,7 @@ impl<'a> Context<'a> {
                 node: goal.node,
                 id: format!("goal-{number}"),
                 names: Names::below(model, goal.node),
+                is_network: input.picture.is_network(model, &[goal.node]),
             });
         }
         Context {
@@ -68,6 +69,8 @@ pub(super) struct GoalContext<'a> {
     /// The id of its section.
     pub id: String,
     pub names: Names<'a>,
+    /// Whether it is drawn as a network.
+    pub is_network: bool,
 }
 
 impl GoalContext<'_> {
@@ -87,8 +90,14 @@ impl GoalContext<'_> {
     pub fn highlight(&self, witness: &Witness) -> Option<Highlight> {
         let route = route_of(self.model, self.node, self.base_clauses, witness);
         let caption = self.line(witness);
+        let numbered = witness.attack().filter(|_| self.is_network);
+        let steps = numbered.map_or(Vec::new(), |attack| attack.steps.clone());
         (1..=MOST_HIGHLIGHTED)
             .contains(&route.nodes.len())
-            .then_some(Highlight { route, caption })
+            .then_some(Highlight {
+                route,
+                steps,
+                caption,
+            })
     }
 }

@@ -1,6 +1,6 @@
 //! What a report says, apart from how it is written. All text here is plain, and the writers escape it.
 
-use crate::model::Route;
+use crate::model::{NodeId, Route};
 use crate::render::table::Align;
 
 pub(super) const FOOTNOTE: &str = concat!(
@@ -13,6 +13,8 @@ pub(super) struct Document {
     pub title: String,
     pub lead: Vec<Block>,
     pub sections: Vec<Section>,
+    /// Whether it needs the styles of a network.
+    pub has_network: bool,
 }
 
 #[derive(Default)]
@@ -83,9 +85,11 @@ impl Block {
     }
 }
 
-/// An attack or some steps, which a click highlight up in the goal's tree.
+/// An attack or some steps, which a click lights up in the goal's picture.
 pub(super) struct Highlight {
     pub route: Route,
+    /// Those that a network numbers, in order.
+    pub steps: Vec<NodeId>,
     pub caption: String,
 }
 

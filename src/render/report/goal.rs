@@ -5,7 +5,7 @@ use super::context::{Context, GoalContext};
 use super::document::{Block, Section, Table, Text, capitalised};
 use super::figures::{self, title};
 use super::listings::{steps_to_block, top_attacks, trade_offs};
-use super::{tags, tree};
+use super::{network, tags, tree};
 use crate::render::summary;
 use crate::report::Figure;
 
@@ -40,8 +40,13 @@ pub(super) fn section(context: &Context, goal: &GoalContext) -> Section {
     } else {
         goal.title()
     };
+    let picture = if goal.is_network {
+        part("network", network::HEADING, network::of_goal(context, goal))
+    } else {
+        part("tree", "Attack tree", tree::blocks(context, goal))
+    };
     let section = Section::new(id, heading, blocks).with_parts([
-        part("tree", "Attack tree", tree::blocks(context, goal)),
+        picture,
         part("top", "Top attacks", top_attacks(goal)),
         part("pareto", "Trade-offs", trade_offs(goal)),
         part(

@@ -25,11 +25,15 @@ pub(super) fn page(document: &Document) -> String {
         );
         body.extend(rest.iter().map(|part| section(part, 2)));
     }
+    let mut network = String::new();
+    if document.has_network {
+        network = picture::network::STYLE.to_owned() + include_str!("network.css");
+    }
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n\
-         <title>{title}</title>\n<style>\n{picture}{style}{tree}</style>\n</head>\n<body>\n<header>\n<h1>{title}</h1>\n{lead}</header>\n\
+         <title>{title}</title>\n<style>\n{picture}{style}{tree}{network}</style>\n</head>\n<body>\n<header>\n<h1>{title}</h1>\n{lead}</header>\n\
          <main>\n{body}</main>\n<footer>{FOOTNOTE}</footer>\n<script>\n{script}</script>\n</body>\n</html>\n",
         title = escape(&document.title),
         lead = blocks(&document.lead, 1),
@@ -112,7 +116,12 @@ fn list(tag: &str, items: &[Text]) -> String {
 
 /// The attributes that make an element light something up.
 pub(super) fn highlight(highlight: Option<&Highlight>) -> String {
-    let Some(Highlight { route, caption }) = highlight else {
+    let Some(Highlight {
+        route,
+        steps,
+        caption,
+    }) = highlight
+    else {
         return String::new();
     };
     let nodes: Vec<String> = route.nodes.iter().map(ToString::to_string).collect();
@@ -121,12 +130,17 @@ pub(super) fn highlight(highlight: Option<&Highlight>) -> String {
         .iter()
         .map(|edge| format!("{}-{}", edge.gate, edge.member))
         .collect();
-    format!(
+    let mut out = format!(
         r#" tabindex="0" data-nodes="{}" data-edges="{}" data-caption="{}""#,
         nodes.join(" "),
         edges.join(" "),
         escape(caption)
-    )
+    );
+    if !steps.is_empty() {
+        let steps: Vec<String> = steps.iter().map(ToString::to_string).collect();
+        out += &format!(r#" data-steps="{}""#, steps.join(" "));
+    }
+    out
 }
 
 fn card(card: &Card, level: usize) -> String {

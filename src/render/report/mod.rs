@@ -10,10 +10,12 @@ mod context;
 mod document;
 mod figures;
 mod goal;
+mod highlighting;
 mod html;
 mod listings;
 mod markdown;
 mod names;
+mod network;
 mod paths;
 mod plot;
 mod purchases;
@@ -102,6 +104,7 @@ fn of_errors(input: &ReportInput) -> Document {
         title: input.file_name(),
         lead: vec![Block::problem(lead)],
         sections: Vec::new(),
+        has_network: false,
     }
 }
 
@@ -112,6 +115,7 @@ fn of_answers(context: &Context) -> Document {
         register::section(context),
         register::matrices(context),
         purchases::section(context),
+        network::section(context),
     ];
     for goal in &context.goals {
         sections.push(goal::section(context, goal));
@@ -147,5 +151,6 @@ fn of_answers(context: &Context) -> Document {
         title,
         lead: vec![Block::aside(lead.plain("."))],
         sections,
+        has_network: context.goals.iter().any(|goal| goal.is_network),
     }
 }

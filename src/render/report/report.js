@@ -1,5 +1,5 @@
 // @ts-check
-// Folds, searches and zooms each goal's tree, and lights up the attack that was clicked. The page is complete without this.
+// Folds, searches and zooms each goal's picture, and lights up the attack that was clicked. The page is complete without this.
 "use strict";
 
 /**
@@ -17,19 +17,84 @@ const MOST_OPENED = 60;
 /** Of the window, which a canvas takes at most. */
 const SHARE_OF_HEIGHT = 0.84;
 const MARGIN = 16;
+/** A network opens no smaller, so that its captions can be read. */
+const LEAST_SCALE = 0.7;
 
 /** @param {Cell} cell @param {string} name */
 const is = (cell, name) => cell.element.classList.contains(name);
 
-class Tree {
+/** Whether a tooltip in the element has the text, after its keyword. @param {Element} element @param {string} text */
+function mentions(element, text) {
+  const wanted = text.trim().toLowerCase();
+  const tooltips = [...element.querySelectorAll("title")].map((title) => title.textContent?.replace(/^\S+/, "") ?? "");
+  return wanted !== "" && tooltips.some((own) => own.toLowerCase().includes(wanted));
+}
+
+const words = (text = "") => new Set(text.split(" ").filter(Boolean));
+
+/** @typedef {{ element: Element }} Part A box of a picture. */
+
+/** What trees and networks share. */
+class Picture {
   scale = 1;
-  /** @type {Cell[]} Each before its members. */
-  cells = [];
 
   /** @param {HTMLElement} canvas @param {SVGSVGElement} svg */
   constructor(canvas, svg) {
     this.canvas = canvas;
     this.svg = svg;
+  }
+
+  /** @param {number} scale */
+  zoom(scale) {
+    this.scale = scale;
+    this.svg.setAttribute("width", String(this.svg.viewBox.baseVal.width * scale));
+    this.svg.setAttribute("height", String(this.svg.viewBox.baseVal.height * scale));
+  }
+
+  /** Zooms about the middle of what is seen. @param {number} factor */
+  zoomBy(factor) {
+    const { scrollLeft, scrollTop, clientWidth, clientHeight } = this.canvas;
+    this.zoom(this.scale * factor);
+    this.canvas.scrollTo(
+      (scrollLeft + clientWidth / 2) * factor - clientWidth / 2,
+      (scrollTop + clientHeight / 2) * factor - clientHeight / 2,
+    );
+  }
+
+  /** @param {Part} part */
+  boxOf(part) {
+    return (part.element.querySelector(".box, .frame") ?? part.element).getBoundingClientRect();
+  }
+
+  /** Scrolls the canvas, and not the page, so that the part is in its middle. @param {Part} part */
+  scrollTo(part) {
+    const box = this.boxOf(part);
+    const frame = this.canvas.getBoundingClientRect();
+    this.canvas.scrollBy(
+      box.left + box.width / 2 - frame.left - frame.width / 2,
+      box.top + box.height / 2 - frame.top - frame.height / 2,
+    );
+  }
+
+  /** The scale at which all of it is seen. */
+  fitting() {
+    const { width, height } = this.svg.viewBox.baseVal;
+    return Math.min(1, this.canvas.clientWidth / width, (SHARE_OF_HEIGHT * innerHeight) / height);
+  }
+
+  /** What the buttons for zooming do. @returns {Record<string, () => void>} */
+  tools() {
+    return { in: () => this.zoomBy(1.4), out: () => this.zoomBy(1 / 1.4), fit: () => this.zoom(this.fitting()) };
+  }
+}
+
+class Tree extends Picture {
+  /** @type {Cell[]} Each before its members. */
+  cells = [];
+
+  /** @param {HTMLElement} canvas @param {SVGSVGElement} svg */
+  constructor(canvas, svg) {
+    super(canvas, svg);
     this.isSideways = svg.dataset.sideways === "true";
     svg.setAttribute("role", "group");
     /** @type {Cell[]} */
@@ -143,38 +208,6 @@ class Tree {
     this.zoom(this.scale);
   }
 
-  /** @param {number} scale */
-  zoom(scale) {
-    this.scale = scale;
-    this.svg.setAttribute("width", String(this.svg.viewBox.baseVal.width * scale));
-    this.svg.setAttribute("height", String(this.svg.viewBox.baseVal.height * scale));
-  }
-
-  /** Zooms about the middle of what is seen. @param {number} factor */
-  zoomBy(factor) {
-    const { scrollLeft, scrollTop, clientWidth, clientHeight } = this.canvas;
-    this.zoom(this.scale * factor);
-    this.canvas.scrollTo(
-      (scrollLeft + clientWidth / 2) * factor - clientWidth / 2,
-      (scrollTop + clientHeight / 2) * factor - clientHeight / 2,
-    );
-  }
-
-  /** @param {Cell} cell */
-  boxOf(cell) {
-    return (cell.element.querySelector(".box") ?? cell.element).getBoundingClientRect();
-  }
-
-  /** Scrolls the canvas, and not the page, so that the cell is in its middle. @param {Cell} cell */
-  scrollTo(cell) {
-    const box = this.boxOf(cell);
-    const frame = this.canvas.getBoundingClientRect();
-    this.canvas.scrollBy(
-      box.left + box.width / 2 - frame.left - frame.width / 2,
-      box.top + box.height / 2 - frame.top - frame.height / 2,
-    );
-  }
-
   /** Unfolds or folds a gate, which stays where it is if it can. @param {Cell} gate */
   toggle(gate) {
     const isUnfolding = gate.members.some((member) => !member.isShown);
@@ -211,11 +244,7 @@ class Tree {
 
   /** Shows the cells whose name, label, tags or description have this text, and gives them. @param {string} text */
   search(text) {
-    const wanted = text.trim().toLowerCase();
-    for (const { element } of this.cells) {
-      const own = element.querySelector("title")?.textContent?.replace(/^\S+/, "").toLowerCase() ?? "";
-      element.classList.toggle("found", wanted !== "" && own.includes(wanted));
-    }
+    for (const { element } of this.cells) element.classList.toggle("found", mentions(element, text));
     const found = this.cells.filter((cell) => is(cell, "found"));
     if (found.length === 0) {
       this.open();
@@ -224,6 +253,66 @@ class Tree {
       this.arrange();
     }
     return found;
+  }
+}
+
+class Network extends Picture {
+  /** @param {HTMLElement} canvas @param {SVGSVGElement} svg */
+  constructor(canvas, svg) {
+    super(canvas, svg);
+    svg.addEventListener("pointerover", ({ target }) => this.trace(target instanceof Element ? target : svg));
+    svg.addEventListener("pointerleave", () => this.trace(svg));
+  }
+
+  /** @param {string} selector */
+  all(selector) {
+    return [.../** @type {NodeListOf<SVGGElement>} */ (this.svg.querySelectorAll(selector))];
+  }
+
+  /** Shows all of it if it can then be read, and else the start of the highlighted attack. */
+  open() {
+    this.zoom(Math.max(LEAST_SCALE, this.fitting()));
+    const first = this.all(".numbered").find((order) => order.textContent === "1");
+    const element = first?.closest(".place") ?? this.svg.querySelector(".place");
+    if (element) this.scrollTo({ element });
+  }
+
+  /** Fades all arrows but those of the way or the box that is pointed at. @param {Element} target */
+  trace(target) {
+    const part = /** @type {SVGGElement | null} */ (target.closest(".way, .place"));
+    const ways = /** @type {SVGGElement[]} */ (part ? [part, ...part.querySelectorAll(".way")] : []);
+    const edges = words(ways.map((way) => way.dataset.parts ?? "").join(" "));
+    this.svg.classList.toggle("tracing", !!part);
+    for (const link of this.all(".link")) {
+      const { edge = "" } = link.dataset;
+      link.classList.toggle("traced", edges.has(edge) || edge.split("-")[1] === part?.dataset.node);
+    }
+  }
+
+  /** Marks as atl does. @param {Set<string>} nodes @param {Set<string>} edges @param {string[]} steps In order. */
+  lightUp(nodes, edges, steps) {
+    const member = (edge = "") => edge.split("-")[1];
+    const ledTo = new Set([...edges].map(member));
+    const isTaken = (edge = "") => edges.has(edge) && nodes.has(member(edge));
+    const isMarked = (edge = "") => isTaken(edge) || (nodes.has(member(edge)) && !ledTo.has(member(edge)));
+    for (const box of this.all(".place")) box.classList.toggle("marked", nodes.has(box.dataset.node ?? ""));
+    for (const way of this.all(".way")) way.classList.toggle("marked", [...words(way.dataset.parts)].some(isTaken));
+    for (const entry of this.all(".entry")) entry.classList.toggle("marked", isMarked(entry.dataset.edge));
+    for (const link of this.all(".link")) {
+      if (link.classList.toggle("marked", isTaken(link.dataset.edge))) link.parentNode?.append(link);
+    }
+    for (const order of this.all(".order")) {
+      const number = isMarked(order.dataset.edge) ? steps.indexOf(member(order.dataset.edge)) + 1 : 0;
+      order.classList.toggle("numbered", number > 0);
+      order.querySelector("text")?.replaceChildren(number > 0 ? String(number) : "");
+    }
+    this.open();
+  }
+
+  /** Gives the boxes that have this text, or a way that has it. @param {string} text */
+  search(text) {
+    const found = this.all(".place").filter((box) => box.classList.toggle("found", mentions(box, text)));
+    return found.map((element) => ({ element }));
   }
 }
 
@@ -239,19 +328,19 @@ function makeDraggable(canvas) {
   return () => travelled > 5;
 }
 
-/** Enter goes to the next match. @param {HTMLElement} goal @param {Tree} tree */
-function connectSearch(goal, tree) {
+/** Enter goes to the next match. @param {HTMLElement} goal @param {Tree | Network} picture */
+function connectSearch(goal, picture) {
   const input = goal.querySelector("input");
-  /** @type {Cell[]} */
+  /** @type {Part[]} */
   let found = [];
   let current = 0;
   const show = () => {
     const count = found.length > 0 ? `${current + 1} of ${found.length}` : "not found";
     goal.querySelector("output")?.replaceChildren(input?.value.trim() ? count : "");
-    if (found.length > 0) tree.scrollTo(found[current]);
+    if (found.length > 0) picture.scrollTo(found[current]);
   };
   input?.addEventListener("input", () => {
-    [found, current] = [tree.search(input.value), 0];
+    [found, current] = [picture.search(input.value), 0];
     show();
   });
   input?.addEventListener("keydown", (event) => {
@@ -261,8 +350,40 @@ function connectSearch(goal, tree) {
   });
 }
 
+/** Calls `activate` for a click, Enter or the space bar. It says whether it has used the key.
+ * @param {HTMLElement} goal @param {(target: Element, isClick: boolean) => boolean} activate */
+function onActivation(goal, activate) {
+  goal.addEventListener("click", ({ target }) => {
+    if (target instanceof Element && !target.closest("a")) activate(target, true);
+  });
+  goal.addEventListener("keydown", (event) => {
+    const { key, target } = event;
+    if ((key !== "Enter" && key !== " ") || !(target instanceof Element) || target.closest("a")) return;
+    if (activate(target, false)) event.preventDefault();
+  });
+}
+
+/** @param {Record<string, () => void>} tools @param {EventTarget | null} target */
+function press(tools, target) {
+  if (target instanceof Element) tools[target.getAttribute("data-do") ?? ""]?.();
+}
+
+/** Makes the attack around the target the chosen one, if there is one. @param {HTMLElement} goal @param {Element} target */
+function choose(goal, target) {
+  const chosen = /** @type {HTMLElement | null} */ (target.closest("[data-nodes]"));
+  if (!chosen) return null;
+  goal.querySelectorAll("[data-nodes]").forEach((other) => other.classList.toggle("chosen", other === chosen));
+  return chosen;
+}
+
+/** Says what is lit up, and brings it into view. @param {HTMLElement} goal @param {HTMLElement} chosen */
+function announce(goal, chosen) {
+  goal.querySelector(".lit")?.replaceChildren(chosen.dataset.caption ?? "");
+  goal.querySelector(".canvas")?.scrollIntoView({ block: "nearest" });
+}
+
 /** @param {HTMLElement} goal */
-function connect(goal) {
+function connectTree(goal) {
   const canvas = /** @type {HTMLElement | null} */ (goal.querySelector(".canvas"));
   const svg = canvas?.querySelector("svg");
   if (!canvas || !svg) return;
@@ -279,44 +400,64 @@ function connect(goal) {
   };
   /** @type {Record<string, () => void>} */
   const tools = {
-    in: () => tree.zoomBy(1.4),
-    out: () => tree.zoomBy(1 / 1.4),
-    fit: () => {
-      const { width, height } = svg.viewBox.baseVal;
-      tree.zoom(Math.min(1, canvas.clientWidth / width, (SHARE_OF_HEIGHT * innerHeight) / height));
-    },
+    ...tree.tools(),
     unfold: () => showOnly(() => true),
     fold: () => showOnly((cell) => is(cell, "marked") || is(cell, "taken")),
   };
 
-  /** @param {HTMLElement} chosen */
-  const lightUp = (chosen) => {
-    const words = (text = "") => new Set(text.split(" ").filter(Boolean));
-    tree.lightUp(words(chosen.dataset.nodes), words(chosen.dataset.edges));
-    goal.querySelectorAll("[data-nodes]").forEach((other) => other.classList.toggle("chosen", other === chosen));
-    goal.querySelector(".lit")?.replaceChildren(chosen.dataset.caption ?? "");
-    canvas.scrollIntoView({ block: "nearest" });
-  };
-
-  /** @param {Element} target @returns {boolean} Whether it is something that folds or lights up. */
-  const activate = (target) => {
-    const chosen = /** @type {HTMLElement | null} */ (target.closest("[data-nodes]"));
+  onActivation(goal, (target, isClick) => {
+    if (isClick && canvas.contains(target) && wasDragged()) return false;
+    const chosen = choose(goal, target);
     const element = target.closest(".node[role]");
     const gate = tree.cells.find((cell) => cell.element === element);
-    if (chosen) lightUp(chosen);
+    if (chosen) {
+      tree.lightUp(words(chosen.dataset.nodes), words(chosen.dataset.edges));
+      announce(goal, chosen);
+    }
     if (gate) tree.toggle(gate);
     return !!(chosen ?? gate);
-  };
-  goal.addEventListener("click", ({ target }) => {
-    if (!(target instanceof Element) || target.closest("a") || (canvas.contains(target) && wasDragged())) return;
-    if (!activate(target)) tools[target.getAttribute("data-do") ?? ""]?.();
   });
-  goal.addEventListener("keydown", (event) => {
-    const { key, target } = event;
-    if ((key !== "Enter" && key !== " ") || !(target instanceof Element) || target.closest("a")) return;
-    if (activate(target)) event.preventDefault();
+  goal.addEventListener("click", ({ target }) => press(tools, target));
+}
+
+/** @param {HTMLElement} frame It holds the picture and its tools. */
+function connectNetwork(frame) {
+  const canvas = /** @type {HTMLElement} */ (frame.querySelector(".canvas"));
+  const network = new Network(canvas, /** @type {SVGSVGElement} */ (canvas.querySelector("svg")));
+  makeDraggable(canvas);
+  connectSearch(frame, network);
+  frame.addEventListener("click", ({ target }) => press(network.tools(), target));
+  network.open();
+  return network;
+}
+
+/** A goal that shares the network gets a copy when it first needs one. @param {HTMLElement} goal @param {HTMLElement} frame */
+function connectAttacks(goal, frame) {
+  let network = goal.contains(frame) ? connectNetwork(frame) : undefined;
+  onActivation(goal, (target) => {
+    const chosen = choose(goal, target);
+    if (!chosen) return false;
+    if (!network) {
+      const copy = /** @type {HTMLElement} */ (frame.cloneNode(true));
+      copy.classList.add("copy");
+      goal.querySelector(".network-here")?.replaceWith(copy);
+      network = connectNetwork(copy);
+    }
+    const { nodes, edges, steps } = chosen.dataset;
+    network.lightUp(words(nodes), words(edges), [...words(steps)]);
+    announce(goal, chosen);
+    return true;
   });
 }
 
+function connectAll() {
+  const frame = /** @type {HTMLElement | null} */ (document.querySelector(".network"));
+  if (frame && !frame.closest("article")) connectNetwork(frame);
+  for (const goal of document.querySelectorAll("article")) {
+    if (frame && goal.querySelector(".network, .network-here")) connectAttacks(goal, frame);
+    else connectTree(goal);
+  }
+}
+
 document.documentElement.classList.add("scripted");
-document.querySelectorAll("article").forEach(connect);
+connectAll();

@@ -3,16 +3,14 @@
 use super::ReportFormat;
 use super::context::{Context, GoalContext};
 use super::document::{Block, Text};
-use super::figures::title;
+use super::highlighting::Highlighting;
 use super::markdown::fenced;
 use super::names::enumerated;
 use crate::diagnostic::Sink;
 use crate::formats::xml::escape;
 use crate::model::{Model, NodeId};
-use crate::query::Digits;
+use crate::render::Marks;
 use crate::render::picture::{self, Figure, PictureOptions, embedded_svg, legend_in_pieces, pages};
-use crate::render::rounded::spaced;
-use crate::render::{Annotation, Marks};
 
 /// The goals share so many nodes, within these bounds for each.
 const NODES_IN_ALL: usize = 12_000;
@@ -37,30 +35,13 @@ pub(super) fn blocks(context: &Context, goal: &GoalContext) -> Vec<Block> {
     let most = (NODES_IN_ALL / context.goals.len()).clamp(LEAST_NODES, MOST_NODES);
     let figure = |marks: &Marks| Figure::new(model, &[goal.node], marks, most, options.depth);
 
-    let mut annotation = Annotation::of_clauses(model, goal.base_clauses);
-    let mut introduction = "The goal is broken down into the ways to reach it. OR needs one of its parts, AND all, and SAND all in order.".to_owned();
-    let mut highlighted = "nothing".to_owned();
-    if let Some((leading, answer)) = goal.findings.leading() {
-        let drawn = |marks: &Marks| figure(marks).nodes();
-        if let Ok(valued) = Annotation::of_query(
-            context.evaluator,
-            model,
-            &answer.query,
-            Digits::REPORT,
-            drawn,
-        ) {
-            annotation = Annotation {
-                caption: None,
-                ..valued
-            };
-            highlighted = format!("the {}", title(model, leading.measure));
-            introduction += &format!(
-                " Each box shows its {}, and {highlighted} is highlighted.",
-                spaced(&answer.query.text)
-            );
-        }
-    }
-    let mut blocks = vec![Block::aside(introduction)];
+    let Highlighting {
+        annotation,
+        highlighted,
+        explanation,
+    } = Highlighting::of(context, goal, |marks| figure(marks).nodes());
+    let introduction = "The goal is broken down into the ways to reach it. OR needs one of its parts, AND all, and SAND all in order.";
+    let mut blocks = vec![Block::aside(format!("{introduction}{explanation}"))];
     blocks.extend(on_effects(goal));
     if input.format == ReportFormat::Markdown {
         let chart = picture::mermaid(

@@ -5,6 +5,7 @@ mod cli;
 mod control_characters;
 mod diff;
 mod diff_gate;
+mod networks;
 mod pictures;
 mod report;
 mod report_claims;

@@ -25,7 +25,7 @@ fn attributes(tag: &BytesStart) -> Attributes {
 }
 
 /// The attributes of each element that has this name. It fails unless the text is well-formed XML.
-fn elements(xml: &str, name: &str) -> Vec<Attributes> {
+pub fn elements(xml: &str, name: &str) -> Vec<Attributes> {
     let mut reader = quick_xml::Reader::from_str(xml);
     let mut found = Vec::new();
     loop {
@@ -78,7 +78,7 @@ fn boxes(svg: &str) -> Vec<NodeBox> {
     boxes
 }
 
-fn size(svg: &str) -> (f64, f64) {
+pub fn size(svg: &str) -> (f64, f64) {
     let root = &elements(svg, "svg")[0];
     (
         root["width"].parse().unwrap(),

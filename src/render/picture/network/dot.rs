@@ -15,7 +15,9 @@ const JOIN: &str = r#"shape=circle, label="&amp;", fontsize=9, fixedsize=true, w
 pub(crate) fn dot(drawing: &Drawing) -> String {
     let caption = quote(&drawing.footnotes());
     let mut out = "digraph attack_network {\n".to_owned();
-    out += &format!("  graph [rankdir=LR, ranksep=0.3, nodesep=0.15, fontname=Helvetica, label={caption}];\n");
+    out += &format!(
+        "  graph [rankdir=LR, ranksep=0.3, nodesep=0.15, fontname=Helvetica, label={caption}];\n"
+    );
     out += DEFAULTS;
     for (id, boxed) in drawing.boxes.iter_enumerated() {
         out += &text_box(id, boxed);
@@ -36,7 +38,9 @@ fn text_box(id: BoxId, boxed: &Boxed) -> String {
     };
     let borders = if boxed.is_goal { 2 } else { 1 };
     let colours = colours(boxed.state, Kind::Or, boxed.is_marked);
-    format!("  b{id} [label={label}, shape={shape}, style=filled, peripheries={borders}, {colours}];\n")
+    format!(
+        "  b{id} [label={label}, shape={shape}, style=filled, peripheries={borders}, {colours}];\n"
+    )
 }
 
 /// `joint` names the point at which its arrows meet, if it needs one.
@@ -56,7 +60,10 @@ fn way(drawing: &Drawing, row: &Row, target: BoxId, joint: &str) -> String {
         out += &format!("  b{} -> {joint} [arrowhead=none, {style}];\n", need.from);
     }
     for counter in row.arrows().skip(row.needs.len()) {
-        out += &format!("  b{} -> {joint} [arrowhead=tee, style=dotted, penwidth=2];\n", counter.from);
+        out += &format!(
+            "  b{} -> {joint} [arrowhead=tee, style=dotted, penwidth=2];\n",
+            counter.from
+        );
     }
     out + &arrow(joint)
 }

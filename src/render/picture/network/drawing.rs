@@ -144,7 +144,13 @@ impl Drawing {
             let effects = row.effects.iter().map(|&effect| &self.effects[effect]);
             let chosen = effects.filter(|effect| effect.is_in_place == is_in_place);
             let names: Vec<&str> = chosen
-                .map(|effect| if is_in_place { &*effect.label } else { &*effect.letter })
+                .map(|effect| {
+                    if is_in_place {
+                        &*effect.label
+                    } else {
+                        &*effect.letter
+                    }
+                })
                 .collect();
             if !names.is_empty() {
                 lines.push(format!("{words} {}", names.join(", ")));
@@ -249,7 +255,8 @@ impl Writer<'_> {
     /// A node's value, and its state unless that `goes_without_saying`.
     fn facts(&self, node: NodeId, goes_without_saying: bool) -> Vec<String> {
         let value = self.annotation.values.get(&node);
-        let mut facts = Vec::from_iter(value.map(|value| printable(&clipped(value, LONGEST_VALUE))));
+        let mut facts =
+            Vec::from_iter(value.map(|value| printable(&clipped(value, LONGEST_VALUE))));
         if !goes_without_saying && self.annotation.clauses.fixing(self.model, node).is_none() {
             let state = self.states[node];
             if state == State::Stopped {
@@ -303,7 +310,11 @@ impl Writer<'_> {
             text,
             edge: Some(edge),
             is_marked,
-            number: self.numbers.get(&edge.member).copied().filter(|_| is_marked),
+            number: self
+                .numbers
+                .get(&edge.member)
+                .copied()
+                .filter(|_| is_marked),
         }
     }
 
@@ -328,7 +339,10 @@ impl Writer<'_> {
                 entries.push(Entry::remark(text));
             }
         }
-        if entries.is_empty() && way.gates.contains(&way.root) && self.model.label(way.root).is_some() {
+        if entries.is_empty()
+            && way.gates.contains(&way.root)
+            && self.model.label(way.root).is_some()
+        {
             entries.push(Entry::remark(call(self.model, way.root)));
         }
         entries
@@ -344,7 +358,11 @@ impl Writer<'_> {
                 continue;
             }
             let is_attackers = self.model.side(edge.member) == Side::Attacker;
-            let lead = if is_attackers { "bypass: " } else { "defence: " };
+            let lead = if is_attackers {
+                "bypass: "
+            } else {
+                "defence: "
+            };
             counters.push(Counter {
                 entry: self.entry(lead, edge, &self.facts(edge.member, is_attackers)),
                 state: self.states[edge.member],
@@ -371,10 +389,17 @@ impl Writer<'_> {
         };
         Row {
             root: way.root,
-            needs: way.needs.iter().filter_map(|&edge| self.arrow(edge)).collect(),
+            needs: way
+                .needs
+                .iter()
+                .filter_map(|&edge| self.arrow(edge))
+                .collect(),
             steps: self.steps(way),
             counters: self.counters(way),
-            effects: defences.iter().map(|defence| self.positions[defence]).collect(),
+            effects: defences
+                .iter()
+                .map(|defence| self.positions[defence])
+                .collect(),
             state,
             is_marked: way
                 .parts()

@@ -25,10 +25,14 @@ fn small_box() -> String {
 pub(super) fn entries(drawing: &Drawing, caption: Option<&str>) -> Vec<Entry> {
     let has_box = |is_wanted: &dyn Fn(&Boxed) -> bool| drawing.boxes.iter().any(is_wanted);
     let has_row = |is_wanted: &dyn Fn(&Row) -> bool| drawing.rows().any(is_wanted);
-    let wire = |class: &str, y: i32, length: i32| format!(r#"<path class="wire {class}" d="M0 {y}h{length}"/>"#);
+    let wire = |class: &str, y: i32, length: i32| {
+        format!(r#"<path class="wire {class}" d="M0 {y}h{length}"/>"#)
+    };
     let row = || format!(r#"<rect class="row" y="3" width="{X}" height="16"/>"#);
     let mut entries = vec![Entry::new("place goal", small_box(), "goal")];
-    if has_box(&|boxed| boxed.side == Side::Attacker && boxed.rows.iter().any(|row| row.needs.is_empty())) {
+    if has_box(&|boxed| {
+        boxed.side == Side::Attacker && boxed.rows.iter().any(|row| row.needs.is_empty())
+    }) {
         entries.push(Entry::new("", start(X, Y), "way in from the start"));
     }
     if has_row(&|row| row.needs.len() == 1) {
@@ -36,28 +40,42 @@ pub(super) fn entries(drawing: &Drawing, caption: Option<&str>) -> Vec<Entry> {
         entries.push(Entry::new("", sample, "way from the box with this colour"));
     }
     if has_row(&|row| row.needs.len() > 1) {
-        let sample = wire("colour0", Y - 4, 28) + &wire("colour1", Y + 4, 28) + &join(X, Y - 4, Y + 4);
+        let sample =
+            wire("colour0", Y - 4, 28) + &wire("colour1", Y + 4, 28) + &join(X, Y - 4, Y + 4);
         entries.push(Entry::new("", sample, "needs all of these"));
     }
     if has_row(&|row| row.counters.iter().any(|counter| counter.arrow.is_some())) {
-        let sample = wire("green counters", Y, 28) + r#"<path class="wire stop green" d="M28 11h12m0-5v10"/>"#;
+        let sample = wire("green counters", Y, 28)
+            + r#"<path class="wire stop green" d="M28 11h12m0-5v10"/>"#;
         entries.push(Entry::new("", sample, "counters"));
     }
     if has_row(&|row| row.state == State::Stopped) {
         entries.push(Entry::new("way stopped", row(), "stopped"));
     }
     if has_row(&|row| row.state == State::Hindered) {
-        entries.push(Entry::new("way only_if_defence_fails", row(), "only if defence fails"));
+        entries.push(Entry::new(
+            "way only_if_defence_fails",
+            row(),
+            "only if defence fails",
+        ));
     }
     if has_box(&|boxed| boxed.hidden > 0) {
-        entries.push(Entry::new("place", small_box() + &more("+2", SAMPLE), "has more ways, not drawn"));
+        entries.push(Entry::new(
+            "place",
+            small_box() + &more("+2", SAMPLE),
+            "has more ways, not drawn",
+        ));
     }
     if let Some(caption) = caption {
         let mut sample = row();
         if has_row(&|row| row.steps.iter().any(|step| step.number.is_some())) {
             sample += &format!(r#"<g class="order numbered">{}</g>"#, number(X - 2, Y, "1"));
         }
-        entries.push(Entry::new("way marked", sample, &clipped(caption, LONGEST_CAPTION)));
+        entries.push(Entry::new(
+            "way marked",
+            sample,
+            &clipped(caption, LONGEST_CAPTION),
+        ));
     }
     for effect in drawing.effects.iter().take(MOST_EFFECTS) {
         let sample = letter(X - 8, 5, &effect.letter, effect.is_in_place, "");

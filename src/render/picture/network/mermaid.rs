@@ -56,7 +56,11 @@ impl Chart<'_> {
 
     /// `joint` names the point at which its arrows meet, if it needs one.
     fn way(&mut self, row: &Row, target: BoxId, joint: &str) {
-        let (line, head) = if row.is_marked { ("===", "==>") } else { ("---", "-->") };
+        let (line, head) = if row.is_marked {
+            ("===", "==>")
+        } else {
+            ("---", "-->")
+        };
         let mut lines = self.drawing.label_of(row);
         if matches!(row.state, State::Stopped | State::Hindered) {
             lines.extend(row.state.word(false).map(str::to_owned));
@@ -85,7 +89,10 @@ impl Chart<'_> {
         for (id, boxed) in self.drawing.boxes.iter_enumerated() {
             for (class, applies) in [
                 (NETWORK_CLASS, boxed.is_goal),
-                (boxed.state.class(), !matches!(boxed.state, State::Open | State::Absent)),
+                (
+                    boxed.state.class(),
+                    !matches!(boxed.state, State::Open | State::Absent),
+                ),
                 ("marked", boxed.is_marked),
             ] {
                 if applies {

@@ -1,5 +1,7 @@
 //! Draws a network as SVG. A way's label is a row of the box that it leads to, so that no label lies on a line.
 
+use std::collections::BTreeMap;
+
 use index_vec::{IndexVec, index_vec};
 
 use super::BoxId;
@@ -18,7 +20,7 @@ use crate::render::picture::svg::{MARGIN, file, start_tag, tooltip};
 pub(in crate::render) const STYLE: &str = include_str!("network.css");
 
 /// How many colours the style sheet has for lines.
-const COLOURS: usize = 10;
+const COLOURS: usize = 12;
 const RADIUS: i32 = 6;
 /// How far before a box its arrows are joined, and how long the head of an arrow is.
 const JOIN: i32 = 16;
@@ -40,13 +42,18 @@ pub(in crate::render) fn embedded_svg(model: &Model, drawing: &Drawing) -> Strin
     let layout = Layout::of(drawing);
     let width = f64::from(layout.width) + 2.0 * MARGIN;
     let height = f64::from(layout.height) + 2.0 * MARGIN;
-    start_tag(&title(drawing), width, height, "data-network=\"\"") + &content(model, drawing, &layout) + "</svg>\n"
+    start_tag(&title(drawing), width, height, "data-network=\"\"")
+        + &content(model, drawing, &layout)
+        + "</svg>\n"
 }
 
 fn title(drawing: &Drawing) -> String {
     let goals = drawing.boxes.iter().filter(|boxed| boxed.is_goal);
     let captions: Vec<String> = goals.map(|boxed| boxed.lines.join(" ")).collect();
-    format!("Attack network: {}", clipped(&captions.join("; "), LONGEST_TITLE))
+    format!(
+        "Attack network: {}",
+        clipped(&captions.join("; "), LONGEST_TITLE)
+    )
 }
 
 fn content(model: &Model, drawing: &Drawing, layout: &Layout) -> String {
@@ -59,7 +66,11 @@ fn content(model: &Model, drawing: &Drawing, layout: &Layout) -> String {
     };
     // The marked attack lies on top.
     for is_marked in [false, true] {
-        for path in layout.paths.iter().filter(|path| path.arrow.is_marked == is_marked) {
+        for path in layout
+            .paths
+            .iter()
+            .filter(|path| path.arrow.is_marked == is_marked)
+        {
             canvas.link(path);
         }
     }
@@ -70,17 +81,33 @@ fn content(model: &Model, drawing: &Drawing, layout: &Layout) -> String {
     canvas.out
 }
 
-/// The class that colours the line of each box that has one. Neighbours get different ones.
+/// The class that colours the line of each box that has one. Lines with one colour run side by side as little as they can.
 fn colours(drawing: &Drawing, layout: &Layout) -> IndexVec<BoxId, Option<String>> {
-    let mut sources: Vec<BoxId> = layout.paths.iter().map(|path| path.arrow.from).collect();
-    sources.sort_by_key(|&id| (layout.corners[id].x, layout.corners[id].y));
-    sources.dedup();
+    let mut extents: BTreeMap<BoxId, (i32, i32)> = BTreeMap::new();
+    for path in &layout.paths {
+        for point in &path.points {
+            let (left, right) = extents.entry(path.arrow.from).or_insert((point.x, point.x));
+            (*left, *right) = (point.x.min(*left), point.x.max(*right));
+        }
+    }
+    let mut longest_first = Vec::from_iter(extents);
+    longest_first.sort_by_key(|&(_, (left, right))| left - right);
+    let mut taken: [Vec<(i32, i32)>; COLOURS] = Default::default();
     let mut colours = index_vec![None; drawing.boxes.len()];
-    for (position, id) in sources.into_iter().enumerate() {
-        colours[id] = Some(match drawing.boxes[id].side {
-            Side::Attacker => format!("colour{}", position % COLOURS),
-            Side::Defender => "green".to_owned(),
-        });
+    for (id, (left, right)) in longest_first {
+        if drawing.boxes[id].side == Side::Defender {
+            colours[id] = Some("green".to_owned());
+            continue;
+        }
+        let clash = |&colour: &usize| {
+            let shared = taken[colour]
+                .iter()
+                .map(|other| (right.min(other.1) - left.max(other.0)).max(0));
+            (shared.sum::<i32>(), taken[colour].len())
+        };
+        let colour = (0..COLOURS).min_by_key(clash).unwrap_or(0);
+        taken[colour].push((left, right));
+        colours[id] = Some(format!("colour{colour}"));
     }
     colours
 }
@@ -94,19 +121,31 @@ fn rounded(points: &[Point]) -> String {
     let mut out = format!("M{} {}", first.x, first.y);
     for three in points.windows(3) {
         let (before, corner, after) = (three[0], three[1], three[2]);
-        let radius = RADIUS.min(distance(before, corner) / 2).min(distance(corner, after) / 2);
+        let radius = RADIUS
+            .min(distance(before, corner) / 2)
+            .min(distance(corner, after) / 2);
         let towards = |other: Point| {
             let x = corner.x + radius * (other.x - corner.x).signum();
             let y = corner.y + radius * (other.y - corner.y).signum();
             format!("{x} {y}")
         };
-        out += &format!("L{}Q{} {} {}", towards(before), corner.x, corner.y, towards(after));
+        out += &format!(
+            "L{}Q{} {} {}",
+            towards(before),
+            corner.x,
+            corner.y,
+            towards(after)
+        );
     }
     out + &format!("L{} {}", last.x, last.y)
 }
 
 fn class_if(applies: bool, class: &str) -> String {
-    if applies { format!(" {class}") } else { String::new() }
+    if applies {
+        format!(" {class}")
+    } else {
+        String::new()
+    }
 }
 
 /// As the report's script knows it.
@@ -122,20 +161,27 @@ pub(super) fn head(x: i32, y: i32, class: &str) -> String {
 /// The arrow of a way that needs no box.
 pub(super) fn start(x: i32, y: i32) -> String {
     let left = x - JOIN - 2;
-    format!(r#"<path class="wire start" d="M{left} {y}h12"/><circle class="head start" cx="{left}" cy="{y}" r="3.5"/>"#)
-        + &head(x, y, "start")
+    format!(
+        r#"<path class="wire start" d="M{left} {y}h12"/><circle class="head start" cx="{left}" cy="{y}" r="3.5"/>"#
+    ) + &head(x, y, "start")
 }
 
 /// Joins the arrows from `top` to `bottom`, into one that ends at `x`.
 pub(super) fn join(x: i32, top: i32, bottom: i32) -> String {
     let (left, y) = (x - JOIN, top.midpoint(bottom));
-    format!(r#"<path class="join" d="M{left} {}V{}M{left} {y}h10"/>"#, top - 3, bottom + 3)
-        + &head(x, y, "")
+    format!(
+        r#"<path class="join" d="M{left} {}V{}M{left} {y}h10"/>"#,
+        top - 3,
+        bottom + 3
+    ) + &head(x, y, "")
 }
 
 /// A step's place in the marked attack. It is seen only if it is within something marked.
 pub(super) fn number(x: i32, y: i32, text: &str) -> String {
-    format!(r#"<g class="number"><circle cx="{x}" cy="{y}" r="8"/><text x="{x}" y="{}">{text}</text></g>"#, y + 4)
+    format!(
+        r#"<g class="number"><circle cx="{x}" cy="{y}" r="8"/><text x="{x}" y="{}">{text}</text></g>"#,
+        y + 4
+    )
 }
 
 struct Canvas<'a> {
@@ -188,7 +234,10 @@ impl Canvas<'_> {
         }
         self.out += &format!(r#"<rect class="frame" width="{width}" height="{height}"/>"#);
         if let Some(colour) = &self.colours[id] {
-            self.out += &format!(r#"<circle class="head {colour}" cx="{width}" cy="{}" r="5"/>"#, size.outlet());
+            self.out += &format!(
+                r#"<circle class="head {colour}" cx="{width}" cy="{}" r="5"/>"#,
+                size.outlet()
+            );
         }
         // These lie on the frame.
         for (row, row_size) in boxed.rows.iter().zip(&size.rows) {
@@ -210,10 +259,16 @@ impl Canvas<'_> {
         let (width, height) = (size.width, size.heading_height);
         self.out += &format!(r#"<rect class="heading" width="{width}" height="{height}"/>"#);
         let captions = boxed.lines.iter().map(|line| ("caption", line));
-        let lines: Vec<_> = captions.chain(boxed.facts.iter().map(|facts| ("facts", facts))).collect();
+        let lines: Vec<_> = captions
+            .chain(boxed.facts.iter().map(|facts| ("facts", facts)))
+            .collect();
         let mut y = (height - LINE_HEIGHT * lines.len() as i32) / 2 + BASELINE;
         for (class, line) in lines {
-            self.out += &format!(r#"<text class="{class}" x="{}" y="{y}">{}</text>"#, width / 2, escape(line));
+            self.out += &format!(
+                r#"<text class="{class}" x="{}" y="{y}">{}</text>"#,
+                width / 2,
+                escape(line)
+            );
             y += LINE_HEIGHT;
         }
     }
@@ -221,7 +276,13 @@ impl Canvas<'_> {
     /// It has a `width` unless it ends at the heading.
     fn row(&mut self, boxed: &Boxed, row: &Row, size: &RowSize, width: Option<i32>) {
         let steps = row.steps.iter().filter_map(|step| step.edge);
-        let edges: Vec<String> = row.needs.iter().map(|need| need.edge).chain(steps).map(edge_id).collect();
+        let edges: Vec<String> = row
+            .needs
+            .iter()
+            .map(|need| need.edge)
+            .chain(steps)
+            .map(edge_id)
+            .collect();
         self.out += &format!(
             r#"<g class="way {}{}" data-parts="{}">{}"#,
             row.state.class(),
@@ -232,13 +293,18 @@ impl Canvas<'_> {
         self.ends_of_arrows(boxed, row, size);
         if let Some(width) = width {
             let RowSize { top, height, .. } = *size;
-            self.out += &format!(r#"<rect class="row" y="{top}" width="{width}" height="{height}"/>"#);
+            self.out +=
+                &format!(r#"<rect class="row" y="{top}" width="{width}" height="{height}"/>"#);
             let (steps, counters) = size.entries.split_at(row.steps.len());
             for (step, size) in row.steps.iter().zip(steps) {
                 self.entry(step, size, "");
             }
             for (counter, size) in row.counters.iter().zip(counters) {
-                self.entry(&counter.entry, size, &format!(" against {}", counter.state.class()));
+                self.entry(
+                    &counter.entry,
+                    size,
+                    &format!(" against {}", counter.state.class()),
+                );
             }
             if let Some(first) = steps.first() {
                 self.letters(row, width - PADDING, first.top);
@@ -255,7 +321,8 @@ impl Canvas<'_> {
             [] => start(0, y),
             [_] => {
                 let colour = self.colour(row.needs[0].from);
-                format!(r#"<path class="wire {colour}" d="M-{JOIN} {y}h10"/>"#) + &head(0, y, colour)
+                format!(r#"<path class="wire {colour}" d="M-{JOIN} {y}h10"/>"#)
+                    + &head(0, y, colour)
             }
             [top, .., bottom] => join(0, top, bottom),
         };
@@ -267,9 +334,16 @@ impl Canvas<'_> {
     }
 
     fn entry(&mut self, entry: &Entry, size: &EntrySize, classes: &str) {
-        self.out += &format!(r#"<g class="entry{classes}{}""#, class_if(entry.is_marked, "marked"));
+        self.out += &format!(
+            r#"<g class="entry{classes}{}""#,
+            class_if(entry.is_marked, "marked")
+        );
         if let Some(edge) = entry.edge {
-            self.out += &format!(r#" data-edge="{}">{}"#, edge_id(edge), tooltip(self.model, edge.member));
+            self.out += &format!(
+                r#" data-edge="{}">{}"#,
+                edge_id(edge),
+                tooltip(self.model, edge.member)
+            );
         } else {
             self.out += ">";
         }
@@ -288,7 +362,13 @@ impl Canvas<'_> {
             let width = letter_width(&effect.letter);
             right -= width;
             let title = format!("<title>{}</title>", escape(&effect.label));
-            self.out += &letter(right + 2, top + 1, &effect.letter, effect.is_in_place, &title);
+            self.out += &letter(
+                right + 2,
+                top + 1,
+                &effect.letter,
+                effect.is_in_place,
+                &title,
+            );
         }
     }
 

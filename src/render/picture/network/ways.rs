@@ -53,7 +53,10 @@ impl<'a> Ways<'a> {
                 is_box[counter] |= !model.kind(counter).is_leaf();
             }
         }
-        for goal in model.goal_nodes().filter(|&goal| !model.kind(goal).is_leaf()) {
+        for goal in model
+            .goal_nodes()
+            .filter(|&goal| !model.kind(goal).is_leaf())
+        {
             is_box[goal] = true;
         }
         for &top in tops {
@@ -153,7 +156,7 @@ fn is_part_of(model: &Model, gate: NodeId, child: NodeId) -> bool {
     }
     // An instance always has a name, but among alternatives it stands for a way, and so do its own gates.
     let is_of_instance = model.frame(child).instance().is_some();
-    let is_within_way = model.origins[child].scope == model.origins[gate].scope
-        && needs_all(model, gate);
+    let is_within_way =
+        model.origins[child].scope == model.origins[gate].scope && needs_all(model, gate);
     !is_named || is_of_instance && (model.kind(gate) == Kind::Or || is_within_way)
 }

@@ -67,7 +67,9 @@ impl Comb {
 
 /// For each channel, the track of each trunk, from 0 on the left.
 pub(super) fn assign_tracks(grid: &mut Grid) -> Vec<Vec<i32>> {
-    (0..grid.channels.len()).map(|channel| tracks_in(grid, channel)).collect()
+    (0..grid.channels.len())
+        .map(|channel| tracks_in(grid, channel))
+        .collect()
 }
 
 fn tracks_in(grid: &mut Grid, channel: usize) -> Vec<i32> {
@@ -75,7 +77,9 @@ fn tracks_in(grid: &mut Grid, channel: usize) -> Vec<i32> {
     let mut moves = 0;
     loop {
         let trunks = grid.channels[channel].iter();
-        let combs: Vec<Comb> = trunks.map(|trunk| Comb::of(grid, channel, &trunk.pins)).collect();
+        let combs: Vec<Comb> = trunks
+            .map(|trunk| Comb::of(grid, channel, &trunk.pins))
+            .collect();
         for _ in 0..if moves == 0 { SIFTINGS } else { 1 } {
             sift(&combs, &mut order);
         }

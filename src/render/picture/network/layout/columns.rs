@@ -68,7 +68,9 @@ fn rounds(drawing: &Drawing, arrows: &Graph<BoxId>) -> IndexVec<BoxId, usize> {
             for &to in arrows.of(from) {
                 let is_reached = |id: BoxId| rounds[id] <= rounds[from];
                 let mut rows = drawing.boxes[to].rows.iter();
-                if rounds[to] == NEVER && rows.any(|row| row.needs.iter().all(|need| is_reached(need.from))) {
+                if rounds[to] == NEVER
+                    && rows.any(|row| row.needs.iter().all(|need| is_reached(need.from)))
+                {
                     rounds[to] = rounds[from] + 1;
                     waiting.push_back(to);
                 }

@@ -46,9 +46,16 @@ fn wishes(grid: &Grid, column: usize) -> FxHashMap<SlotId, Vec<i32>> {
                 let (slot, neighbour) = (&grid.slots[own.slot], &grid.slots[other.slot]);
                 if slot.column == column && neighbour.column != column {
                     // A bend is most in the way on a long line.
-                    let weight = if slot.is_box || neighbour.is_box { 1 } else { 4 };
+                    let weight = if slot.is_box || neighbour.is_box {
+                        1
+                    } else {
+                        4
+                    };
                     let top = grid.y(other) - own.offset;
-                    wishes.entry(own.slot).or_default().extend(vec![top; weight]);
+                    wishes
+                        .entry(own.slot)
+                        .or_default()
+                        .extend(vec![top; weight]);
                 }
             }
         }

@@ -199,7 +199,8 @@ impl Grid {
 impl Layout {
     pub fn of(drawing: &Drawing) -> Layout {
         let boxes = drawing.boxes.iter();
-        let mut sizes: IndexVec<BoxId, BoxSize> = boxes.map(|boxed| BoxSize::of(drawing, boxed)).collect();
+        let mut sizes: IndexVec<BoxId, BoxSize> =
+            boxes.map(|boxed| BoxSize::of(drawing, boxed)).collect();
         let column_of = columns::assign(drawing);
         let mut grid = Grid::new(&column_of, &sizes);
         let wires = grid.add_wires(drawing, &sizes);
@@ -245,7 +246,11 @@ impl Layout {
                     points.push(Point { x, y });
                 }
             }
-            points.extend(wire.turns.last().map(|&(last, _)| Point { x: lefts[last], y }));
+            points.extend(
+                wire.turns
+                    .last()
+                    .map(|&(last, _)| Point { x: lefts[last], y }),
+            );
             paths.push(Path {
                 arrow: wire.arrow,
                 is_counter: wire.is_counter,

@@ -58,7 +58,11 @@ pub(in crate::render::picture::network) fn letter_width(letter: &str) -> i32 {
 
 impl RowSize {
     fn of(row: &Row, top: i32) -> RowSize {
-        let mut entries: Vec<EntrySize> = row.steps.iter().map(|step| EntrySize::of(step, 0)).collect();
+        let mut entries: Vec<EntrySize> = row
+            .steps
+            .iter()
+            .map(|step| EntrySize::of(step, 0))
+            .collect();
         let text_height: i32 = entries.iter().map(EntrySize::height).sum();
         let needs = row.needs.len() as i32;
         let mut height = (text_height + 2 * ROW_PADDING).max(PIN_GAP * needs.max(1) + 2);
@@ -86,7 +90,10 @@ impl RowSize {
     }
 
     fn width(&self, drawing: &Drawing, row: &Row) -> f64 {
-        let letters = row.effects.iter().map(|&effect| letter_width(&drawing.effects[effect].letter));
+        let letters = row
+            .effects
+            .iter()
+            .map(|&effect| letter_width(&drawing.effects[effect].letter));
         // The letters end the first line.
         let mut beside = f64::from(letters.sum::<i32>());
         let mut widest = 0.0_f64;
@@ -102,14 +109,22 @@ impl BoxSize {
     pub(super) fn of(drawing: &Drawing, boxed: &Boxed) -> BoxSize {
         let lines = boxed.lines.len() + usize::from(boxed.facts.is_some());
         let mut heading_height = LINE_HEIGHT * lines as i32 + 2 * HEADING_PADDING;
-        let mut widest = boxed.facts.as_deref().map_or(0.0, wrap::width).max(LEAST_WIDTH);
+        let mut widest = boxed
+            .facts
+            .as_deref()
+            .map_or(0.0, wrap::width)
+            .max(LEAST_WIDTH);
         for line in &boxed.lines {
             widest = widest.max(HEADING_FONT * wrap::width(line));
         }
         // Ways without text need no room of their own, and end at the heading.
         let mut y = heading_height;
         if boxed.rows.iter().all(Row::is_blank) {
-            let needed: i32 = boxed.rows.iter().map(|row| RowSize::of(row, 0).height).sum();
+            let needed: i32 = boxed
+                .rows
+                .iter()
+                .map(|row| RowSize::of(row, 0).height)
+                .sum();
             heading_height = heading_height.max(needed);
             y = (heading_height - needed) / 2;
         }
