@@ -99,15 +99,20 @@ pub(crate) fn export(
         None => model.goal_nodes().collect(),
     };
     if let Some(tool) = format.other_tool() {
+        let written = if format.holds_one_goal() {
+            &tops[..1]
+        } else {
+            &tops[..]
+        };
+        if let Some(edge) = cycles::cycle_below(model, written) {
+            return Err(cycles::refusal(model, edge, tool));
+        }
         if chosen.is_none() {
             warn_of_nodes_left_out(model, &tops, sink);
         }
         if format.holds_one_goal() {
             warn_of_goals_left_out(model, tool, &tops, sink);
             tops.truncate(1);
-        }
-        if let Some(edge) = cycles::cycle_below(model, &tops) {
-            return Err(cycles::refusal(model, edge, tool));
         }
         reduce_to_what_is_in_place(model, &tops, tool, sink);
         if format.keeps_sand(model, &tops) {

@@ -139,6 +139,18 @@ fn the_picture_in_the_readme_is_what_the_tool_draws() {
 }
 
 #[test]
+fn the_network_in_the_manual_is_what_the_tool_draws() {
+    let arguments = ["export", "-", "--to", "svg", "--highlight", "cost"];
+    let drawn = Folder::new()
+        .pipe(&arguments, read("tests/fixtures/plant.atl"))
+        .ok();
+    if is_blessing() {
+        std::fs::write(project("docs/plant.svg"), &drawn).unwrap();
+    }
+    assert!(drawn == read("docs/plant.svg"));
+}
+
+#[test]
 fn links_between_pages_lead_somewhere() {
     for path in pages() {
         for rest in read(&path).split("](").skip(1) {

@@ -28,6 +28,10 @@ impl Way {
     }
 }
 
+fn from_reality(effects: &Graph<ItemId>) -> FxHashSet<ItemId> {
+    FxHashSet::from_iter(effects.post_order([ItemId::new(0)]))
+}
+
 pub(super) struct Builder<'a> {
     items: &'a Items,
     /// The step or the defence of each item that has one.
@@ -75,8 +79,20 @@ impl<'a> Builder<'a> {
 
     /// The node that says when each item is reached, if it ever is.
     pub fn run(mut self) -> IndexVec<ItemId, Option<DraftNodeId>> {
-        let effects = self.effects(|_| true);
-        let stand_ins = self.open_cycles(&effects);
+        let mut effects = self.effects(|_, _| true);
+        // An item on a cycle is referred to before it is built, so a gate stands in for it until then.
+        let mut stand_ins = FxHashMap::default();
+        if !effects.cyclic_components().is_empty() {
+            let reached = from_reality(&effects);
+            effects = self.effects_that_matter();
+            for id in effects.cyclic_components().into_iter().flatten() {
+                if reached.contains(&id) {
+                    let stand_in = self.gate(id, Kind::Or, Vec::new(), self.name(id));
+                    stand_ins.insert(id, stand_in);
+                    self.conditions[id] = Some(Way::after(stand_in));
+                }
+            }
+        }
         for id in effects.post_order(self.items.indices()).into_iter().rev() {
             let first_new = self.draft.nodes.next_idx();
             let Some(way) = self.condition(id) else {
@@ -101,37 +117,28 @@ impl<'a> Builder<'a> {
     }
 
     /// The edges from causes to the items that are `is_wanted`.
-    fn effects(&self, is_wanted: fn(&Item) -> bool) -> Graph<ItemId> {
+    fn effects(&self, is_wanted: impl Fn(ItemId, &Item) -> bool) -> Graph<ItemId> {
         Graph::from_edges(self.items.len(), |edge| {
-            for (id, item) in self
-                .items
-                .iter_enumerated()
-                .filter(|(_, item)| is_wanted(item))
-            {
-                for &cause in item.causes.iter().filter(|&&cause| cause != id) {
-                    edge(cause, id);
+            for (id, item) in self.items.iter_enumerated() {
+                if is_wanted(id, item) {
+                    for &cause in item.causes.iter().filter(|&&cause| cause != id) {
+                        edge(cause, id);
+                    }
                 }
             }
         })
     }
 
-    /// Gives the items on cycles their conditions in advance, and returns the gates that stand in for those.
-    fn open_cycles(&mut self, effects: &Graph<ItemId>) -> FxHashMap<ItemId, DraftNodeId> {
-        let from_reality =
-            |graph: &Graph<ItemId>| FxHashSet::from_iter(graph.post_order([ItemId::new(0)]));
-        let reached = from_reality(effects);
-        let met_at_once = from_reality(&self.effects(|item| item.sort == Sort::Mitigation));
-        let mut stand_ins = FxHashMap::default();
-        for id in effects.cyclic_components().into_iter().flatten() {
-            if met_at_once.contains(&id) {
-                self.conditions[id] = Some(Way::default());
-            } else if reached.contains(&id) {
-                let stand_in = self.gate(id, Kind::Or, Vec::new(), self.name(id));
-                stand_ins.insert(id, stand_in);
-                self.conditions[id] = Some(Way::after(stand_in));
-            }
+    /// Leaves out the edges to the items that are open from the start, since no other way to those matters. The
+    /// mitigations among them get their conditions here.
+    fn effects_that_matter(&mut self) -> Graph<ItemId> {
+        for id in from_reality(&self.effects(|_, item| item.sort == Sort::Mitigation)) {
+            self.conditions[id] = Some(Way::default());
         }
-        stand_ins
+        self.effects(|id, item| {
+            let mut edges = item.causes.iter().map(|&cause| self.edge(cause, id));
+            !edges.any(|way| way == Some(Way::default()))
+        })
     }
 
     /// That of the gate which says that an item is reached or met.

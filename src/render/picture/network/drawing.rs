@@ -181,8 +181,12 @@ impl Network {
             led_to: marks.edges.iter().map(|edge| edge.member).collect(),
             numbers: marks.steps.iter().copied().zip(1..).collect(),
             positions: BTreeMap::new(),
+            counters: FxHashSet::default(),
         };
         for way in self.boxes.iter().flat_map(Target::drawn_ways) {
+            writer
+                .counters
+                .extend(way.counters.iter().map(|edge| edge.member));
             for defence in writer.defences_acting_on(way) {
                 writer.positions.insert(defence, 0);
             }
@@ -227,9 +231,26 @@ struct Writer<'a> {
     numbers: FxHashMap<NodeId, usize>,
     /// Of each defence in [`Drawing::effects`].
     positions: BTreeMap<NodeId, usize>,
+    /// The nodes that counter some way.
+    counters: FxHashSet<NodeId>,
 }
 
 impl Writer<'_> {
+    fn is_captioned(&self, node: NodeId) -> bool {
+        self.model.name(node).is_some() || self.model.label(node).is_some()
+    }
+
+    /// What a box says. A nameless counter says what it is for.
+    fn caption(&self, node: NodeId) -> String {
+        match self.model.side(node) {
+            _ if self.is_captioned(node) || !self.counters.contains(&node) => {
+                call(self.model, node)
+            }
+            Side::Attacker => "bypass".to_owned(),
+            Side::Defender => "defence".to_owned(),
+        }
+    }
+
     /// Those in place come first.
     fn defences_acting_on(&self, way: &Way) -> Vec<NodeId> {
         let mut defences = Vec::new();
@@ -252,12 +273,12 @@ impl Writer<'_> {
             && (marks.edges.contains(&edge) || !self.led_to.contains(&edge.member))
     }
 
-    /// A node's value, and its state unless that `goes_without_saying`.
-    fn facts(&self, node: NodeId, goes_without_saying: bool) -> Vec<String> {
+    /// A node's value, and its state if it is to be said `with_state`.
+    fn facts(&self, node: NodeId, with_state: bool) -> Vec<String> {
         let value = self.annotation.values.get(&node);
         let mut facts =
             Vec::from_iter(value.map(|value| printable(&clipped(value, LONGEST_VALUE))));
-        if !goes_without_saying && self.annotation.clauses.fixing(self.model, node).is_none() {
+        if with_state && self.annotation.clauses.fixing(self.model, node).is_none() {
             let state = self.states[node];
             if state == State::Stopped {
                 facts.clear();
@@ -269,10 +290,8 @@ impl Writer<'_> {
 
     fn boxed(&self, target: &Target, is_goal: bool) -> Boxed {
         let (model, node) = (self.model, target.node);
-        let mut facts = self.facts(node, false);
-        let is_captioned = model.name(node).is_some() || model.label(node).is_some();
+        let mut facts = self.facts(node, true);
         if let Kind::AtLeast(needed) = model.kind(node)
-            && is_captioned
             && !needs_all(model, node)
         {
             facts.push(format!("needs {needed} of {}", target.ways.len()));
@@ -281,7 +300,7 @@ impl Writer<'_> {
         Boxed {
             node,
             side: model.side(node),
-            lines: wrap::wrap_to(&call(model, node), WIDEST_CAPTION),
+            lines: wrap::wrap_to(&self.caption(node), WIDEST_CAPTION),
             facts: (!facts.is_empty()).then(|| facts.join(", ")),
             state: self.states[node],
             is_goal,
@@ -301,7 +320,7 @@ impl Writer<'_> {
     }
 
     fn entry(&self, lead: &str, edge: Edge, facts: &[String]) -> Entry {
-        let mut text = format!("{lead}{}", call(self.model, edge.member));
+        let mut text = format!("{lead}{}", self.caption(edge.member));
         if !facts.is_empty() {
             text += &format!(" ({})", facts.join(", "));
         }
@@ -326,8 +345,7 @@ impl Writer<'_> {
                 (_, true) => "then ",
                 (_, false) => "and ",
             };
-            let is_step = self.model.kind(leaf.edge.member) == Kind::Step;
-            entries.push(self.entry(lead, leaf.edge, &self.facts(leaf.edge.member, is_step)));
+            entries.push(self.entry(lead, leaf.edge, &self.facts(leaf.edge.member, false)));
         }
         if way.leaves.len() > MOST_STEPS {
             let more = way.leaves.len() - MOST_STEPS;
@@ -357,14 +375,19 @@ impl Writer<'_> {
                 left_out += 1;
                 continue;
             }
-            let is_attackers = self.model.side(edge.member) == Side::Attacker;
-            let lead = if is_attackers {
-                "bypass: "
-            } else {
-                "defence: "
+            let side = self.model.side(edge.member);
+            let lead = match side {
+                _ if !self.is_captioned(edge.member) => "",
+                Side::Attacker => "bypass: ",
+                Side::Defender => "defence: ",
+            };
+            // A box of its own says the rest.
+            let facts = match arrow {
+                Some(_) => Vec::new(),
+                None => self.facts(edge.member, side == Side::Defender),
             };
             counters.push(Counter {
-                entry: self.entry(lead, edge, &self.facts(edge.member, is_attackers)),
+                entry: self.entry(lead, edge, &facts),
                 state: self.states[edge.member],
                 arrow,
             });
