@@ -87,7 +87,7 @@ fn steps(goal: &GoalContext, answer: &Answer) -> Option<Block> {
     let model = goal.model;
     let single = answer.shape.single()?;
     let route = route_of(model, goal.node, goal.base_clauses, &single.row.witness);
-    let way = AttackBranches::of(model, goal.node, &route);
+    let way = AttackBranches::of(goal, &route);
     let mut table = Table::default();
     table.number_column("", None);
     table.text_column("");

@@ -2,10 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::context::GoalContext;
 use super::document::{Text, TextStyle};
 use crate::diagnostic::wording::clipped;
 use crate::model::{Model, NodeId, Route};
 use crate::render::attack::Naming;
+use crate::render::picture::network::Ways;
 
 pub(super) const MOST_NAMED: usize = 6;
 const LONGEST_LABEL: usize = 120;
@@ -24,15 +26,15 @@ fn is_captioned(model: &Model, node: NodeId) -> bool {
     model.label(node).is_some() || model.name(node).is_some()
 }
 
-/// For each node that one of `edges` leads to, the nearest gate above it that has a label or a name. The edges go from
-/// the top down.
+/// For each node that one of `edges` leads to, the nearest gate above it that `is_branch`. The edges go from the top
+/// down.
 fn branches(
-    model: &Model,
+    is_branch: impl Fn(NodeId) -> bool,
     edges: impl Iterator<Item = (NodeId, NodeId)>,
 ) -> FxHashMap<NodeId, NodeId> {
     let mut branches = FxHashMap::default();
     for (gate, member) in edges {
-        let branch = if is_captioned(model, gate) {
+        let branch = if is_branch(gate) {
             Some(gate)
         } else {
             branches.get(&gate).copied()
@@ -65,7 +67,7 @@ impl<'a> Names<'a> {
                 .iter()
                 .map(move |&member| (gate, member))
         });
-        let mut branches = branches(model, edges);
+        let mut branches = branches(|gate| is_captioned(model, gate), edges);
         branches
             .retain(|&node, _| model.label(node).is_some() && namesakes[&call(model, node)] > 1);
         Names { model, branches }
@@ -83,24 +85,32 @@ impl<'a> Names<'a> {
 /// The branches through which one attack's steps reach the goal.
 pub(super) struct AttackBranches<'a> {
     model: &'a Model,
+    is_network: bool,
     branches: FxHashMap<NodeId, NodeId>,
 }
 
 impl<'a> AttackBranches<'a> {
-    pub fn of(model: &'a Model, goal: NodeId, route: &Route) -> AttackBranches<'a> {
+    /// In a network, those are the boxes that the steps lead to.
+    pub fn of(goal: &GoalContext<'a>, route: &Route) -> AttackBranches<'a> {
+        let model = goal.model;
+        let ways = goal.is_network.then(|| Ways::below(model, &[goal.node]));
         let mut branches = branches(
-            model,
+            |gate| is_captioned(model, gate) && ways.as_ref().is_none_or(|ways| ways.is_box(gate)),
             route.edges.iter().map(|edge| (edge.gate, edge.member)),
         );
-        branches.retain(|_, branch| *branch != goal);
-        AttackBranches { model, branches }
+        branches.retain(|_, branch| *branch != goal.node);
+        AttackBranches {
+            model,
+            branches,
+            is_network: goal.is_network,
+        }
     }
 
     pub fn branch(&self, step: NodeId) -> Option<String> {
         Some(call(self.model, *self.branches.get(&step)?))
     }
 
-    /// Without its instance, where its branch says that already.
+    /// Without its instance, where its branch says that already, or a network shows it.
     pub fn step(&self, step: NodeId) -> String {
         let instance = |node: NodeId| {
             self.model
@@ -108,10 +118,13 @@ impl<'a> AttackBranches<'a> {
                 .instance()
                 .map(|instance| &instance.name)
         };
-        match (self.model.label(step), self.branches.get(&step)) {
-            (Some(label), Some(&branch))
-                if instance(branch) == instance(step) && !label.trim().is_empty() =>
-            {
+        let is_said = |&branch: &NodeId| instance(branch) == instance(step);
+        match self
+            .model
+            .label(step)
+            .filter(|label| !label.trim().is_empty())
+        {
+            Some(label) if self.is_network || self.branches.get(&step).is_some_and(is_said) => {
                 clipped(&label, LONGEST_LABEL)
             }
             _ => call(self.model, step),

@@ -260,6 +260,7 @@ class Network extends Picture {
   /** @param {HTMLElement} canvas @param {SVGSVGElement} svg */
   constructor(canvas, svg) {
     super(canvas, svg);
+    if (svg.viewBox.baseVal.width > canvas.clientWidth) canvas.classList.add("wide");
     svg.addEventListener("pointerover", ({ target }) => this.trace(target instanceof Element ? target : svg));
     svg.addEventListener("pointerleave", () => this.trace(svg));
   }

@@ -25,7 +25,7 @@ pub(super) fn story(goal: &GoalContext, attack: &Attack) -> Text {
         return "it needs no step.".into();
     }
     let route = model.route(goal.node, goal.base_clauses, &attack.inputs());
-    let way = AttackBranches::of(model, goal.node, &route);
+    let way = AttackBranches::of(goal, &route);
     let mut steps: Vec<(usize, NodeId)> = stages(attack)
         .into_iter()
         .zip(attack.steps.iter().copied())

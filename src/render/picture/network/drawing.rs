@@ -69,6 +69,8 @@ pub(super) struct Arrow {
 
 pub(super) struct Entry {
     pub text: String,
+    /// Its value and its state, in brackets.
+    pub facts: Option<String>,
     /// The edge to the node that it names, if it names one.
     pub edge: Option<Edge>,
     pub is_marked: bool,
@@ -93,6 +95,7 @@ impl Entry {
     fn remark(text: String) -> Entry {
         Entry {
             text,
+            facts: None,
             edge: None,
             is_marked: false,
             number: None,
@@ -101,10 +104,9 @@ impl Entry {
 
     /// For a format that has only text.
     pub fn numbered(&self) -> String {
-        match self.number {
-            Some(number) => format!("({number}) {}", self.text),
-            None => self.text.clone(),
-        }
+        let number = self.number.map(|number| format!("({number})"));
+        let words = number.iter().chain([&self.text]).chain(&self.facts);
+        Vec::from_iter(words.map(String::as_str)).join(" ")
     }
 }
 
@@ -320,13 +322,10 @@ impl Writer<'_> {
     }
 
     fn entry(&self, lead: &str, edge: Edge, facts: &[String]) -> Entry {
-        let mut text = format!("{lead}{}", self.caption(edge.member));
-        if !facts.is_empty() {
-            text += &format!(" ({})", facts.join(", "));
-        }
         let is_marked = self.is_marked(edge);
         Entry {
-            text,
+            text: format!("{lead}{}", self.caption(edge.member)),
+            facts: (!facts.is_empty()).then(|| format!("({})", facts.join(", "))),
             edge: Some(edge),
             is_marked,
             number: self

@@ -22,7 +22,8 @@ pub(in crate::render) use self::legend::legend_in_pieces;
 pub(crate) use self::mermaid::mermaid;
 pub(crate) use self::svg::svg;
 pub(in crate::render) use self::svg::{STYLE, embedded_svg};
-use self::ways::{Way, Ways};
+use self::ways::Way;
+pub(in crate::render) use self::ways::Ways;
 use crate::model::{Model, NodeId};
 use crate::render::Marks;
 

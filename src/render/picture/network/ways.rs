@@ -34,7 +34,7 @@ impl Way {
     }
 }
 
-pub(super) struct Ways<'a> {
+pub(in crate::render) struct Ways<'a> {
     model: &'a Model,
     is_box: IndexVec<NodeId, bool>,
 }
@@ -70,7 +70,7 @@ impl<'a> Ways<'a> {
     }
 
     /// The ways into a box, in the order in which they are written.
-    pub fn of(&self, gate: NodeId) -> Vec<Way> {
+    pub(super) fn of(&self, gate: NodeId) -> Vec<Way> {
         let model = self.model;
         if model.kind(gate).is_leaf() {
             return Vec::new();
@@ -155,7 +155,8 @@ fn is_part_of(model: &Model, gate: NodeId, child: NodeId) -> bool {
             && model.counters(child).is_empty();
     }
     // An instance always has a name, but among alternatives it stands for a way, and so do its own gates.
-    let is_of_instance = model.frame(child).instance().is_some();
+    let is_of_instance = matches!(model.kind(child), Kind::And | Kind::Sand)
+        && model.frame(child).instance().is_some();
     let is_within_way =
         model.origins[child].scope == model.origins[gate].scope && needs_all(model, gate);
     !is_named || is_of_instance && (model.kind(gate) == Kind::Or || is_within_way)

@@ -13,6 +13,7 @@ const PIN_GAP: i32 = 8;
 const LEAST_WIDTH: f64 = 60.0;
 /// In pixels of the usual font.
 const WIDEST_ENTRY: f64 = 185.0;
+const WIDEST_WITH_FACTS: f64 = 200.0;
 /// The sizes of the fonts, against the usual one.
 const HEADING_FONT: f64 = 1.2;
 const ENTRY_FONT: f64 = 0.92;
@@ -42,7 +43,15 @@ pub(in crate::render::picture::network) struct EntrySize {
 
 impl EntrySize {
     fn of(entry: &Entry, top: i32) -> EntrySize {
-        let lines = wrap::wrap_to(&entry.text, WIDEST_ENTRY);
+        let mut lines = wrap::wrap_to(&entry.text, WIDEST_ENTRY);
+        if let Some(facts) = &entry.facts {
+            match lines.last_mut() {
+                Some(last) if wrap::width(last) + wrap::width(facts) <= WIDEST_WITH_FACTS => {
+                    *last += &format!(" {facts}")
+                }
+                _ => lines.push(facts.clone()),
+            }
+        }
         EntrySize { top, lines }
     }
 
