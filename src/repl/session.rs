@@ -10,6 +10,7 @@ use super::document::Document;
 use super::entry::Entry;
 use crate::api::Monitor;
 use crate::check::{Binder, advise_all};
+use crate::completion::starts_with_template;
 use crate::diagnostic::wording::{clipped, listed, printable, quoted};
 use crate::diagnostic::{Code, Diagnostic, Sink, Source};
 use crate::formats::Reading;
@@ -141,8 +142,11 @@ impl Session {
                 self.command(name, argument, unconfirmed.as_deref(), out)
             }
             Entry::Declarations => self.declare(text, out),
-            Entry::Assignment => self.assign(text),
-            Entry::Query => self.ask(text, out),
+            Entry::Assignment => self.assign(text, out),
+            Entry::Call if starts_with_template(&self.document.model, text) => {
+                self.declare(text, out)
+            }
+            Entry::Call | Entry::Query => self.ask(text, out),
         };
         out.flush()?;
         match outcome {
@@ -231,9 +235,10 @@ impl Session {
         Ok(self.adopt(text, edited, assumptions))
     }
 
-    fn assign(&mut self, text: &str) -> Outcome {
+    fn assign(&mut self, text: &str, out: &mut dyn Write) -> Outcome {
         let edited = assign(&self.document, text, self.evaluator.limits)?;
         let assumptions = self.assumptions_in(&edited.model)?;
+        write_new_instance_name(&self.document.model, &edited.model, out)?;
         Ok(self.adopt(text, edited, assumptions))
     }
 
@@ -304,7 +309,7 @@ fn suggest_colon(text: &str, problems: Vec<Diagnostic>) -> Vec<Diagnostic> {
 /// Says what the nodes that `entry` replaces had, and no longer have.
 fn write_losses(entry: &File, old: &Model, new: &Model, out: &mut dyn Write) -> io::Result<()> {
     for node in &entry.tree.nodes {
-        let Some(name) = node.name() else {
+        let Some(name) = node.declared_name() else {
             continue;
         };
         let name = entry.name(name);
@@ -313,6 +318,21 @@ fn write_losses(entry: &File, old: &Model, new: &Model, out: &mut dyn Write) -> 
             let name = quoted(&name);
             let losses = listed(losses, "or");
             writeln!(out, "replaced {name}, which no longer has {losses}")?;
+        }
+    }
+    Ok(())
+}
+
+/// An instance without a name is named after its arguments, so a new value can rename it.
+fn write_new_instance_name(old: &Model, new: &Model, out: &mut dyn Write) -> io::Result<()> {
+    for ((_, before), (_, after)) in old.instances().zip(new.instances()) {
+        if before.name != after.name {
+            return writeln!(
+                out,
+                "{} is now called {}",
+                quoted(&before.name),
+                quoted(&after.name)
+            );
         }
     }
     Ok(())
