@@ -31,6 +31,8 @@ use crate::render::Marks;
 pub(crate) const MOST_DRAWN: usize = 1000;
 /// Each value takes a query of its own, on most of the network.
 const MOST_VALUED: usize = 100;
+/// With more ways, the values of their steps would keep the network from fitting a screen.
+const MOST_WAYS_WITH_VALUES: usize = 40;
 
 index_vec::define_index_type! {
     /// An index into [`Network::boxes`].
@@ -102,7 +104,11 @@ impl Network {
     pub fn nodes(&self) -> Vec<NodeId> {
         let boxes = self.boxes.iter().take(MOST_VALUED);
         let mut nodes: Vec<NodeId> = boxes.map(|target| target.node).collect();
-        for way in self.boxes.iter().flat_map(Target::drawn_ways) {
+        let ways: Vec<&Way> = self.boxes.iter().flat_map(Target::drawn_ways).collect();
+        if ways.len() > MOST_WAYS_WITH_VALUES {
+            return nodes;
+        }
+        for way in ways {
             nodes.extend(way.leaves.iter().map(|leaf| leaf.edge.member));
             let counters = way.counters.iter().map(|edge| edge.member);
             nodes.extend(counters.filter(|node| !self.box_of.contains_key(node)));

@@ -4,11 +4,19 @@ use std::collections::VecDeque;
 
 use index_vec::{IndexVec, index_vec};
 
+use super::{BOX_GAP, BoxSize, TRACK};
 use crate::model::Graph;
 use crate::render::picture::network::BoxId;
 use crate::render::picture::network::drawing::Drawing;
 
-pub(super) fn assign(drawing: &Drawing) -> IndexVec<BoxId, usize> {
+/// Balancing takes cubic time, and a larger network fits no screen anyway.
+const MOST_BALANCED: usize = 80;
+const BALANCINGS: usize = 3;
+
+pub(super) fn assign(
+    drawing: &Drawing,
+    sizes: &IndexVec<BoxId, BoxSize>,
+) -> IndexVec<BoxId, usize> {
     let count = drawing.boxes.len();
     let arrows: Graph<BoxId> = Graph::from_edges(count, |edge| {
         for (id, boxed) in drawing.boxes.iter_enumerated() {
@@ -49,7 +57,45 @@ pub(super) fn assign(drawing: &Drawing) -> IndexVec<BoxId, usize> {
             columns[id] = first_use - 1;
         }
     }
+    if count <= MOST_BALANCED {
+        let last = columns.iter().copied().max().unwrap_or(0);
+        for &id in order.iter().rev().cycle().take(BALANCINGS * count) {
+            // A box on a cycle may move right, as long as no arrow turns back by that.
+            if cycle_of[id].is_some() {
+                let first_use = forward.of(id).iter().map(|&to| columns[to]).min();
+                let mut best = (i64::MAX, columns[id]);
+                for column in columns[id]..first_use.unwrap_or(last + 1) {
+                    columns[id] = column;
+                    best = best.min((unevenness(&arrows, sizes, &columns, last), column));
+                }
+                columns[id] = best.1;
+            }
+        }
+    }
     columns
+}
+
+/// The sum of the squares of the columns' heights, with the lines that pass through them.
+fn unevenness(
+    arrows: &Graph<BoxId>,
+    sizes: &IndexVec<BoxId, BoxSize>,
+    columns: &IndexVec<BoxId, usize>,
+    last: usize,
+) -> i64 {
+    let mut heights = vec![0; last + 1];
+    for (id, &own) in columns.iter_enumerated() {
+        heights[own] += i64::from(sizes[id].height + BOX_GAP);
+        let (mut start, mut end) = (own + 1, own + 1);
+        for &to in arrows.of(id) {
+            start = start.min(columns[to]);
+            end = end.max(columns[to]);
+        }
+        // A long line is hard to follow, so it counts for more than its room.
+        for height in &mut heights[start..end] {
+            *height += i64::from(3 * TRACK);
+        }
+    }
+    heights.iter().map(|height| height * height).sum()
 }
 
 /// After how many ways, one after another, each box can be reached.

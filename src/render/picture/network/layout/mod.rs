@@ -19,6 +19,7 @@ use super::drawing::{Arrow, Drawing};
 
 /// Between two lines in a channel.
 const TRACK: i32 = 7;
+const BOX_GAP: i32 = 18;
 /// In a channel: before the first line, for the numbers of steps, and after the last, for the heads of arrows.
 const LEAD_IN: i32 = 20;
 const LEAD_OUT: i32 = 30;
@@ -129,7 +130,7 @@ impl Grid {
     /// From one slot's lower edge to the upper edge of the next.
     fn gap(&self, upper: SlotId, lower: SlotId) -> i32 {
         match (self.slots[upper].is_box, self.slots[lower].is_box) {
-            (true, true) => 18,
+            (true, true) => BOX_GAP,
             (false, false) => TRACK,
             _ => 12,
         }
@@ -201,7 +202,7 @@ impl Layout {
         let boxes = drawing.boxes.iter();
         let mut sizes: IndexVec<BoxId, BoxSize> =
             boxes.map(|boxed| BoxSize::of(drawing, boxed)).collect();
-        let column_of = columns::assign(drawing);
+        let column_of = columns::assign(drawing, &sizes);
         let mut grid = Grid::new(&column_of, &sizes);
         let wires = grid.add_wires(drawing, &sizes);
         order::untangle(&mut grid);
