@@ -381,7 +381,7 @@ impl Canvas<'_> {
                 r#"<g class="order{}" data-edge="{}">{}</g>"#,
                 class_if(text.is_some(), "numbered"),
                 edge_id(edge),
-                number(x + 3, size.top + LINE_HEIGHT / 2, &text.unwrap_or_default()),
+                number(x + 5, size.top + LINE_HEIGHT / 2, &text.unwrap_or_default()),
             );
         }
     }

@@ -60,8 +60,8 @@ pub(super) fn assign(
     if count <= MOST_BALANCED {
         let last = columns.iter().copied().max().unwrap_or(0);
         for &id in order.iter().rev().cycle().take(BALANCINGS * count) {
-            // A box on a cycle may move right, as long as no arrow turns back by that.
-            if cycle_of[id].is_some() {
+            // A box on a cycle may move right, as long as no arrow turns back by that. Entries stay on the left.
+            if cycle_of[id].is_some() && rounds[id] > 0 {
                 let first_use = forward.of(id).iter().map(|&to| columns[to]).min();
                 let mut best = (i64::MAX, columns[id]);
                 for column in columns[id]..first_use.unwrap_or(last + 1) {
