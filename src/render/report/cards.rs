@@ -88,6 +88,11 @@ fn steps(goal: &GoalContext, answer: &Answer) -> Option<Block> {
     let single = answer.shape.single()?;
     let route = route_of(model, goal.node, goal.base_clauses, &single.row.witness);
     let way = AttackBranches::of(goal, &route);
+    let lead = if goal.is_network {
+        "leads to"
+    } else {
+        "branch"
+    };
     let mut table = Table::default();
     table.number_column("", None);
     table.text_column("");
@@ -100,7 +105,7 @@ fn steps(goal: &GoalContext, answer: &Answer) -> Option<Block> {
         };
         let mut facts = Vec::from_iter(
             way.branch(line.node)
-                .map(|branch| format!("branch: {branch}")),
+                .map(|branch| format!("{lead}: {branch}")),
         );
         facts.extend((!line.condition.is_empty()).then_some(line.condition));
         facts.extend(
