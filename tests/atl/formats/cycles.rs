@@ -48,7 +48,8 @@ fn a_cycle_below_nothing_has_its_first_node_as_the_goal() {
 #[test]
 fn a_defence_is_not_bypassed_by_what_it_guards() {
     let chart = "graph TD\ntop --> enter\ntop --> climb\nenter --> lock[Mitigation: Lock]\nlock --> enter\n";
-    assert_eq!(attacks_in("m.mmd", chart), "climb");
+    let model = Model::parse("m.mmd", chart).unwrap();
+    assert_eq!(attacks(&model, "with lock"), "climb");
 }
 
 #[test]

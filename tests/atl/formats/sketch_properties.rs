@@ -29,7 +29,7 @@ fn exported_mermaid_reads_back_to_the_same_attacks() {
         let folder = Folder::new();
         let path = path.to_str().unwrap();
         if folder
-            .atl(&["export", path, "--to", "mermaid", "-o", "m.mmd"])
+            .atl(&["export", path, "--layout", "top-down", "-o", "m.mmd"])
             .status
             != 0
             || !folder.path("m.mmd").exists()

@@ -12,6 +12,8 @@ use crate::render::picture::network::drawing::Drawing;
 /// Balancing takes cubic time, and a larger network fits no screen anyway.
 const MOST_BALANCED: usize = 80;
 const BALANCINGS: usize = 3;
+/// In pixels. A network that is no taller is better left in the order in which it is reached.
+const TALLEST_UNBALANCED: i64 = 700;
 
 pub(super) fn assign(
     drawing: &Drawing,
@@ -57,8 +59,9 @@ pub(super) fn assign(
             columns[id] = first_use - 1;
         }
     }
-    if count <= MOST_BALANCED {
-        let last = columns.iter().copied().max().unwrap_or(0);
+    let last = columns.iter().copied().max().unwrap_or(0);
+    let is_tall = |&height: &i64| height > TALLEST_UNBALANCED;
+    if count <= MOST_BALANCED && heights(&arrows, sizes, &columns, last).iter().any(is_tall) {
         for &id in order.iter().rev().cycle().take(BALANCINGS * count) {
             // A box on a cycle may move right, as long as no arrow turns back by that. Entries stay on the left.
             if cycle_of[id].is_some() && rounds[id] > 0 {
@@ -66,7 +69,9 @@ pub(super) fn assign(
                 let mut best = (i64::MAX, columns[id]);
                 for column in columns[id]..first_use.unwrap_or(last + 1) {
                     columns[id] = column;
-                    best = best.min((unevenness(&arrows, sizes, &columns, last), column));
+                    let heights = heights(&arrows, sizes, &columns, last);
+                    let unevenness = heights.iter().map(|height| height * height).sum();
+                    best = best.min((unevenness, column));
                 }
                 columns[id] = best.1;
             }
@@ -75,13 +80,13 @@ pub(super) fn assign(
     columns
 }
 
-/// The sum of the squares of the columns' heights, with the lines that pass through them.
-fn unevenness(
+/// Of the columns, with the lines that pass through them.
+fn heights(
     arrows: &Graph<BoxId>,
     sizes: &IndexVec<BoxId, BoxSize>,
     columns: &IndexVec<BoxId, usize>,
     last: usize,
-) -> i64 {
+) -> Vec<i64> {
     let mut heights = vec![0; last + 1];
     for (id, &own) in columns.iter_enumerated() {
         heights[own] += i64::from(sizes[id].height + BOX_GAP);
@@ -95,7 +100,7 @@ fn unevenness(
             *height += i64::from(3 * TRACK);
         }
     }
-    heights.iter().map(|height| height * height).sum()
+    heights
 }
 
 /// After how many ways, one after another, each box can be reached.
