@@ -85,19 +85,6 @@ impl Flaw {
     }
 }
 
-/// Whether each node comes after all its members, which in a post-order of all nodes fails only on a cycle.
-pub(super) fn is_acyclic(model: &Model, post_order: &[NodeId]) -> bool {
-    let mut is_passed = model.per_node(false);
-    for &node in post_order {
-        let members = model.members.of(node);
-        if members.iter().any(|&member| !is_passed[member]) {
-            return false;
-        }
-        is_passed[node] = true;
-    }
-    true
-}
-
 /// Where the gates are written, which is the same for each instance of a template.
 fn places(model: &Model, component: &[NodeId]) -> Vec<Place> {
     let mut places = Vec::new();

@@ -143,7 +143,7 @@ fn check_expanded(
     nodes::check_children(&model, &mut report);
     members::resolve(&mut model, &mut report);
     let bottom_up = model.members.post_order(model.ids());
-    let is_acyclic = gate_cycle::is_acyclic(&model, &bottom_up);
+    let is_acyclic = !model.is_cyclic_below(&bottom_up);
     let sides = sides::assign(&mut model, bottom_up, is_acyclic, &mut report);
     if !is_acyclic {
         gate_cycle::check(&model, &sides, &mut report);

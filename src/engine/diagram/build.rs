@@ -53,11 +53,16 @@ pub(super) struct Unfinished {
 }
 
 impl BoundedManager {
-    pub fn new(node_limit: usize) -> BoundedManager {
+    /// The operation cache gets one entry for this many nodes.
+    pub fn new(node_limit: usize, nodes_per_entry: usize) -> BoundedManager {
         // The count of nodes lags by up to one of OxiDD's chunks once the manager has room for one.
         let lag = if node_limit > 50_000 { 1 << 16 } else { 0 };
         BoundedManager {
-            manager: oxidd::bdd::new_manager((node_limit + lag) * 9 / 8, node_limit / 8, 1),
+            manager: oxidd::bdd::new_manager(
+                (node_limit + lag) * 9 / 8,
+                node_limit / nodes_per_entry,
+                1,
+            ),
             node_limit,
         }
     }
@@ -190,7 +195,9 @@ impl Builder<'_, '_> {
                     value = self.without(&value, user).ok_or(unknown)?;
                 }
                 let (high, low) = equations[user].cofactors().ok_or(unknown)?;
-                equations[user] = self.if_then_else(&value, &high, &low).ok_or(unknown)?;
+                // One `ite` makes fewer nodes, but its work can grow far beyond what the node limit sees.
+                let with_unknown = self.gate(2, &[&value, &high]).ok_or(unknown)?;
+                equations[user] = self.gate(1, &[&with_unknown, &low]).ok_or(unknown)?;
                 if let Some(users) = users.get_mut(self.level(&equations[user])) {
                     users.push(user);
                 }
@@ -348,7 +355,7 @@ mod tests {
 
     #[test]
     fn a_diagram_has_the_truth_table_of_its_circuit() {
-        let manager = BoundedManager::new(1 << 15);
+        let manager = BoundedManager::new(1 << 15, 8);
         for circuit in small_circuits() {
             let diagram = manager
                 .build(&circuit, circuit.vars().collect(), &|| true)

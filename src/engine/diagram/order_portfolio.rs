@@ -25,6 +25,7 @@ const FIRST: usize = 1 << 20;
 const GROWTH: usize = 4;
 /// The words of state that frontier-based search makes in the time for one node.
 const WORDS_PER_NODE: usize = 8;
+const NODES_PER_CACHE_ENTRY: usize = 8;
 const TOO_MANY_NODES: usize = 1 << 31;
 
 /// The progress on one module's BDD, so that a later call can resume.
@@ -122,7 +123,7 @@ fn build_small(
         Some(manager) => manager,
         None => {
             check_room_for(1, budget)?;
-            BoundedManager::new(SMALL)
+            BoundedManager::new(SMALL, NODES_PER_CACHE_ENTRY)
         }
     };
     let Ok(diagram) = manager.build(prime, heuristic.order(prime), &|| true) else {
@@ -263,7 +264,14 @@ impl ParallelBuilds {
     }
 
     fn work(&self, worker: usize, heuristic: Heuristic) -> Result<Finished, Unfinished> {
-        let manager = self.managers[worker].get_or_init(|| BoundedManager::new(self.node_limit));
+        // Elimination meets the same pairs of nodes again and again.
+        let nodes_per_entry = if self.prime.is_cyclic() {
+            2
+        } else {
+            NODES_PER_CACHE_ENTRY
+        };
+        let manager = self.managers[worker]
+            .get_or_init(|| BoundedManager::new(self.node_limit, nodes_per_entry));
         let can_win = || self.score(worker) < self.to_beat.load(Relaxed);
         let diagram = manager.build(&self.prime, heuristic.order(&self.prime), &can_win)?;
         let score = self.score(worker);
