@@ -1,12 +1,13 @@
 //! Answers queries, within limits.
 
 use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::algorithm::Algorithm;
 use super::answer::{Answer, Spread};
 use super::bind::Query;
-use super::failure::Failed;
+use super::failure::{Failed, limit_report};
 use super::fallback::{fallback, fallback_limits, with_estimate};
 use super::fallible_defences::note_fallible_defences;
 use super::overtaken::overtaken;
@@ -15,7 +16,7 @@ use super::scenario::{Scenario, Settings};
 use super::uncertainty::{Case, Uncertain, obstacle_to_range, uncertain_values};
 use super::unused_order::unused_order;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::engine::{Budget, Diagrams, Engine, Limits, Simulation};
+use crate::engine::{Budget, Diagrams, Engine, Limits, Reason, Simulation};
 use crate::host::Process;
 use crate::model::{Clauses, Kind, Model, NodeId, Semantics, Side};
 
@@ -77,6 +78,11 @@ impl Evaluator {
         let uncertain = uncertain_values(model, &query.form, &query.clauses);
         let query = &at_outlook(model, query, Case::Likely, &uncertain);
         let engine = self.engine();
+        // A small query might end before it first polls the budget.
+        if self.monitor.interrupt.load(Relaxed) {
+            let stop = engine.budget.stop(Reason::Interrupted);
+            return Err(limit_report(&stop, query.place.clone()).into());
+        }
         let failed = match answer(engine.clone(), self.settings(), model, query) {
             Ok(mut answer) => {
                 self.add_range(&engine, model, &uncertain, &mut answer);
