@@ -17,12 +17,12 @@ pub fn measure(folder: &Path) -> io::Result<()> {
         "chokepoints(risk(prob), @host)",
     ];
     for query in risk {
-        sweep(folder, "estate", estate, &[12], query)?;
+        sweep(folder, "estate", estate, &[20], query)?;
     }
-    let file = save(folder, "m.atl", &estate(12, 0))?;
+    let file = save(folder, "m.atl", &estate(20, 0))?;
     let report = once(ATL, &["report", &file, "-o", &save(folder, "m.html", "")?])?;
     println!(
-        "estate, 12 hosts, the report: {:.2} s, exit status {:?}",
+        "estate, 20 hosts, the report: {:.2} s, exit status {:?}",
         report.seconds, report.status
     );
 
@@ -32,7 +32,7 @@ pub fn measure(folder: &Path) -> io::Result<()> {
         folder,
         "row",
         row,
-        &[8, 12, 16, 20, 24],
+        &[8, 16, 30, 40, 50],
         "probability(prob)",
     )?;
     sweep(folder, "row", row, &[30, 100, 300], "top(10, time)")?;
@@ -64,7 +64,7 @@ pub fn measure(folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Prints the times for each size, until one has no exact answer within a minute.
+/// Prints the times for each size, until one has no exact answer within ten seconds.
 fn sweep(
     folder: &Path,
     shape: &str,
@@ -76,7 +76,7 @@ fn sweep(
         print!("{shape} {size:>4}, {query}:");
         for seed in 0..SEEDS {
             let file = save(folder, "m.atl", &generate(size, seed))?;
-            let run = once(ATL, &["eval", &file, query])?;
+            let run = once(ATL, &["eval", &file, query, "--timeout", "10s"])?;
             if run.status != Some(0) {
                 println!(" no exact answer");
                 return Ok(());

@@ -63,7 +63,10 @@ fn eval_growth(
         let file = save(folder, "m.atl", &text)?;
         drop(text);
         let run = best(ATL, &["eval", &file, "time"])?;
-        let is_right = run.output.starts_with(&format!("time = {least_time} "));
+        let is_right = run
+            .output
+            .replace(',', "")
+            .starts_with(&format!("time = {least_time} "));
         assert!(is_right, "{shape} has the wrong answer");
         Ok(run)
     })
@@ -170,7 +173,11 @@ fn shared_effects(folder: &Path) -> io::Result<()> {
             text += &format!("defence d{defence} {{ @all [cost += 1] }}\n");
         }
         let run = best_with_status(&["eval", &save(folder, "m.atl", &text)?, "cost"], 0)?;
-        assert!(run.output.starts_with(&format!("cost = {} ", defences + 1)));
+        assert!(
+            run.output
+                .replace(',', "")
+                .starts_with(&format!("cost = {} ", defences + 1))
+        );
         println!(
             "cost, {defences} defences with an effect on the same {steps} steps: {:.3} s, {} MB",
             run.seconds, run.megabytes

@@ -27,7 +27,7 @@ local function check()
   await("the server", function()
     return next(vim.lsp.get_clients({ bufnr = 0 })) ~= nil
   end)
-  assert(ask("hover", cursor_at("backdoor")).contents.value:find("**cost**: 17500 USD", 1, true))
+  assert(ask("hover", cursor_at("backdoor")).contents.value:find("**cost**: 17,500 USD", 1, true))
   assert(ask("definition", cursor_at("take_over_account")).uri:find("lib/accounts.atl$"))
   local whole = { start = { line = 0, character = 0 }, ["end"] = { line = 999, character = 0 } }
   assert(ask("inlayHint", { textDocument = cursor_at("or").textDocument, range = whole })[1].label:find("^noise"))
